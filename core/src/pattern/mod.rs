@@ -13,6 +13,8 @@ mod measure;
 mod ranges;
 mod regex;
 mod respell;
+#[allow(dead_code)]
+mod tree;
 
 use serde::{Deserialize, Serialize};
 
