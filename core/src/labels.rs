@@ -1,5 +1,7 @@
 //! Every domain-separation label in the project.
 
+use crate::version::Version;
+
 /// Opens the first SHA-256 block of a pattern commitment.
 pub const COMMITMENT: &str = "crepe pattern commitment v1";
 
@@ -26,3 +28,11 @@ pub const FERRET_CHECK: &str = "crepe Ferret check v1";
 
 /// The checksum of a proof that waits in the prover's database.
 pub const STORED_PROOF: &str = "crepe v1 stored proof checksum";
+
+/// Each version has its own, so that a damaged version number fails the checksum.
+pub(crate) fn stored_proof(version: Version) -> &'static str {
+    match version {
+        Version::V1 => STORED_PROOF,
+        Version::V2 => "crepe v2 stored proof checksum",
+    }
+}

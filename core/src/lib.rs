@@ -11,4 +11,6 @@ pub mod pattern;
 pub mod protocol;
 pub mod statement;
 pub mod tables;
+mod v1;
+mod version;
 pub mod zk;

@@ -138,6 +138,10 @@ pub struct Budget {
     limits: Limits,
     started: Instant,
     monitor: Arc<Monitor>,
+    /// Units of work so far. Unlike the clock, they are the same on every machine.
+    spent: Arc<AtomicU64>,
+    /// The value of `spent` at which an attempt is given up.
+    allowance: u64,
 }
 
 impl Budget {
@@ -146,11 +150,32 @@ impl Budget {
     }
 
     pub fn monitored(limits: Limits, monitor: Arc<Monitor>) -> Self {
-        Self { limits, started: Instant::now(), monitor }
+        Self { limits, started: Instant::now(), monitor, spent: Arc::default(), allowance: u64::MAX }
     }
 
     pub fn limits(&self) -> &Limits {
         &self.limits
+    }
+
+    /// Gives `work` about `effort` units, and returns `None` if it needs more.
+    pub(crate) fn attempt<T>(
+        &self,
+        effort: u64,
+        work: impl FnOnce(&Self) -> Result<T, Stopped>,
+    ) -> Result<Option<T>, Stopped> {
+        let allowance = self.spent.load(Ordering::Relaxed).saturating_add(effort).min(self.allowance);
+        match work(&Self { allowance, ..self.clone() }) {
+            Err(Stopped::Cancelled) if !self.monitor.cancelled.load(Ordering::Relaxed) => {
+                self.spend(0).map(|()| None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    /// Counts work, and cancels an attempt that has had its share.
+    pub(crate) fn spend(&self, units: u64) -> Result<(), Stopped> {
+        let spent = self.spent.fetch_add(units, Ordering::Relaxed) + units;
+        if spent > self.allowance { Err(Stopped::Cancelled) } else { Ok(()) }
     }
 
     /// Reports progress, and fails once the work is cancelled, out of time or holding too many `bytes`.

@@ -130,6 +130,10 @@ impl Compiler {
         let (tag, fields): (Tag, &[Field]) = match formula.head {
             "later" => return self.formula(place, &arguments[0]),
             "≡" => return self.named_fact(place, &arguments[0], &arguments[1]),
+            "⊆" => {
+                let values = [&arguments[0], &arguments[1], &arguments[1]].map(Expr::clone);
+                return self.row(place, Tag::Bisim, &[X, A, B], &values);
+            }
             "⊤" => (Tag::Inert, &[]),
             "⊥" => (Tag::Bottom, &[]),
             "=" => (Tag::Equal, &[A, B]),

@@ -1,6 +1,7 @@
 //! Keeps the manual's tables of rules true to their declarations.
 
-use super::{Declaration, Group, Rule};
+use super::{Declaration, Group, Inference};
+use crate::version::Version;
 
 fn row(rule: &Declaration) -> String {
     let code = |formula: &str| format!("`{}`", formula.replace('|', r"\|"));
@@ -12,10 +13,10 @@ fn row(rule: &Declaration) -> String {
 fn the_manual_has_each_group_of_rules_as_declared() {
     let manual =
         std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/calculus.md")).unwrap();
-    let group = |rule: &Rule| -> Group { rule.declaration().group };
-    for rules in Rule::ALL.chunk_by(|a, b| group(a) == group(b)) {
+    let group = |rule: &Inference| -> (Group, Version) { (rule.declaration().group, rule.since()) };
+    for rules in Inference::ALL.chunk_by(|a, b| group(a) == group(b)) {
         let rows: String = rules.iter().map(|rule| row(rule.declaration())).collect();
-        let table = format!("| Rule | Premises | Conclusion |\n|---|---|---|\n{rows}\n");
+        let table = format!("| Inference | Premises | Conclusion |\n|---|---|---|\n{rows}\n");
         assert!(manual.contains(&table), "docs/calculus.md should have this table:\n\n{table}");
     }
 }

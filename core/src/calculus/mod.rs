@@ -11,7 +11,9 @@ use serde::{Deserialize, Serialize};
 
 pub use instruction::{Constraint, Instruction, Operand, Place, Read, Source, Spot};
 pub use row::{Field, Letter, Row, StringId, Tag, TermId};
-pub use rules::{Declaration, Group, Rule};
+pub use rules::{Declaration, Group, Inference, Rule};
+
+use crate::version::Version;
 
 /// A set of rules, and the generator that uses them. The choice is public.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,8 +48,9 @@ impl Calculus {
     }
 
     /// The rules for the steps between the first and the last, apart from padding.
-    pub fn rules(self) -> impl Iterator<Item = Rule> {
-        Rule::ALL.iter().copied().filter(move |rule| self.groups().contains(&rule.declaration().group))
+    pub fn rules_in(self, version: Version) -> impl Iterator<Item = Inference> {
+        let known = Inference::ALL.iter().copied().filter(move |rule| rule.since() <= version);
+        known.filter(move |rule| self.groups().contains(&rule.declaration().group))
     }
 
     /// The rule of the last step.
@@ -66,13 +69,14 @@ impl Calculus {
         }
     }
 
-    /// Splits [`Self::rules`] into the categories within which a step's rule is hidden, in checking order.
-    pub fn categories(self, multiplex: Multiplex) -> Vec<Vec<Rule>> {
-        let of_group = |group| self.rules().filter(|rule| rule.declaration().group == group).collect();
+    /// Splits [`Self::rules_in`] into the categories within which a step's rule is hidden, in checking order.
+    pub fn categories_in(self, version: Version, multiplex: Multiplex) -> Vec<Vec<Inference>> {
+        let of_group =
+            |group| self.rules_in(version).filter(|rule| rule.declaration().group == group).collect();
         match multiplex {
-            Multiplex::Full => vec![self.rules().collect()],
+            Multiplex::Full => vec![self.rules_in(version).collect()],
             Multiplex::Grouped => self.groups().map(of_group).into(),
-            Multiplex::None => self.rules().map(|rule| vec![rule]).collect(),
+            Multiplex::None => self.rules_in(version).map(|rule| vec![rule]).collect(),
         }
     }
 }

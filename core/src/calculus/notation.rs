@@ -10,7 +10,7 @@ pub struct Expr {
 }
 
 /// The infix operators, loosest first. None associates: the declarations bracket what nests.
-const INFIX: [&[&str]; 4] = [&["=", "≠", "≡"], &["|"], &["·"], &[":", "+", ".."]];
+const INFIX: [&[&str]; 4] = [&["=", "≠", "≡", "⊆"], &["|"], &["·"], &[":", "+", ".."]];
 
 pub fn parse(text: &'static str) -> Expr {
     let mut parser = Parser { rest: text };

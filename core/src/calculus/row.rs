@@ -88,7 +88,9 @@ pub enum Tag {
     Alike = 20,
     /// The derivatives of `a` and `b` by each letter below `hi` are in the bisimulation.
     Agree = 21,
-    /// `a` and `b` are in the bisimulation.
+    /// `a` and `b` are in the bisimulation, and so are `x`|`b` and `b`.
+    ///
+    /// `Bisim(p, q)` has ∅ for `x`, and `p ⊆ q` has q for both `a` and `b`.
     Bisim = 22,
     /// `b` is δ(`x`, `a`) for the string `x`. Shown by a walk, and never stored.
     Chain = 23,
@@ -102,7 +104,7 @@ impl Tag {
     /// The fields that point into the term table, for a formula or a derived term with this tag.
     pub fn term_fields(self) -> &'static [Field] {
         match self {
-            Self::Concat | Self::Union => &[Field::X, Field::A, Field::B],
+            Self::Concat | Self::Union | Self::Bisim => &[Field::X, Field::A, Field::B],
             Self::Star | Self::Epsilon | Self::Derive => &[Field::X, Field::A],
             Self::Inert | Self::Bottom | Self::String | Self::Prefix => &[],
             _ => &[Field::A, Field::B],

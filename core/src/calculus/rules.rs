@@ -5,6 +5,7 @@
 use std::sync::LazyLock;
 
 use super::instruction::Instruction;
+use crate::version::Version;
 
 /// The steps that hide among each other under grouped multiplexing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +30,25 @@ pub struct Declaration {
 }
 
 macro_rules! rules {
-    ($($group:ident { $($name:ident: $($premise:literal),* => $conclusion:literal;)* })*) => {
+    (
+        $($group:ident { $($name:ident: $($premise:literal),* => $conclusion:literal;)* })*
+        @since V2
+        $($new_group:ident { $($new_name:ident: $($new_premise:literal),* => $new_conclusion:literal;)* })*
+    ) => {
+        /// A rule of any version of the protocol.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Inference {
+            #[default]
+            $($($name,)*)*
+            $($($new_name,)*)*
+        }
+
+        impl Inference {
+            pub const ALL: &[Self] = &[$($(Self::$name,)*)* $($(Self::$new_name,)*)*];
+        }
+
+        /// A rule of protocol 1.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         pub enum Rule {
             #[default]
@@ -40,12 +59,20 @@ macro_rules! rules {
             pub const ALL: &[Self] = &[$($(Self::$name,)*)*];
         }
 
-        const DECLARATIONS: &[Declaration] = &[$($(Declaration {
-            name: stringify!($name),
-            group: Group::$group,
-            premises: &[$($premise),*],
-            conclusion: $conclusion,
-        },)*)*];
+        const DECLARATIONS: &[Declaration] = &[
+            $($(Declaration {
+                name: stringify!($name),
+                group: Group::$group,
+                premises: &[$($premise),*],
+                conclusion: $conclusion,
+            },)*)*
+            $($(Declaration {
+                name: stringify!($new_name),
+                group: Group::$new_group,
+                premises: &[$($new_premise),*],
+                conclusion: $new_conclusion,
+            },)*)*
+        ];
     };
 }
 
@@ -177,11 +204,35 @@ rules! {
         BisimConcat: "h·x ≡ p", "h·y ≡ q", "Bisim(x, y)" => "Bisim(p, q)";
         BisimNormal: "p·ε ≡ x", "q·ε ≡ y", "Bisim(x, y)" => "Bisim(p, q)";
     }
+
+    @since V2
+
+    GraphNormal {
+        CatDistribute: "h·x ≡ p", "h·y ≡ q", "x|y ≡ z", "p|q ≡ t" => "h·z ≡ t";
+    }
+
+    GraphBisim {
+        WithinRefl: => "p ⊆ p";
+        WithinTrans: "p ⊆ q", "q ⊆ r" => "p ⊆ r";
+        WithinFirst: "p|q ≡ t", "x ⊆ p", "t ⊆ r" => "x ⊆ r";
+        WithinSecond: "p|q ≡ t", "t ⊆ r" => "q ⊆ r";
+        WithinUnion: "p|q ≡ t", "p ⊆ r", "q ⊆ r" => "t ⊆ r";
+        WithinBoth: "h|x ≡ p", "g|y ≡ q", "h ⊆ g", "x ⊆ y" => "p ⊆ q";
+        WithinConcat: "h·x ≡ p", "g·y ≡ q", "h ⊆ g", "x ⊆ y" => "p ⊆ q";
+        WithinBisim: "p|q ≡ t", "Bisim(t, q)" => "p ⊆ q";
+        BisimWithin: "p|q ≡ t", "p ⊆ q" => "Bisim(t, q)";
+        BisimMutual: "p ⊆ q", "q ⊆ p" => "Bisim(p, q)";
+    }
 }
 
-impl zeroize::DefaultIsZeroes for Rule {}
+impl zeroize::DefaultIsZeroes for Inference {}
 
-impl Rule {
+impl Inference {
+    /// The first version of the protocol that has this rule.
+    pub fn since(self) -> Version {
+        if (self as usize) < Rule::ALL.len() { Version::V1 } else { Version::V2 }
+    }
+
     pub fn declaration(self) -> &'static Declaration {
         &DECLARATIONS[self as usize]
     }

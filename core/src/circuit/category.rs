@@ -7,9 +7,10 @@ use std::sync::OnceLock;
 
 use super::Sizes;
 use crate::calculus::{
-    Calculus, Constraint, Field, Instruction, Multiplex, Operand, Place, Rule, Source, Spot, Tag,
+    Calculus, Constraint, Field, Inference, Instruction, Multiplex, Operand, Place, Source, Spot, Tag,
 };
 use crate::tables::{MAX_READS, MAX_WALKS};
+use crate::version::Version;
 
 /// A set of the category's rules. It names the bit that says whether a step's rule is one of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +96,7 @@ pub struct Link {
 pub struct Category {
     /// Names this category's links among the circuit's checks.
     pub name: &'static str,
-    pub rules: Vec<Rule>,
+    pub rules: Vec<Inference>,
     /// In order: the first set's bit is the sum of the other two's.
     pub sums: Vec<[RuleSet; 3]>,
     pub conclusion: TagBits,
@@ -109,14 +110,14 @@ pub struct Category {
 const ZERO: Value = Value::Operand(Operand::Number(0));
 
 struct Sets<'a> {
-    rules: &'a [Rule],
+    rules: &'a [Inference],
     /// The members of each set so far, as a mask of positions in `rules`.
     masks: Vec<u128>,
     sums: Vec<[RuleSet; 3]>,
 }
 
 impl<'a> Sets<'a> {
-    fn new(rules: &'a [Rule]) -> Self {
+    fn new(rules: &'a [Inference]) -> Self {
         Self { rules, masks: (0..rules.len()).map(|at| 1 << at).collect(), sums: Vec::new() }
     }
 
@@ -188,7 +189,7 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 impl Category {
-    fn new(name: &'static str, rules: Vec<Rule>, calculus: Calculus) -> Self {
+    fn new(name: &'static str, rules: Vec<Inference>, calculus: Calculus) -> Self {
         let instructions = || rules.iter().map(|rule| rule.instruction());
         let most = |count: fn(&Instruction) -> usize| instructions().map(count).max().unwrap_or(0);
         let mut sets = Sets::new(&rules);
@@ -224,24 +225,34 @@ impl Category {
     }
 
     /// The categories in checking order, each with its number of steps. Assume and the contradiction occur once.
-    pub fn schedule(sizes: &Sizes) -> impl Iterator<Item = (&'static Self, u32)> {
-        static COMPILED: [[OnceLock<Vec<Category>>; 3]; 2] = [const { [const { OnceLock::new() }; 3] }; 2];
+    pub fn schedule(version: Version, sizes: &Sizes) -> impl Iterator<Item = (&'static Self, u32)> {
+        static COMPILED: [[[OnceLock<Vec<Category>>; 3]; 2]; Version::ALL.len()] =
+            [const { [const { [const { OnceLock::new() }; 3] }; 2] }; Version::ALL.len()];
         let (calculus, multiplex): (Calculus, Multiplex) = (sizes.calculus, sizes.multiplex);
-        let categories = COMPILED[calculus as usize][multiplex as usize].get_or_init(|| {
-            let name = match calculus {
-                Calculus::Graph => "a step fits its graph rule",
-                Calculus::Paper => "a step fits its rule of the paper",
-            };
-            let padded = |rules: Vec<Rule>| Self::new(name, [rules, vec![Rule::Pad]].concat(), calculus);
-            let first = Self::new("the first step assumes the statement false", vec![Rule::Assume], calculus);
-            let last =
-                Self::new("the last step is a contradiction", vec![calculus.contradiction()], calculus);
-            [first]
-                .into_iter()
-                .chain(calculus.categories(multiplex).into_iter().map(padded))
-                .chain([last])
-                .collect()
-        });
+        let categories =
+            COMPILED[version as usize - 1][calculus as usize][multiplex as usize].get_or_init(|| {
+                let name = match calculus {
+                    Calculus::Graph => "a step fits its graph rule",
+                    Calculus::Paper => "a step fits its rule of the paper",
+                };
+                let padded =
+                    |rules: Vec<Inference>| Self::new(name, [rules, vec![Inference::Pad]].concat(), calculus);
+                let first = Self::new(
+                    "the first step assumes the statement false",
+                    vec![Inference::Assume],
+                    calculus,
+                );
+                let last = Self::new(
+                    "the last step is a contradiction",
+                    vec![calculus.contradiction().into()],
+                    calculus,
+                );
+                [first]
+                    .into_iter()
+                    .chain(calculus.categories_in(version, multiplex).into_iter().map(padded))
+                    .chain([last])
+                    .collect()
+            });
         categories.iter().zip([1].into_iter().chain(sizes.steps.iter().copied()).chain([1]))
     }
 }

@@ -20,8 +20,10 @@ pub use sizes::{Padding, Sizes, SizesError};
 pub use witness::Witness;
 
 use self::layout::Layout;
-use crate::calculus::{Field, Row, Tag};
+use crate::calculus::{Field, Inference, Row, Tag};
 use crate::statement::{Claim, Digest, Encoding, Which};
+pub use crate::v1::circuit::{commit_and_check, run};
+use crate::version::Version;
 use crate::zk::backend::{Backend, Check};
 use crate::zk::field::Gf128;
 use crate::zk::gadgets::{Memory, Multiset, constant_bits, verify_all};
@@ -37,7 +39,7 @@ pub enum KnownSide {
     Hidden(Digest),
 }
 
-/// The circuit's public input. Its sizes must have passed [`Sizes::validate`].
+/// The circuit's public input. Its sizes must have passed [`Sizes::validate_in`].
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub claim: Claim,
@@ -54,6 +56,8 @@ impl Instance {
         }
     }
 }
+
+pub(crate) type Secrets<'a> = Witness<'a, Inference>;
 
 /// The checks that must wait for a challenge drawn after everything is committed.
 pub struct Deferred<B: Backend> {
@@ -73,31 +77,33 @@ struct Globals<W> {
 
 struct Circuit<'a, B: Backend> {
     b: &'a mut B,
+    version: Version,
     instance: &'a Instance,
     layout: Layout,
     /// Only the back end that records the prover's tape has one.
-    witness: Option<&'a Witness<'a>>,
+    witness: Option<&'a Secrets<'a>>,
     deferred: Deferred<B>,
 }
 
 /// Runs the whole circuit on a back end that has the prover's tape, or needs none.
-pub fn run<B: Backend>(b: &mut B, instance: &Instance) -> Result<()> {
-    let Deferred { facts, columns, boundaries, step_ids } = commit_and_check(b, instance, None)?;
+pub(crate) fn run_in<B: Backend>(version: Version, b: &mut B, instance: &Instance) -> Result<()> {
+    let Deferred { facts, columns, boundaries, step_ids } = commit_and_check_in(version, b, instance, None)?;
     b.enter(Phase::Memory);
     let challenge = b.challenge()?;
     verify_all(b, challenge, [facts, columns], [boundaries, step_ids])
 }
 
 /// The part of the circuit that comes before the challenge.
-pub fn commit_and_check<B: Backend>(
+pub(crate) fn commit_and_check_in<B: Backend>(
+    version: Version,
     b: &mut B,
     instance: &Instance,
-    witness: Option<&Witness>,
+    witness: Option<&Secrets>,
 ) -> Result<Deferred<B>> {
     let sizes = &instance.sizes;
     let layout = Layout::of(sizes);
     let deferred = Deferred {
-        facts: Memory::new("a row read is in the tables", layout.row_bits(), sizes.fact_reads()),
+        facts: Memory::new("a row read is in the tables", layout.row_bits(), sizes.fact_reads(version)),
         columns: Memory::new(
             "an interval has its letter's column",
             layout.column_row_bits(),
@@ -106,7 +112,7 @@ pub fn commit_and_check<B: Backend>(
         boundaries: Multiset::new(BOUNDARIES),
         step_ids: Multiset::new(STEP_IDS),
     };
-    let mut circuit = Circuit { b, instance, layout, witness, deferred };
+    let mut circuit = Circuit { b, version, instance, layout, witness, deferred };
 
     circuit.insert_public(Row::default());
     let [left, right] = [circuit.side(Which::Left)?, circuit.side(Which::Right)?];
@@ -167,14 +173,14 @@ impl<B: Backend> Circuit<'_, B> {
     }
 
     /// Commits a number of `width` bits that the prover takes from its witness.
-    fn secret(&mut self, width: usize, value: impl FnOnce(&Witness) -> u32) -> Result<Number<B::Bit>> {
+    fn secret(&mut self, width: usize, value: impl FnOnce(&Secrets) -> u32) -> Result<Number<B::Bit>> {
         let mut number = Number { bits: [B::Bit::default(); 32], width };
         let witness = self.witness;
         self.b.commit(&mut number.bits[..width], || witness.map_or(0, value).into())?;
         Ok(number)
     }
 
-    fn secret_bit(&mut self, value: impl FnOnce(&Witness) -> bool) -> Result<B::Bit> {
+    fn secret_bit(&mut self, value: impl FnOnce(&Secrets) -> bool) -> Result<B::Bit> {
         let (mut bit, witness) = ([B::Bit::default()], self.witness);
         self.b.commit(&mut bit, || witness.is_some_and(value).into())?;
         Ok(bit[0])

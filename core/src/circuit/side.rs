@@ -139,7 +139,7 @@ impl<B: Backend> Circuit<'_, B> {
             bits[SALT_BITS..].iter_mut().zip(values).for_each(|(bit, value)| *bit = self.b.bit(value));
             return Ok(bits);
         }
-        let secret = |witness: &super::Witness| {
+        let secret = |witness: &super::Secrets| {
             [witness.salt(which).as_slice(), &witness.proof.problem.side(which).to_bytes()].concat()
         };
         let bytes = Zeroizing::new(self.witness.map(secret).unwrap_or_default());

@@ -7,7 +7,8 @@ use super::layout::Layout;
 use crate::calculus::{Calculus, Multiplex};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::statement::{Shape, ShapeError};
-use crate::tables::{Column, Placement, Proof};
+use crate::tables::{AnyRule, Column, Placement, Proof};
+use crate::version::Version;
 use crate::zk::gadgets::counter_bits;
 
 /// The least sizes that the owner wants the verifier to see. A zero leaves that size to its bucket.
@@ -38,7 +39,7 @@ pub struct Sizes {
     /// Rows of the string table, which only the paper's calculus has.
     pub strings: u32,
     pub string_length: u32,
-    /// The steps in each of [`Calculus::categories`], without the first and the last step.
+    /// The steps in each of [`Calculus::categories_in`], without the first and the last step.
     pub steps: Vec<u32>,
 }
 
@@ -96,9 +97,14 @@ impl Padding {
 
 impl Sizes {
     /// The smallest buckets that hold `proof` and `padding`.
-    pub fn fitting(proof: &Proof, multiplex: Multiplex, padding: &Padding) -> Self {
+    pub(crate) fn fitting_in<R: AnyRule>(
+        version: Version,
+        proof: &Proof<R>,
+        multiplex: Multiplex,
+        padding: &Padding,
+    ) -> Self {
         let least = least_steps(multiplex);
-        let by_category = super::witness::by_category(proof, multiplex);
+        let by_category = super::witness::by_category(version, proof, multiplex);
         let steps = by_category.iter().map(|steps| step_bucket(padding.steps.max(steps.len() as u32), least));
         let (strings, string_length) = match proof.calculus {
             Calculus::Graph => (0, 0),
@@ -123,7 +129,7 @@ impl Sizes {
     }
 
     /// Admits sizes from a peer, without allocating in proportion to them.
-    pub fn validate(&self, limits: &Limits) -> Result<(), SizesError> {
+    pub fn validate_in(&self, version: Version, limits: &Limits) -> Result<(), SizesError> {
         for shape in [self.left, self.right] {
             shape.validate(limits).map_err(|error| match error {
                 ShapeError::Malformed => SizesError::Unsupported,
@@ -132,7 +138,7 @@ impl Sizes {
         }
         // A limit on steps admits every proof within it, however its categories are rounded up.
         let max_steps = limits.max_steps.min(CEILING.into()) as u32;
-        let most_steps = match self.calculus.categories(self.multiplex).len() as u32 {
+        let most_steps = match self.calculus.categories_in(version, self.multiplex).len() as u32 {
             1 => step_bucket(max_steps, LEAST_STEPS),
             categories => max_steps + max_steps / 4 + categories * LEAST_STEPS_OF_A_CATEGORY,
         };
@@ -155,17 +161,17 @@ impl Sizes {
         let well_formed = powers.iter().all(|size| size.is_power_of_two() && (2..CEILING).contains(size))
             && self.terms > sides
             && strings_fit
-            && self.steps.len() == self.calculus.categories(self.multiplex).len()
+            && self.steps.len() == self.calculus.categories_in(version, self.multiplex).len()
             && self.step_total() < CEILING.into();
         if !well_formed {
             return Err(SizesError::Unsupported);
         }
-        limits.admit(Limit::MemoryMib, self.memory_bytes().div_ceil(1 << 20))?;
+        limits.admit(Limit::MemoryMib, self.memory_bytes_in(version).div_ceil(1 << 20))?;
 
         let layout = Layout::of(self);
         let fits = |row_bits, reads: u64| reads < 1 << 31 && row_bits + counter_bits(reads) <= 128;
-        let rows_fit =
-            fits(layout.row_bits(), self.fact_reads()) && fits(layout.column_row_bits(), self.column_reads());
+        let rows_fit = fits(layout.row_bits(), self.fact_reads(version))
+            && fits(layout.column_row_bits(), self.column_reads());
         if rows_fit { Ok(()) } else { Err(SizesError::Unsupported) }
     }
 
@@ -178,8 +184,8 @@ impl Sizes {
         self.steps.iter().map(|&count| u64::from(count)).sum::<u64>() + 2
     }
 
-    pub(super) fn fact_reads(&self) -> u64 {
-        let reads = Category::schedule(self).map(|(category, count)| {
+    pub(super) fn fact_reads(&self, version: Version) -> u64 {
+        let reads = Category::schedule(version, self).map(|(category, count)| {
             let each =
                 category.reads.len() as u64 + 2 * category.walks.len() as u64 * u64::from(self.string_length);
             each.saturating_mul(count.into())
@@ -196,7 +202,7 @@ impl Sizes {
     }
 
     /// An upper estimate of the memory that either party needs to check a proof of these sizes.
-    pub fn memory_bytes(&self) -> u64 {
+    pub fn memory_bytes_in(&self, version: Version) -> u64 {
         /// A prover's wire: a value and its MAC.
         const WIRE: u64 = 32;
         const CORRELATION_BUFFERS: u64 = 128 << 20;
@@ -206,8 +212,10 @@ impl Sizes {
         let cells = classes * (u64::from(self.letters) + u64::from(self.intervals));
         let sides = [self.left, self.right].map(|shape| 8 * shape.body_bytes() as u64);
         // Each read, row and cell keeps two wires until the challenge; the third is for the tape and spare room.
-        let kept =
-            [self.fact_reads(), rows, cells].into_iter().fold(0, u64::saturating_add).saturating_mul(3);
+        let kept = [self.fact_reads(version), rows, cells]
+            .into_iter()
+            .fold(0, u64::saturating_add)
+            .saturating_mul(3);
         let working = kept.saturating_add(sides[0].max(sides[1])).saturating_mul(WIRE);
         working.saturating_add(CORRELATION_BUFFERS.min(working.saturating_mul(64)))
     }

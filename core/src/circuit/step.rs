@@ -4,7 +4,7 @@ use zeroize::Zeroizing;
 
 use super::category::{Category, RuleSet, TagBits, Value, place_position};
 use super::{Circuit, Globals};
-use crate::calculus::{Field, Multiplex, Operand, Place, Rule, Spot, Tag};
+use crate::calculus::{Field, Inference, Multiplex, Operand, Place, Spot, Tag};
 use crate::tables::{MAX_READS, StepRows};
 use crate::zk::backend::{Backend, Check};
 use crate::zk::gadgets::{
@@ -49,7 +49,7 @@ impl<B: Backend> Circuit<'_, B> {
         let mut wires = Wires { in_set, rows, values };
 
         let mut turns = 0..;
-        for (category, count) in Category::schedule(&self.instance.sizes) {
+        for (category, count) in Category::schedule(self.version, &self.instance.sizes) {
             for turn in turns.by_ref().take(count as usize) {
                 self.step(category, turn, &mut wires)?;
             }
@@ -59,7 +59,7 @@ impl<B: Backend> Circuit<'_, B> {
 
     fn step(&mut self, category: &Category, turn: usize, wires: &mut Wires<B>) -> Result<()> {
         let (rule, known) =
-            self.witness.map_or((Rule::Pad, StepRows::default()), |witness| witness.step(turn));
+            self.witness.map_or((Inference::Pad, StepRows::default()), |witness| witness.step(turn));
         let selected = || category.rules.iter().position(|&listed| listed == rule).map_or(0, |at| 1 << at);
         commit_one_hot(self.b, ONE_RULE, &mut wires.in_set[..category.rules.len()], selected)?;
         for &[sum, first, second] in &category.sums {

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::calculus::{Field, Letter, Row, Rule, StringId, Tag, TermId};
+use crate::calculus::{Field, Inference, Letter, Row, StringId, Tag, TermId};
 use crate::limits::{Budget, Stopped};
 use crate::tables::{Alphabet, Premise, Problem, Step, StepId};
 
 /// What one step, term or search entry may cost in all, with its memo entries and room for tables to double.
 const BYTES_PER_ITEM: u64 = 256;
-const TICKS_PER_CHECKPOINT: u32 = 1 << 10;
+const TICKS_PER_CHECKPOINT: u64 = 1 << 10;
 
 /// The first step of every proof.
 pub const ASSUMPTION: StepId = StepId(0);
@@ -20,12 +20,12 @@ pub struct Draft<'a> {
     pub terms: Vec<Row>,
     pub strings: Vec<Row>,
     pub formulas: Vec<Row>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<Step<Inference>>,
     /// Entries that a search holds outside the tables.
     pub other_items: u64,
     term_ids: FxHashMap<(Tag, TermId, u32), TermId>,
     string_ids: FxHashMap<(Letter, StringId), StringId>,
-    ticks: u32,
+    ticks: u64,
 }
 
 impl<'a> Draft<'a> {
@@ -38,7 +38,7 @@ impl<'a> Draft<'a> {
             terms: problem.terms(),
             strings: vec![Row::default()],
             formulas: vec![Row::new(Tag::Unequal, left, right)],
-            steps: vec![Step::new(Rule::Assume, &[])],
+            steps: vec![Step::new(Inference::Assume, &[])],
             other_items: 0,
             term_ids: FxHashMap::default(),
             string_ids: FxHashMap::default(),
@@ -48,11 +48,16 @@ impl<'a> Draft<'a> {
 
     /// Call once for each bounded piece of work.
     pub fn tick(&mut self) -> Result<(), Stopped> {
-        self.ticks += 1;
+        self.work(1)
+    }
+
+    /// The same for `units` such pieces.
+    pub fn work(&mut self, units: usize) -> Result<(), Stopped> {
+        self.ticks += units as u64;
         if self.ticks < TICKS_PER_CHECKPOINT {
             return Ok(());
         }
-        self.ticks = 0;
+        self.budget.spend(std::mem::take(&mut self.ticks))?;
         let items = (self.steps.len() + self.terms.len() + self.strings.len()) as u64 + self.other_items;
         // However much memory is allowed, ids stay far from overflowing.
         let bytes = if items < 1 << 31 { items * BYTES_PER_ITEM } else { u64::MAX };
@@ -67,7 +72,7 @@ impl<'a> Draft<'a> {
         self.formulas[step.index()]
     }
 
-    pub fn step(&mut self, rule: Rule, premises: &[Premise], conclusion: Row) -> StepId {
+    pub fn step(&mut self, rule: Inference, premises: &[Premise], conclusion: Row) -> StepId {
         self.steps.push(Step::new(rule, premises));
         self.formulas.push(conclusion);
         StepId(self.steps.len() as u32 - 1)

@@ -5,61 +5,56 @@ mod graph;
 mod paper;
 mod prepare;
 mod tidy;
+mod verdict;
 
-use std::fmt;
-
-pub use prepare::{PrepareError, arrange, find_proof, prepare};
+pub use prepare::{PrepareError, arrange_in, find_derivation};
+pub use verdict::{Refutation, Verdict};
 
 use crate::calculus::Calculus;
 use crate::limits::{Budget, Stopped};
-use crate::statement::Which;
-use crate::tables::{Alphabet, Problem, Proof};
+use crate::tables::{Alphabet, Derivation, Problem};
+pub use crate::v1::generator::{Counterexample, Outcome, arrange, decide, find_proof, generate, prepare};
+use crate::version::Version;
 
-/// A shortest string that one side accepts and the other does not.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Counterexample {
-    pub witness: String,
-    pub accepted_by: Which,
+/// Decides a claim.
+pub fn settle(problem: &Problem, budget: &Budget) -> Result<Verdict<()>, Stopped> {
+    settle_in(Version::NEWEST, problem, budget)
 }
 
-impl fmt::Debug for Counterexample {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Counterexample(..)")
-    }
+/// The same, or `None` if that takes more than `effort` units of work, of which a second has several million.
+pub(crate) fn settle_within(
+    problem: &Problem,
+    budget: &Budget,
+    effort: u64,
+) -> Result<Option<Verdict<()>>, Stopped> {
+    budget.attempt(effort, |budget| settle(problem, budget))
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Outcome<T> {
-    Holds(T),
-    Fails(Counterexample),
-}
-
-impl<T> Outcome<T> {
-    /// Carries on from a claim that holds.
-    pub fn try_map<U, E>(self, next: impl FnOnce(T) -> Result<U, E>) -> Result<Outcome<U>, E> {
-        match self {
-            Self::Holds(value) => next(value).map(Outcome::Holds),
-            Self::Fails(counterexample) => Ok(Outcome::Fails(counterexample)),
-        }
-    }
-}
-
-/// The paper's EQUIV, breadth first and visiting each pair of derivatives once.
-pub fn decide(problem: &Problem, budget: &Budget) -> Result<Outcome<()>, Stopped> {
+pub(crate) fn settle_in(
+    _version: Version,
+    problem: &Problem,
+    budget: &Budget,
+) -> Result<Verdict<()>, Stopped> {
     graph::search(problem, &Alphabet::of(problem, budget)?, budget)?.try_map(|_| Ok(()))
 }
 
-/// Decides the claim and, if it holds, proves it.
-pub fn generate(problem: &Problem, calculus: Calculus, budget: &Budget) -> Result<Outcome<Proof>, Stopped> {
-    generate_over(problem, &Alphabet::of(problem, budget)?, calculus, budget)
+/// Decides a claim and, if it holds, proves it with the rules that `version` has.
+pub fn derive(
+    problem: &Problem,
+    calculus: Calculus,
+    _version: Version,
+    budget: &Budget,
+) -> Result<Verdict<Derivation>, Stopped> {
+    derive_over(problem, &Alphabet::of(problem, budget)?, calculus, _version, budget)
 }
 
-pub(crate) fn generate_over(
+pub(crate) fn derive_over(
     problem: &Problem,
     alphabet: &Alphabet,
     calculus: Calculus,
+    _version: Version,
     budget: &Budget,
-) -> Result<Outcome<Proof>, Stopped> {
+) -> Result<Verdict<Derivation>, Stopped> {
     graph::search(problem, alphabet, budget)?.try_map(|bisimulation| {
         let draft = match calculus {
             Calculus::Graph => bisimulation.prove()?,

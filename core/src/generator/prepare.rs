@@ -1,12 +1,12 @@
 //! From a submission to a proof that is ready to run.
 
-use super::{Outcome, generate};
+use super::{Verdict, derive};
 use crate::circuit::{Instance, KnownSide, Sizes, SizesError, Witness};
 use crate::limits::{Budget, Limits, Stopped};
 use crate::pattern::PatternError;
-use crate::protocol::{Input, PreparedProof, Submission};
+use crate::protocol::{Input, PreparedProof, Submission, Version};
 use crate::statement::{Claim, Encoding, Side, Which};
-use crate::tables::{Problem, Proof, is_one_string};
+use crate::tables::{Derivation, Problem, is_one_string};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum PrepareError {
@@ -22,13 +22,12 @@ pub enum PrepareError {
     Stopped(#[from] Stopped),
 }
 
-/// Does all the work that depends on a secret, so that none is left for a run.
-pub fn prepare(submission: &Submission, budget: &Budget) -> Result<Outcome<PreparedProof>, PrepareError> {
-    find_proof(submission, budget)?.try_map(|proof| arrange(submission, &proof, budget.limits()))
-}
-
-/// The first half of [`prepare`]: from the patterns to finished tables.
-pub fn find_proof(submission: &Submission, budget: &Budget) -> Result<Outcome<Proof>, PrepareError> {
+/// From the patterns to finished tables.
+pub fn find_derivation(
+    submission: &Submission,
+    version: Version,
+    budget: &Budget,
+) -> Result<Verdict<Derivation>, PrepareError> {
     let encode = |which, input: &Input| match input {
         Input::Hidden(opening) => Ok(opening.encoding.clone()),
         Input::Public { pattern, options } => {
@@ -42,25 +41,28 @@ pub fn find_proof(submission: &Submission, budget: &Budget) -> Result<Outcome<Pr
     if submission.claim == Claim::Member && !is_one_string(&left) {
         return Err(PrepareError::NotOneString);
     }
-    Ok(generate(&Problem { claim: submission.claim, left, right }, submission.calculus, budget)?)
+    Ok(derive(&Problem { claim: submission.claim, left, right }, submission.calculus, version, budget)?)
 }
 
-/// The second half: pads the submission's proof, and records and checks what a run will commit.
-pub fn arrange(
+/// Pads the submission's proof, and records and checks what a run will commit.
+///
+/// That ends the work that depends on a secret, so none is left for a run.
+pub fn arrange_in(
+    version: Version,
     submission: &Submission,
-    proof: &Proof,
+    proof: &Derivation,
     limits: &Limits,
 ) -> Result<PreparedProof, PrepareError> {
-    let sizes = Sizes::fitting(proof, submission.multiplex, &submission.padding);
-    sizes.validate(limits).map_err(|error| match error {
+    let sizes = Sizes::fitting_in(version, proof, submission.multiplex, &submission.padding);
+    sizes.validate_in(version, limits).map_err(|error| match error {
         SizesError::Limit(limit) => PrepareError::Stopped(limit.into()),
         SizesError::Unsupported => PrepareError::TooLarge,
     })?;
-    let prepared = record(submission, proof, sizes);
+    let prepared = record(version, submission, proof, sizes);
     if prepared.satisfies_circuit() { Ok(prepared) } else { Err(PrepareError::Invalid) }
 }
 
-fn record(submission: &Submission, proof: &Proof, sizes: Sizes) -> PreparedProof {
+fn record(version: Version, submission: &Submission, proof: &Derivation, sizes: Sizes) -> PreparedProof {
     let statement = submission.statement();
     let side = |which| match statement.side(which) {
         Side::Committed { sha256 } => KnownSide::Hidden(*sha256),
@@ -70,8 +72,8 @@ fn record(submission: &Submission, proof: &Proof, sizes: Sizes) -> PreparedProof
         Input::Hidden(opening) => opening.salt,
         Input::Public { .. } => [0; 32],
     });
-    let witness = Witness::new(proof, salts, &sizes);
+    let witness = Witness::new_in(version, proof, salts, &sizes);
     let instance =
         Instance { claim: statement.claim, left: side(Which::Left), right: side(Which::Right), sizes };
-    PreparedProof::record(statement, instance, &witness)
+    PreparedProof::record(version, statement, instance, &witness)
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::draft::Draft;
 use crate::calculus::{Calculus, Field, Row, Tag};
 use crate::limits::{Limit, Stopped};
-use crate::tables::{Premise, Proof, StepId};
+use crate::tables::{Derivation, Premise, Proof, StepId};
 
 /// Which rows of a table stay, and where they move to.
 struct Kept(Vec<bool>);
@@ -37,7 +37,7 @@ impl Kept {
 
 impl Draft<'_> {
     /// The proof of the last step's conclusion.
-    pub fn tidy(mut self, calculus: Calculus) -> Result<Proof, Stopped> {
+    pub fn tidy(mut self, calculus: Calculus) -> Result<Derivation, Stopped> {
         let used = self.used_steps();
         let (mut steps, mut formulas) = (used.filter(&self.steps), used.filter(&self.formulas));
         self.budget.limits().admit(Limit::Steps, steps.len() as u64)?;

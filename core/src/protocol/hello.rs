@@ -4,10 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::circuit::Sizes;
 use crate::statement::{Digest, Statement};
+use crate::version::Version;
 use crate::zk::{Channel, Error, Result};
 
-/// Changes with any rule, constraint or message. Stored proofs of another version are generated again.
-pub const VERSION: u32 = 1;
 const LONGEST_HELLO: usize = 4096;
 
 #[derive(Serialize, Deserialize)]
@@ -17,28 +16,28 @@ struct Hello {
     sizes: Sizes,
 }
 
-fn encode(statement: &Statement, sizes: &Sizes) -> Vec<u8> {
+fn encode(version: Version, statement: &Statement, sizes: &Sizes) -> Vec<u8> {
     let hello = Hello { statement: statement.digest(), sizes: sizes.clone() };
     let json = serde_json::to_vec(&hello).expect("a hello holds only strings and numbers");
-    [VERSION.to_le_bytes().as_slice(), &json].concat()
+    [version.number().to_le_bytes().as_slice(), &json].concat()
 }
 
-pub fn send(channel: &mut dyn Channel, statement: &Statement, sizes: &Sizes) -> Result<()> {
-    channel.send(encode(statement, sizes))
+pub fn send(version: Version, channel: &mut dyn Channel, statement: &Statement, sizes: &Sizes) -> Result<()> {
+    channel.send(encode(version, statement, sizes))
 }
 
 /// The sizes that the prover announces, not yet validated.
-pub fn receive(channel: &mut dyn Channel, statement: &Statement) -> Result<Sizes> {
+pub fn receive(version: Version, channel: &mut dyn Channel, statement: &Statement) -> Result<Sizes> {
     let message = channel.receive()?;
     let malformed = Error::Malformed("announcement of sizes");
-    let (version, json) =
+    let (announced, json) =
         message.split_first_chunk().filter(|_| message.len() <= LONGEST_HELLO).ok_or(malformed.clone())?;
-    if u32::from_le_bytes(*version) != VERSION {
+    if u32::from_le_bytes(*announced) != version.number() {
         return Err(Error::CheckFailed("agreement on the protocol version"));
     }
     let hello: Hello = serde_json::from_slice(json).map_err(|_| malformed.clone())?;
     if hello.statement != statement.digest() {
         return Err(Error::CheckFailed("agreement on the statement"));
     }
-    if encode(statement, &hello.sizes) == message { Ok(hello.sizes) } else { Err(malformed) }
+    if encode(version, statement, &hello.sizes) == message { Ok(hello.sizes) } else { Err(malformed) }
 }

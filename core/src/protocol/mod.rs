@@ -7,20 +7,21 @@ mod submission;
 mod tests;
 mod verifier;
 
-pub use hello::VERSION;
 #[cfg(test)]
 pub(crate) use prover::prove_on;
 pub use prover::{PreparedProof, StoredProofError, prove};
 pub use submission::{Input, Submission};
-pub use verifier::{Verified, VerifyError, verify};
+pub use verifier::{Verified, VerifyError, verify_in};
 
 use crate::circuit::{self, Instance};
 pub use crate::circuit::{Padding, Sizes};
+pub use crate::v1::protocol::{VERSION, cost, verify};
+pub use crate::version::Version;
 use crate::zk::backend::Counter;
 
 /// What a run of this instance will commit and check.
-pub fn cost(instance: &Instance) -> crate::zk::Result<Counter> {
+pub(crate) fn cost_in(version: Version, instance: &Instance) -> crate::zk::Result<Counter> {
     let mut counter = Counter::default();
-    circuit::run(&mut counter, instance)?;
+    circuit::run_in(version, &mut counter, instance)?;
     Ok(counter)
 }

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use super::verifier::{instance, known_side};
-use super::{cost, hello};
-use crate::circuit::{self, Instance, KnownSide, Sizes, Witness};
+use super::{Version, cost_in, hello};
+use crate::circuit::{self, Instance, KnownSide, Secrets, Sizes};
 use crate::labels;
 use crate::limits::Limits;
 use crate::statement::{Statement, Which};
@@ -19,6 +19,7 @@ use crate::zk::{self, Channel};
 /// Every bit that the prover will commit before the challenge. A run replays it, so the run's timing and
 /// memory accesses say nothing of the proof.
 pub struct PreparedProof {
+    pub(crate) version: Version,
     pub(crate) statement: Statement,
     pub(crate) instance: Instance,
     pub(crate) tape: Tape,
@@ -52,11 +53,17 @@ const UNLIMITED: Limits = Limits {
 
 impl PreparedProof {
     /// Records what the circuit commits for `witness`, without judging it.
-    pub(crate) fn record(statement: Statement, instance: Instance, witness: &Witness) -> Self {
+    pub(crate) fn record(
+        version: Version,
+        statement: Statement,
+        instance: Instance,
+        witness: &Secrets,
+    ) -> Self {
         let mut recorder = Recorder::new();
-        circuit::commit_and_check(&mut recorder, &instance, Some(witness))
+        circuit::commit_and_check_in(version, &mut recorder, &instance, Some(witness))
             .expect("the recorder has no peer to fail it");
         Self {
+            version,
             statement,
             instance,
             tape: recorder.into_tape(),
@@ -67,7 +74,17 @@ impl PreparedProof {
     /// A run hides only a witness that is true: the verifier could learn from how a false one fails.
     pub(crate) fn satisfies_circuit(&self) -> bool {
         let mut clear = Clear::new(&self.tape, Gf128::new(rand::random()));
-        circuit::run(&mut clear, &self.instance).is_ok() && clear.failures().is_empty()
+        circuit::run_in(self.version, &mut clear, &self.instance).is_ok() && clear.failures().is_empty()
+    }
+
+    /// The protocol that it runs in.
+    pub fn version(&self) -> Version {
+        self.version
+    }
+
+    /// An upper estimate of the memory that either party needs for a run.
+    pub fn memory_bytes(&self) -> u64 {
+        self.sizes().memory_bytes_in(self.version)
     }
 
     pub fn statement(&self) -> &Statement {
@@ -85,7 +102,7 @@ impl PreparedProof {
 
     /// How many bits a run commits, and how many constraints it checks.
     pub fn cost(&self) -> zk::Result<zk::backend::Counter> {
-        cost(&self.instance)
+        cost_in(self.version, &self.instance)
     }
 
     /// The protocol version, the header's length, the header as JSON, the tape, and a checksum.
@@ -96,7 +113,7 @@ impl PreparedProof {
             step_count: self.step_count,
         };
         let header = serde_json::to_vec(&header).expect("a header holds only strings and numbers");
-        let (version, length) = (hello::VERSION.to_le_bytes(), (header.len() as u64).to_le_bytes());
+        let (version, length) = (self.version.number().to_le_bytes(), (header.len() as u64).to_le_bytes());
         let tape = self.tape.to_bytes();
         let checksum = self.checksum(&[&length, &header, &tape]);
         Zeroizing::new([version.as_slice(), &length, &header, &tape, checksum.as_bytes()].concat())
@@ -105,19 +122,17 @@ impl PreparedProof {
     /// Refuses a proof that would no longer be true, so that its owner generates it again.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, StoredProofError> {
         let (version, rest) = bytes.split_first_chunk().ok_or(StoredProofError::Corrupt)?;
-        if u32::from_le_bytes(*version) != hello::VERSION {
-            return Err(StoredProofError::Outdated);
-        }
+        let version = Version::from_number(u32::from_le_bytes(*version)).ok_or(StoredProofError::Outdated)?;
         let (body, checksum) =
             rest.split_last_chunk::<{ blake3::OUT_LEN }>().ok_or(StoredProofError::Corrupt)?;
-        Self::decode(body)
+        Self::decode(version, body)
             .filter(|proof| proof.checksum(&[body]) == *checksum)
             .ok_or(StoredProofError::Corrupt)
     }
 
     /// It also covers what the public patterns were read as, which new Unicode tables can change.
     fn checksum(&self, stored: &[&[u8]]) -> blake3::Hash {
-        let mut hasher = blake3::Hasher::new_derive_key(labels::STORED_PROOF);
+        let mut hasher = blake3::Hasher::new_derive_key(labels::stored_proof(self.version));
         stored.iter().for_each(|part| _ = hasher.update(part));
         for side in [&self.instance.left, &self.instance.right] {
             if let KnownSide::Open(encoding) = side {
@@ -127,14 +142,15 @@ impl PreparedProof {
         hasher.finalize()
     }
 
-    fn decode(bytes: &[u8]) -> Option<Self> {
+    fn decode(version: Version, bytes: &[u8]) -> Option<Self> {
         let (length, rest) = bytes.split_first_chunk()?;
         let (header, tape) = rest.split_at_checked(usize::try_from(u64::from_le_bytes(*length)).ok()?)?;
         let Header { statement, sizes, step_count } = serde_json::from_slice(header).ok()?;
         let side = |which| known_side(&statement, which, &UNLIMITED).ok();
         let instance =
-            instance(&statement, [side(Which::Left)?, side(Which::Right)?], sizes, &UNLIMITED).ok()?;
-        Some(Self { statement, instance, tape: Tape::from_bytes(tape)?, step_count })
+            instance(version, &statement, [side(Which::Left)?, side(Which::Right)?], sizes, &UNLIMITED)
+                .ok()?;
+        Some(Self { version, statement, instance, tape: Tape::from_bytes(tape)?, step_count })
     }
 }
 
@@ -146,7 +162,7 @@ impl fmt::Debug for PreparedProof {
 
 /// Convinces the verifier at the other end of `channel`. Whether it fails depends on no secret.
 pub fn prove(channel: &mut dyn Channel, proof: &PreparedProof) -> zk::Result<()> {
-    prove_on(channel, proof, |prover| circuit::run(prover, &proof.instance))
+    prove_on(channel, proof, |prover| circuit::run_in(proof.version, prover, &proof.instance))
 }
 
 /// A run in which `evaluate` takes the prover through the circuit.
@@ -155,7 +171,7 @@ pub(crate) fn prove_on(
     proof: &PreparedProof,
     evaluate: impl FnOnce(&mut Prover) -> zk::Result<()>,
 ) -> zk::Result<()> {
-    hello::send(channel, &proof.statement, proof.sizes())?;
+    hello::send(proof.version, channel, &proof.statement, proof.sizes())?;
     let mut prover = Prover::start(channel, &proof.tape, &proof.cost()?)?;
     evaluate(&mut prover)?;
     prover.finish()

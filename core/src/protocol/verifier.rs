@@ -1,6 +1,6 @@
 //! The verifier's side of a run.
 
-use super::{cost, hello};
+use super::{Version, cost_in, hello};
 use crate::circuit::{self, Instance, KnownSide, Sizes, SizesError};
 use crate::limits::{LimitExceeded, Limits};
 use crate::pattern::PatternError;
@@ -8,14 +8,19 @@ use crate::statement::{Encoding, Side, Statement, Which};
 use crate::zk::quicksilver::Verifier;
 use crate::zk::{self, Channel};
 
-/// Evidence that this verifier has checked a proof of a statement. Only [`verify`] makes one.
+/// Evidence that this verifier has checked a proof of a statement. Only [`verify_in`] makes one.
 #[derive(Debug)]
 pub struct Verified {
+    version: Version,
     statement: Statement,
     sizes: Sizes,
 }
 
 impl Verified {
+    pub fn version(&self) -> Version {
+        self.version
+    }
+
     pub fn statement(&self) -> &Statement {
         &self.statement
     }
@@ -52,12 +57,13 @@ pub(super) fn known_side(
 
 /// Joins what the verifier knows to the sizes that the prover names, if they fit it and the limits.
 pub(super) fn instance(
+    version: Version,
     statement: &Statement,
     [left, right]: [KnownSide; 2],
     sizes: Sizes,
     limits: &Limits,
 ) -> Result<Instance, SizesError> {
-    sizes.validate(limits)?;
+    sizes.validate_in(version, limits)?;
     let fits =
         |side: &KnownSide, shape| !matches!(side, KnownSide::Open(encoding) if encoding.shape != shape);
     if !fits(&left, sizes.left) || !fits(&right, sizes.right) {
@@ -67,7 +73,8 @@ pub(super) fn instance(
 }
 
 /// Checks the prover's proof of `statement`. All state of the run, Δ included, ends with this call.
-pub fn verify(
+pub fn verify_in(
+    version: Version,
     channel: &mut dyn Channel,
     statement: &Statement,
     limits: &Limits,
@@ -75,14 +82,13 @@ pub fn verify(
     let side =
         |which| known_side(statement, which, limits).map_err(|error| VerifyError::Pattern(which, error));
     let sides = [side(Which::Left)?, side(Which::Right)?];
-    let instance = instance(statement, sides, hello::receive(channel, statement)?, limits).map_err(
-        |error| match error {
+    let instance = instance(version, statement, sides, hello::receive(version, channel, statement)?, limits)
+        .map_err(|error| match error {
             SizesError::Limit(limit) => VerifyError::Limit(limit),
             SizesError::Unsupported => zk::Error::Malformed("announcement of sizes").into(),
-        },
-    )?;
-    let mut verifier = Verifier::start(channel, &cost(&instance)?)?;
-    circuit::run(&mut verifier, &instance)?;
+        })?;
+    let mut verifier = Verifier::start(channel, &cost_in(version, &instance)?)?;
+    circuit::run_in(version, &mut verifier, &instance)?;
     verifier.finish()?;
-    Ok(Verified { statement: statement.clone(), sizes: instance.sizes })
+    Ok(Verified { version, statement: statement.clone(), sizes: instance.sizes })
 }

@@ -1,8 +1,8 @@
 //! The plaintext checker: the circuit's conditions, with a reason for each refusal.
 
 use super::alphabet::{Column, boundaries};
-use super::{Proof, StepId, StepRows};
-use crate::calculus::{Constraint, Field, Letter, Operand, Place, Row, Rule, Source, Spot, Tag};
+use super::{AnyRule, Proof, StepId, StepRows};
+use crate::calculus::{Constraint, Field, Inference, Letter, Operand, Place, Row, Source, Spot, Tag};
 use crate::pattern::CharIndex;
 use crate::statement::{Claim, Which};
 
@@ -39,24 +39,31 @@ pub enum Fault {
     Mismatch(String, String),
 }
 
-impl Proof {
+impl<R: AnyRule> Proof<R> {
     pub fn check(&self) -> Result<(), CheckError> {
         self.check_sides()?;
         self.check_alphabet().map_err(CheckError::Alphabet)?;
         self.check_terms()?;
         self.check_strings()?;
         let framed = matches!(self.steps.as_slice(),
-            [first, .., last] if first.rule == Rule::Assume && last.rule == self.calculus.contradiction());
+            [first, .., last] if first.inference() == Inference::Assume && last.inference() == self.calculus.contradiction().into());
         if !framed || self.formulas.len() != self.steps.len() {
             return Err(CheckError::Frame);
         }
-        let mut allowed = vec![false; Rule::ALL.len()];
-        self.calculus.rules().chain([Rule::Pad]).for_each(|rule| allowed[rule as usize] = true);
+        let mut allowed = vec![false; Inference::ALL.len()];
+        self.calculus
+            .rules_in(R::VERSION)
+            .chain([Inference::Pad])
+            .for_each(|rule| allowed[rule as usize] = true);
         for (index, step) in self.steps.iter().enumerate() {
-            let in_place = allowed[step.rule as usize] || index == 0 || index == self.steps.len() - 1;
+            let in_place = allowed[step.inference() as usize] || index == 0 || index == self.steps.len() - 1;
             let verdict =
                 if in_place { self.check_step(StepId(index as u32)) } else { Err(Fault::ForeignRule) };
-            verdict.map_err(|fault| CheckError::Step { number: index + 1, rule: step.rule.name(), fault })?;
+            verdict.map_err(|fault| CheckError::Step {
+                number: index + 1,
+                rule: step.inference().name(),
+                fault,
+            })?;
         }
         Ok(())
     }
@@ -131,7 +138,7 @@ impl Proof {
 
     /// Checks one step, taking its premises and the other tables on trust.
     pub fn check_step(&self, id: StepId) -> Result<(), Fault> {
-        let rule = self.steps[id.index()].rule;
+        let rule = self.steps[id.index()].inference();
         let instruction = rule.instruction();
         // A run may go on past n, over letters that no class holds, as it can in the circuit's padded table.
         let reach = self.formulas.get(id.index()).map_or(0, |formula| formula[Field::Hi]);
@@ -203,7 +210,7 @@ impl Proof {
     }
 }
 
-fn place_name(rule: Rule, place: Place) -> String {
+fn place_name(rule: Inference, place: Place) -> String {
     let declaration = rule.declaration();
     match place {
         Place::Conclusion => format!("the conclusion {}", declaration.conclusion),

@@ -1,6 +1,6 @@
 //! Prints a proof like the paper's Table 1.
 
-use super::{Premise, Proof, StepId};
+use super::{AnyRule, Premise, Proof, StepId};
 use crate::calculus::{Field, Letter, Row, Tag, TermId};
 
 /// A term longer than this is printed as its address, and spelled out in the legend.
@@ -22,14 +22,14 @@ enum Binding {
     Atom,
 }
 
-struct Printer<'a> {
-    proof: &'a Proof,
+struct Printer<'a, R: AnyRule> {
+    proof: &'a Proof<R>,
     letters: Vec<String>,
     terms: Vec<(String, Binding)>,
     abbreviated: Vec<(TermId, String)>,
 }
 
-impl Proof {
+impl<R: AnyRule> Proof<R> {
     pub fn listing(&self) -> impl Iterator<Item = Line> {
         let printer = Printer::new(self);
         (0..).zip(self.steps.iter().zip(&self.formulas)).map(move |(index, (step, formula))| {
@@ -39,7 +39,7 @@ impl Proof {
             });
             Line {
                 id: index + 1,
-                rule: step.rule.name(),
+                rule: step.inference().name(),
                 premises: cited.collect::<Vec<_>>().join(", "),
                 conclusion: printer.formula(formula),
             }
@@ -74,8 +74,8 @@ fn range_text(first: char, last: char) -> String {
     if first == last { char_text(first) } else { format!("{}-{}", char_text(first), char_text(last)) }
 }
 
-impl<'a> Printer<'a> {
-    fn new(proof: &'a Proof) -> Self {
+impl<'a, R: AnyRule> Printer<'a, R> {
+    fn new(proof: &'a Proof<R>) -> Self {
         let examples = proof.alphabet.examples().into_iter().take(proof.alphabet.letter_count.0 as usize);
         let mut printer = Self {
             proof,
@@ -163,6 +163,7 @@ impl<'a> Printer<'a> {
             Tag::Matched => format!("Matched({lo}, {a}, {b})"),
             Tag::Alike => format!("Alike({lo}..{hi}, {}, {})", self.class(row.a()), self.class(row.b())),
             Tag::Agree => format!("Agree({lo}..{hi}, {a}, {b})"),
+            Tag::Bisim if row[Field::X] != TermId::EMPTY.0 => format!("{x} ⊆ {b}"),
             Tag::Bottom => "⊥".into(),
             Tag::Inert => "⊤".into(),
             other => format!("{other:?}({a}, {b})"),

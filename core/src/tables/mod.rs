@@ -16,7 +16,8 @@ pub use listing::Line;
 pub use problem::{Placement, Problem, is_one_string};
 pub use resolve::{Entry, MAX_READS, MAX_WALKS, StepRows};
 
-use crate::calculus::{Calculus, Row, Rule, TermId};
+use crate::calculus::{Calculus, Inference, Row, Rule, TermId};
+use crate::version::Version;
 
 /// A position in the step table, and in the formula table beside it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,33 +54,47 @@ impl From<TermId> for Premise {
     }
 }
 
+/// What a step names its rule by: a [`Rule`] of protocol 1, or an [`Inference`] of any.
+pub trait AnyRule: Copy + Default + Into<Inference> {
+    /// The newest protocol whose rules it can name.
+    const VERSION: Version;
+}
+
+impl AnyRule for Inference {
+    const VERSION: Version = Version::NEWEST;
+}
+
 pub const MAX_PREMISES: usize = 4;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 #[cfg_attr(test, derive(Debug))]
-pub struct Step {
-    pub rule: Rule,
+pub struct Step<R = Rule> {
+    pub rule: R,
     /// In the order of the rule's declaration, without its table look-ups. The spare ones are ignored.
     pub premises: [Premise; MAX_PREMISES],
 }
 
-impl DefaultIsZeroes for Step {}
+impl<R: AnyRule> DefaultIsZeroes for Step<R> {}
 
-impl Step {
-    pub fn new(rule: Rule, given: &[Premise]) -> Self {
+impl<R: AnyRule> Step<R> {
+    pub fn new(rule: R, given: &[Premise]) -> Self {
         let mut premises = [Premise::default(); MAX_PREMISES];
         premises[..given.len()].copy_from_slice(given);
         Self { rule, premises }
     }
 
     pub fn cited(&self) -> &[Premise] {
-        &self.premises[..self.rule.instruction().premise_count()]
+        &self.premises[..self.inference().instruction().premise_count()]
+    }
+
+    pub(crate) fn inference(&self) -> Inference {
+        self.rule.into()
     }
 }
 
 /// A derivation of ⊥ from the assumption that a problem's claim is false.
 #[derive(Clone)]
-pub struct Proof {
+pub struct Proof<R: AnyRule = Rule> {
     pub problem: Problem,
     pub calculus: Calculus,
     pub alphabet: Alphabet,
@@ -90,22 +105,25 @@ pub struct Proof {
     /// The conclusion of each step.
     pub formulas: Vec<Row>,
     /// In logical order, from Assume to the contradiction.
-    pub steps: Vec<Step>,
+    pub steps: Vec<Step<R>>,
 }
 
-impl Proof {
+/// A proof that may use the rules of any version of the protocol.
+pub type Derivation = Proof<Inference>;
+
+impl<R: AnyRule> Proof<R> {
     pub fn step_count(&self) -> usize {
         self.steps.len()
     }
 }
 
-impl fmt::Debug for Proof {
+impl<R: AnyRule> fmt::Debug for Proof<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Proof(..)")
     }
 }
 
-impl Drop for Proof {
+impl<R: AnyRule> Drop for Proof<R> {
     fn drop(&mut self) {
         self.terms.zeroize();
         self.strings.zeroize();

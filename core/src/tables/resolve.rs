@@ -1,6 +1,6 @@
 //! Fetches the rows that a step involves. It judges nothing: what a false step points to is fetched too.
 
-use super::{Premise, Proof, StepId};
+use super::{AnyRule, Premise, Proof, StepId};
 use crate::calculus::{Field, Letter, Operand, Place, Row, Source, Spot, Tag, TermId};
 
 pub const MAX_READS: usize = 8;
@@ -35,11 +35,11 @@ fn row_at(table: &[Row], position: u32) -> Row {
     table.get(position as usize).copied().unwrap_or_default()
 }
 
-impl Proof {
+impl<R: AnyRule> Proof<R> {
     /// `last_letter` is where the table's runs of letters are cut off.
     pub fn rows_of(&self, id: StepId, last_letter: Letter) -> StepRows {
         let step = &self.steps[id.index()];
-        let instruction = step.rule.instruction();
+        let instruction = step.inference().instruction();
         let mut rows = StepRows { conclusion: row_at(&self.formulas, id.0), ..StepRows::default() };
         for (entry, read) in rows.reads.iter_mut().zip(&instruction.reads) {
             if let Source::Premise(number) | Source::LaterPremise(number) = read.source {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Attempt, Case, FACTS, forgeries, problem, rules};
 use crate::calculus::Calculus::{Graph, Paper};
-use crate::calculus::{Multiplex, Row, Rule, Tag, TermId};
+use crate::calculus::{Inference, Multiplex, Row, Tag, TermId};
 use crate::statement::Claim;
 use crate::zk::backend::Check;
 use crate::zk::gadgets::RUNNING_PRODUCT;
@@ -38,7 +38,7 @@ fn search(case: &Case, width: u64, from: u64, wanted: &[Check]) -> Vec<Check> {
 /// Lies in the values that the circuit commits besides the tables.
 fn break_each_helper_value() -> Vec<Check> {
     let mut graph = Case::open("", "", Graph);
-    graph.add_step(Rule::BisimRefl, &[], Row::new(Tag::Bisim, TermId::EMPTY, TermId::EMPTY));
+    graph.add_step(Inference::BisimRefl, &[], Row::new(Tag::Bisim, TermId::EMPTY, TermId::EMPTY));
     let run_end = Check::new("a cell's run ends where its class changes");
     let of_tables =
         ["the letters below n come first", "a term has one kind", "a step has one rule"].map(Check::new);

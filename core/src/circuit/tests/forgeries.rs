@@ -2,12 +2,13 @@
 
 use super::{Attempt, Case, FACTS, both_calculi, encode, holds, problem};
 use crate::calculus::Calculus::{Graph, Paper};
-use crate::calculus::{Calculus, Field, Letter, Multiplex, Row, Rule, StringId, Tag, TermId};
-use crate::generator::generate_over;
+use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Row, StringId, Tag, TermId};
+use crate::generator::derive_over;
 use crate::limits::{Budget, Limits};
 use crate::pattern::CharIndex;
 use crate::statement::{Claim, EncodedNode, EncodedRange, NodeKind};
 use crate::tables::{Alphabet, Column, StepId};
+use crate::version::Version;
 use crate::zk::backend::Check;
 
 const EMPTY: TermId = TermId::EMPTY;
@@ -87,8 +88,8 @@ fn without_the_last_letter(calculus: Calculus) -> Case {
     let (problem, budget) = (problem(Claim::Equal, "a|b", "a"), Budget::new(Limits::default()));
     let mut alphabet = Alphabet::of(&problem, &budget).unwrap();
     alphabet.letter_count = Letter(1);
-    let proof = holds(generate_over(&problem, &alphabet, calculus, &budget).unwrap());
-    Case { proof, public: [Some("a|b"), Some("a")], multiplex: Multiplex::Full }
+    let proof = holds(derive_over(&problem, &alphabet, calculus, Version::V1, &budget).unwrap());
+    Case { proof, version: Version::NEWEST, public: [Some("a|b"), Some("a")], multiplex: Multiplex::Full }
 }
 
 /// The same proof over the true alphabet, so that its chains of letters end early.
@@ -109,8 +110,8 @@ fn equal_sync(case: &mut Case, s: Letter, c: Letter, (p, q): (TermId, TermId)) {
     let string = StringId(case.proof.strings.len() as u32);
     case.proof.strings.push(Row { tag: Tag::String, ..Row::default() }.on_string(string).at_letter(s));
     let chain = case.add_term(Row::new(Tag::Derive, BLANK, EMPTY).at_letter(c));
-    let same = case.add_step(Rule::Refl, &[], Row::new(Tag::Equal, chain, chain));
-    case.add_step(Rule::EqualSync, &[same.into()], Row::new(Tag::Sync, p, q).on_string(string));
+    let same = case.add_step(Inference::Refl, &[], Row::new(Tag::Equal, chain, chain));
+    case.add_step(Inference::EqualSync, &[same.into()], Row::new(Tag::Sync, p, q).on_string(string));
 }
 
 forgeries! {
@@ -158,7 +159,7 @@ forgeries! {
         column.toggle(0);
         case.proof.alphabet.columns.extend([Column::empty(8), column]);
         let derivative = case.add_term(Row::new(Tag::Derive, case.proof.problem.goal().0, EMPTY).at_letter(outside));
-        case.add_step(Rule::DeriveCharSame, &[], Row::new(Tag::Equal, derivative, BLANK));
+        case.add_step(Inference::DeriveCharSame, &[], Row::new(Tag::Equal, derivative, BLANK));
     });
 
     a_term_that_is_its_own_child: "a term's child comes before it", 0 => with_term(Graph, |own| Row::new(Tag::Union, own, BLANK));
@@ -173,15 +174,15 @@ forgeries! {
 
     an_equality_that_is_its_own_reason: "a premise is an earlier step", 0 => false_claim(Paper, |case, a, b| {
         let flipped = StepId(case.next_step().0 + 1);
-        let goal = case.add_step(Rule::Symm, &[flipped.into()], Row::new(Tag::Equal, a, b));
-        case.add_step(Rule::Symm, &[goal.into()], Row::new(Tag::Equal, b, a));
+        let goal = case.add_step(Inference::Symm, &[flipped.into()], Row::new(Tag::Equal, a, b));
+        case.add_step(Inference::Symm, &[goal.into()], Row::new(Tag::Equal, b, a));
         goal
     });
     a_bisimulation_that_reads_no_letter: "a premise is an earlier step", 2 => false_claim(Graph, |case, a, b| {
-        let [left, right] = [a, b].map(|term| case.add_step(Rule::OrEmptyL, &[], Row::new(Tag::Union, EMPTY, term).naming(term)));
-        let nothing = case.add_step(Rule::BisimRefl, &[], Row::new(Tag::Bisim, EMPTY, EMPTY));
+        let [left, right] = [a, b].map(|term| case.add_step(Inference::OrEmptyL, &[], Row::new(Tag::Union, EMPTY, term).naming(term)));
+        let nothing = case.add_step(Inference::BisimRefl, &[], Row::new(Tag::Bisim, EMPTY, EMPTY));
         let premises = [left, right, case.next_step(), nothing].map(Into::into);
-        case.add_step(Rule::BisimUnion, &premises, Row::new(Tag::Bisim, a, b))
+        case.add_step(Inference::BisimUnion, &premises, Row::new(Tag::Bisim, a, b))
     });
     a_premise_that_no_step_concluded: FACTS, 0 => {
         let mut case = unproved(Graph);
@@ -189,7 +190,7 @@ forgeries! {
         case.proof.steps[1].premises[1] = case.add_term(Row::new(Tag::Union, a, b)).into();
         let mut rows = [0, 1].map(|step| case.proof.rows_of(StepId(step), Letter(3)));
         rows[1].reads[1].row = Row::new(Tag::Bisim, a, b);
-        let steps = vec![(Rule::Assume, rows[0]), (Rule::Pad, Default::default()), (Rule::ContraBisim, rows[1])];
+        let steps = vec![(Inference::Assume, rows[0]), (Inference::Pad, Default::default()), (Inference::ContraBisim, rows[1])];
         case.attempt_with(case.sizes(), &[], |witness| witness.lies.steps = steps)
     };
     two_steps_with_one_id: "step ids are a permutation", 0 => {
@@ -202,14 +203,14 @@ forgeries! {
     a_chain_that_does_not_end_at_its_term: "a walk's second row follows on from the last", 0 =>
         changed(Case::open("ab", "ab", Paper), |case| equal_sync(case, Letter(0), Letter(0), (EMPTY, BLANK)));
     an_empty_string_for_a_chain: "a walk arrives where it is said to", 0 => false_claim(Paper, |case, a, b| {
-        let same = case.add_step(Rule::Refl, &[], Row::new(Tag::Equal, a, a));
-        let sync = case.add_step(Rule::EqualSync, &[same.into()], Row::new(Tag::Sync, a, b));
-        case.add_step(Rule::SyncEmpty, &[sync.into()], Row::new(Tag::Equal, a, b))
+        let same = case.add_step(Inference::Refl, &[], Row::new(Tag::Equal, a, a));
+        let sync = case.add_step(Inference::EqualSync, &[same.into()], Row::new(Tag::Sync, a, b));
+        case.add_step(Inference::SyncEmpty, &[sync.into()], Row::new(Tag::Equal, a, b))
     });
     a_cycle_on_the_empty_string: FACTS, 0 => false_claim(Paper, |case, a, b| {
-        let premises = [a, b].map(|term| case.add_step(Rule::Refl, &[], Row::new(Tag::Equal, term, term)).into());
-        let sync = case.add_step(Rule::SyncCycle, &premises, Row::new(Tag::Sync, a, b));
-        case.add_step(Rule::SyncEmpty, &[sync.into()], Row::new(Tag::Equal, a, b))
+        let premises = [a, b].map(|term| case.add_step(Inference::Refl, &[], Row::new(Tag::Equal, term, term)).into());
+        let sync = case.add_step(Inference::SyncCycle, &premises, Row::new(Tag::Sync, a, b));
+        case.add_step(Inference::SyncEmpty, &[sync.into()], Row::new(Tag::Equal, a, b))
     });
 }
 
@@ -226,10 +227,10 @@ fn a_chain_of_letters_that_stops_short() {
 #[test]
 fn a_chain_of_letters_that_skips_one() {
     for (calculus, next) in
-        [(Graph, Rule::AgreeNext), (Paper, Rule::MatchNext), (Paper, Rule::CoinductionNext)]
+        [(Graph, Inference::AgreeNext), (Paper, Inference::MatchNext), (Paper, Inference::CoinductionNext)]
     {
         assert_rejected(changed(Case::open("(ab|ba|cc)*", "(cc|ab|ba)*(ab)*", calculus), |case| {
-            let chain_slot = if next == Rule::AgreeNext { 3 } else { 0 };
+            let chain_slot = if next == Inference::AgreeNext { 3 } else { 0 };
             let steps = &mut case.proof.steps;
             let before = |at: usize| match steps[at].premises[chain_slot] {
                 crate::tables::Premise::Step(step) if steps[at].rule == next => Some(step.index()),
@@ -248,8 +249,11 @@ fn an_assumption_about_other_terms() {
     both_calculi(|calculus| {
         assert_rejected(false_claim(calculus, |case, a, _| {
             case.proof.formulas[0] = Row::new(Tag::Unequal, a, a);
-            let (rule, tag) =
-                if calculus == Graph { (Rule::BisimRefl, Tag::Bisim) } else { (Rule::Refl, Tag::Equal) };
+            let (rule, tag) = if calculus == Graph {
+                (Inference::BisimRefl, Tag::Bisim)
+            } else {
+                (Inference::Refl, Tag::Equal)
+            };
             case.add_step(rule, &[], Row::new(tag, a, a))
         }));
     });
@@ -265,23 +269,27 @@ fn an_honest_prover_notices_that_its_tape_is_false() {
 fn both_checkers_let_a_run_go_on_over_spare_letters() {
     let mut case = Case::open("ab", "ab", Graph);
     let atom = case.add_term(Row::new(Tag::Concat, TermId(2), BLANK));
-    case.add_step(Rule::DerOutside, &[], Row::new(Tag::Derivative, atom, EMPTY).over(Letter(1), Letter(3)));
+    case.add_step(
+        Inference::DerOutside,
+        &[],
+        Row::new(Tag::Derivative, atom, EMPTY).over(Letter(1), Letter(3)),
+    );
     assert_eq!((case.proof.check(), case.attempt().is_accepted()), (Ok(()), true));
 }
 
 #[test]
 fn a_second_assumption() {
     assert_rejected(false_claim(Paper, |case, a, _| {
-        let assumed = case.add_step(Rule::Assume, &[], Row::new(Tag::Unequal, a, a));
+        let assumed = case.add_step(Inference::Assume, &[], Row::new(Tag::Unequal, a, a));
         case.proof.steps.last_mut().unwrap().premises[0] = assumed.into();
-        case.add_step(Rule::Refl, &[], Row::new(Tag::Equal, a, a))
+        case.add_step(Inference::Refl, &[], Row::new(Tag::Equal, a, a))
     }));
 }
 
 #[test]
 fn padding_in_place_of_the_contradiction() {
     assert_rejected(false_claim(Graph, |case, _, _| {
-        case.proof.steps[1].rule = Rule::Pad;
+        case.proof.steps[1].rule = Inference::Pad;
         case.proof.formulas[1] = Row::default();
         StepId(0)
     }));
@@ -290,14 +298,14 @@ fn padding_in_place_of_the_contradiction() {
 #[test]
 fn padding_that_concludes_something() {
     assert_rejected(false_claim(Graph, |case, a, b| {
-        case.add_step(Rule::Pad, &[], Row::new(Tag::Bisim, a, b))
+        case.add_step(Inference::Pad, &[], Row::new(Tag::Bisim, a, b))
     }));
 }
 
 #[test]
 fn a_pointer_past_the_term_table() {
     assert_rejected(changed(Case::open("a", "a", Paper), |case| {
-        case.add_step(Rule::UnionSelf, &[], Row::new(Tag::Equal, TermId(255), BLANK));
+        case.add_step(Inference::UnionSelf, &[], Row::new(Tag::Equal, TermId(255), BLANK));
     }));
 }
 
@@ -305,11 +313,11 @@ fn a_pointer_past_the_term_table() {
 fn a_congruence_that_changes_the_function_or_its_letter() {
     let derive = |letter| Row::new(Tag::Derive, BLANK, EMPTY).at_letter(Letter(letter));
     for (rule, other) in
-        [(Rule::FunCong1Derive, derive(1)), (Rule::FunCong1Star, Row::new(Tag::Star, BLANK, EMPTY))]
+        [(Inference::FunCong1Derive, derive(1)), (Inference::FunCong1Star, Row::new(Tag::Star, BLANK, EMPTY))]
     {
         assert_rejected(changed(Case::open("ab", "ab", Paper), |case| {
             let (left, right) = (case.add_term(derive(0)), case.add_term(other));
-            let same = case.add_step(Rule::Refl, &[], Row::new(Tag::Equal, BLANK, BLANK));
+            let same = case.add_step(Inference::Refl, &[], Row::new(Tag::Equal, BLANK, BLANK));
             case.add_step(rule, &[same.into()], Row::new(Tag::Equal, left, right));
         }));
     }
@@ -321,9 +329,9 @@ fn a_substitution_that_changes_the_predicate_or_its_string() {
         assert_rejected(changed(Case::open("ab", "ab", Paper), |case| {
             equal_sync(case, Letter(0), Letter(0), (BLANK, BLANK));
             let sync = StepId(case.next_step().0 - 1);
-            let same = case.add_step(Rule::Refl, &[], Row::new(Tag::Equal, BLANK, BLANK));
-            let used = case.add_step(Rule::PredCongLSync, &[sync.into(), same.into()], conclusion);
-            case.add_step(Rule::Symm, &[used.into()], conclusion);
+            let same = case.add_step(Inference::Refl, &[], Row::new(Tag::Equal, BLANK, BLANK));
+            let used = case.add_step(Inference::PredCongLSync, &[sync.into(), same.into()], conclusion);
+            case.add_step(Inference::Symm, &[used.into()], conclusion);
         }));
     }
 }
@@ -367,7 +375,7 @@ fn a_rule_of_another_category() {
 fn a_table_cell_read_with_the_wrong_answer() {
     let attempt = changed(Case::open("a", "a", Graph), |case| {
         let atom = case.add_term(Row::new(Tag::Concat, case.proof.problem.goal().0, BLANK));
-        case.add_step(Rule::DerOutside, &[], Row::new(Tag::Derivative, atom, EMPTY).with(Field::Hi, 1));
+        case.add_step(Inference::DerOutside, &[], Row::new(Tag::Derivative, atom, EMPTY).with(Field::Hi, 1));
     });
     assert_rejected(attempt);
 }

@@ -7,14 +7,14 @@ mod rules;
 
 use std::collections::BTreeSet;
 
-use super::{Instance, KnownSide, Padding, Sizes, Witness, commit_and_check};
-use crate::calculus::{Calculus, Multiplex, Row, Rule, TermId};
-use crate::generator::{Outcome, generate};
+use super::{Instance, KnownSide, Padding, Secrets, Sizes, Witness, commit_and_check_in};
+use crate::calculus::{Calculus, Inference, Multiplex, Row, TermId};
+use crate::generator::{Verdict, derive};
 use crate::limits::{Budget, Limits};
 use crate::pattern::{ReadOptions, parse};
-use crate::protocol::{PreparedProof, VerifyError, prove, verify};
+use crate::protocol::{PreparedProof, VerifyError, Version, prove, verify_in};
 use crate::statement::{Claim, Encoding, Opening, Side, Statement, Which};
-use crate::tables::{Premise, Problem, Proof, Step, StepId, StepRows};
+use crate::tables::{Derivation, Premise, Problem, Step, StepId, StepRows};
 use crate::zk::backend::{Backend, Cheat, Check, Clear, Recorder, Tape};
 use crate::zk::field::Gf128;
 use crate::zk::quicksilver::ideal::{Circuit, Run};
@@ -27,7 +27,7 @@ const FACTS: &str = "a row read is in the tables";
 #[derive(Default)]
 pub(super) struct Lies {
     /// By turn.
-    pub steps: Vec<(Rule, StepRows)>,
+    pub steps: Vec<(Inference, StepRows)>,
     /// The rows to present for a walk.
     pub walks: Vec<(Row, Vec<(Row, Row)>)>,
 }
@@ -44,17 +44,18 @@ fn problem(claim: Claim, left: &str, right: &str) -> Problem {
     Problem { claim, left: encode(left), right: encode(right) }
 }
 
-fn holds<T>(outcome: Outcome<T>) -> T {
+fn holds<T>(outcome: Verdict<T>) -> T {
     match outcome {
-        Outcome::Holds(proof) => proof,
-        Outcome::Fails(counterexample) => panic!("refuted by {:?}", counterexample.witness),
+        Verdict::Holds(proof) => proof,
+        Verdict::Fails(counterexample) => panic!("refuted by {:?}", counterexample.witness),
     }
 }
 
 /// Tables, true or not, and the way in which they are presented.
 #[derive(Clone)]
 struct Case {
-    proof: Proof,
+    proof: Derivation,
+    version: Version,
     /// The text of each side that is public.
     public: [Option<&'static str>; 2],
     multiplex: Multiplex,
@@ -62,8 +63,8 @@ struct Case {
 
 impl Case {
     fn hidden(problem: &Problem, calculus: Calculus) -> Self {
-        let proof = holds(generate(problem, calculus, &Budget::new(Limits::default())).unwrap());
-        Self { proof, public: [None; 2], multiplex: Multiplex::Full }
+        let proof = holds(derive(problem, calculus, Version::V1, &Budget::new(Limits::default())).unwrap());
+        Self { proof, version: Version::NEWEST, public: [None; 2], multiplex: Multiplex::Full }
     }
 
     fn open(left: &'static str, right: &'static str, calculus: Calculus) -> Self {
@@ -92,7 +93,7 @@ impl Case {
     }
 
     /// Adds a step just before the contradiction.
-    fn add_step(&mut self, rule: Rule, premises: &[Premise], conclusion: Row) -> StepId {
+    fn add_step(&mut self, rule: Inference, premises: &[Premise], conclusion: Row) -> StepId {
         let id = self.next_step();
         self.proof.steps.insert(id.index(), Step::new(rule, premises));
         self.proof.formulas.insert(id.index(), conclusion);
@@ -111,8 +112,8 @@ impl Case {
 
     /// With hardly any padding steps, which keeps the many runs short.
     fn sizes(&self) -> Sizes {
-        let mut sizes = Sizes::fitting(&self.proof, self.multiplex, &Padding::default());
-        let by_category = super::witness::by_category(&self.proof, self.multiplex);
+        let mut sizes = Sizes::fitting_in(self.version, &self.proof, self.multiplex, &Padding::default());
+        let by_category = super::witness::by_category(self.version, &self.proof, self.multiplex);
         sizes.steps = by_category.iter().map(|steps| steps.len() as u32 + 1).collect();
         sizes
     }
@@ -121,7 +122,7 @@ impl Case {
         self.attempt_with(self.sizes(), &[], |_| ())
     }
 
-    fn attempt_with(&self, sizes: Sizes, flips: &[u64], rearrange: impl FnOnce(&mut Witness)) -> Attempt {
+    fn attempt_with(&self, sizes: Sizes, flips: &[u64], rearrange: impl FnOnce(&mut Secrets)) -> Attempt {
         let [(left, known_left), (right, known_right)] =
             [(0, Which::Left), (1, Which::Right)].map(|(at, which)| {
                 let encoding = self.proof.problem.side(which).clone();
@@ -137,12 +138,19 @@ impl Case {
                 }
             });
         let claim = self.proof.problem.claim;
-        let mut witness = Witness::new(&self.proof, SALTS, &sizes);
+        let mut witness = Witness::new_in(self.version, &self.proof, SALTS, &sizes);
         rearrange(&mut witness);
         let instance = Instance { claim, left: known_left, right: known_right, sizes };
         let mut recorder = Recorder::new();
-        commit_and_check(&mut Cheat::new(&mut recorder).flipping(flips), &instance, Some(&witness)).unwrap();
+        commit_and_check_in(
+            self.version,
+            &mut Cheat::new(&mut recorder).flipping(flips),
+            &instance,
+            Some(&witness),
+        )
+        .unwrap();
         Attempt(PreparedProof {
+            version: self.version,
             statement: Statement { claim, left, right },
             instance,
             tape: recorder.into_tape(),
@@ -151,9 +159,9 @@ impl Case {
     }
 }
 
-impl Circuit for Instance {
+impl Circuit for PreparedProof {
     fn run<B: Backend>(&self, b: &mut B) -> zk::Result<()> {
-        super::run(b, self)
+        super::run_in(self.version, b, &self.instance)
     }
 }
 
@@ -167,7 +175,7 @@ impl Attempt {
 
     fn in_the_clear(&self) -> Clear<'_> {
         let mut clear = Clear::new(self.tape(), Gf128::new(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835));
-        super::run(&mut clear, &self.0.instance).unwrap();
+        self.0.run(&mut clear).unwrap();
         clear
     }
 
@@ -184,7 +192,7 @@ impl Attempt {
         let (mut near, mut far) = MemoryChannel::pair();
         std::thread::scope(|scope| {
             scope.spawn(move || prover(&mut far).unwrap());
-            match verify(&mut near, &self.0.statement, &Limits::default()) {
+            match verify_in(self.0.version, &mut near, &self.0.statement, &Limits::default()) {
                 Ok(_) => true,
                 Err(VerifyError::Protocol(zk::Error::CheckFailed(_))) => false,
                 Err(other) => panic!("the run broke off: {other}"),
@@ -194,7 +202,7 @@ impl Attempt {
 
     /// The verdict of QuickSilver, on ideal correlations, with one check taken out of the circuit.
     fn is_accepted_without(&self, check: Check) -> bool {
-        Run { skipped: Some(check), ..Run::default() }.verdict(&self.0.instance, self.tape()).is_ok()
+        Run { skipped: Some(check), ..Run::default() }.verdict(&self.0, self.tape()).is_ok()
     }
 
     #[track_caller]

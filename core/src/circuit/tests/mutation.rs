@@ -8,10 +8,10 @@ use rand::{RngExt, SeedableRng};
 
 use super::{Case, both_calculi, encode, is_thorough, problem};
 use crate::calculus::Calculus::{Graph, Paper};
-use crate::calculus::{Calculus, Field, Letter, Multiplex, Row, Rule, Tag, TermId};
+use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Row, Tag, TermId};
 use crate::protocol::prove_on;
 use crate::statement::{Claim, Encoding, NodeKind};
-use crate::tables::{Column, Premise, Problem, Proof, Step, StepId};
+use crate::tables::{Column, Derivation, Premise, Problem, Step, StepId};
 use crate::zk::backend::Cheat;
 
 /// Where in `text` a match of node `id` that starts at `start` can end, as a bit set. It shares no code
@@ -54,7 +54,7 @@ fn is_refuted(problem: &Problem) -> bool {
 /// Writes out the rows that the circuit would pad with, so that they can be changed like any other.
 fn with_explicit_padding(mut case: Case) -> Case {
     let sizes = case.sizes();
-    case.add_step(Rule::Pad, &[], Row::default());
+    case.add_step(Inference::Pad, &[], Row::default());
     while case.proof.terms.len() < sizes.terms as usize {
         case.add_term(Row::new(Tag::Union, TermId::EMPTY, TermId::EMPTY));
     }
@@ -121,7 +121,7 @@ fn change_a_cell(case: &mut Case, rng: &mut SmallRng) {
         }
         6 => {
             let step = step.clamp(1, proof.steps.len() - 2);
-            let rule = *proof.calculus.rules().collect::<Vec<_>>().choose(rng).unwrap();
+            let rule = *proof.calculus.rules_in(case.version).collect::<Vec<_>>().choose(rng).unwrap();
             (proof.steps[step].rule, proof.formulas[step].tag) = (rule, rule.instruction().conclusion);
         }
         7 => {
@@ -200,7 +200,7 @@ fn the_verifier_accepts_changed_tables_only_if_the_plaintext_checker_does() {
 fn harmless_tapes(case: &Case) -> HashSet<Vec<u8>> {
     let (sizes, proof) = (case.sizes(), &case.proof);
     let mut tapes = HashSet::new();
-    let mut consider = |change: &dyn Fn(&mut Proof)| {
+    let mut consider = |change: &dyn Fn(&mut Derivation)| {
         let mut other = case.clone();
         change(&mut other.proof);
         if other.proof.check().is_ok() {
@@ -229,7 +229,7 @@ fn harmless_tapes(case: &Case) -> HashSet<Vec<u8>> {
             .for_each(|class| consider(&|proof| proof.alphabet.columns[letter].toggle(class)));
     }
     let padding = proof.steps.len() - 2;
-    for rule in proof.calculus.rules() {
+    for rule in proof.calculus.rules_in(case.version) {
         consider(&|proof| {
             (proof.steps[padding], proof.formulas[padding].tag) =
                 (Step::new(rule, &[]), rule.instruction().conclusion)
@@ -314,7 +314,11 @@ fn every_changed_product_is_caught() {
         for product in (0..products).step_by(every) {
             assert!(!attempt.is_accepted_from(|channel| {
                 prove_on(channel, &attempt.0, |prover| {
-                    super::super::run(&mut Cheat::new(prover).altering_product(product), &attempt.0.instance)
+                    super::super::run_in(
+                        attempt.0.version,
+                        &mut Cheat::new(prover).altering_product(product),
+                        &attempt.0.instance,
+                    )
                 })
             }));
         }

@@ -6,9 +6,10 @@ use std::sync::LazyLock;
 use super::{Attempt, Case, FACTS, Sizes};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{
-    Calculus, Constraint, Field, Letter, Multiplex, Operand, Place, Row, Rule, Source, Spot, Tag, TermId,
+    Calculus, Constraint, Field, Inference, Letter, Multiplex, Operand, Place, Row, Source, Spot, Tag, TermId,
 };
 use crate::tables::{Premise, StepId, StepRows};
+use crate::version::Version;
 use crate::zk::backend::Check;
 
 /// Small pairs whose proofs use, between them, every rule that a generator does.
@@ -35,14 +36,14 @@ fn with_unused_rules() -> Case {
     let (p, q) = case.proof.problem.goal();
     let Premise::Step(goal) = case.proof.steps.last().unwrap().premises[1] else { panic!() };
     let (assumed, equal) = (StepId(0).into(), goal.into());
-    let flipped = case.add_step(Rule::Symm, &[equal], Row::new(Tag::Equal, q, p)).into();
-    case.add_step(Rule::PredCongLEqual, &[equal, equal], Row::new(Tag::Equal, q, q));
-    case.add_step(Rule::PredCongREqual, &[equal, flipped], Row::new(Tag::Equal, p, p));
-    case.add_step(Rule::PredCongLUnequal, &[assumed, equal], Row::new(Tag::Unequal, q, q));
-    case.add_step(Rule::PredCongRUnequal, &[assumed, flipped], Row::new(Tag::Unequal, p, p));
+    let flipped = case.add_step(Inference::Symm, &[equal], Row::new(Tag::Equal, q, p)).into();
+    case.add_step(Inference::PredCongLEqual, &[equal, equal], Row::new(Tag::Equal, q, q));
+    case.add_step(Inference::PredCongREqual, &[equal, flipped], Row::new(Tag::Equal, p, p));
+    case.add_step(Inference::PredCongLUnequal, &[assumed, equal], Row::new(Tag::Unequal, q, q));
+    case.add_step(Inference::PredCongRUnequal, &[assumed, flipped], Row::new(Tag::Unequal, p, p));
     let followed = case.add_term(Row::new(Tag::Concat, p, TermId::BLANK));
-    case.add_step(Rule::ConcatBlankR, &[], Row::new(Tag::Equal, followed, p));
-    for (rule, tag) in [(Rule::DeriveEmpty, Tag::Derive), (Rule::EpsilonEmpty, Tag::Epsilon)] {
+    case.add_step(Inference::ConcatBlankR, &[], Row::new(Tag::Equal, followed, p));
+    for (rule, tag) in [(Inference::DeriveEmpty, Tag::Derive), (Inference::EpsilonEmpty, Tag::Epsilon)] {
         let term = case.add_term(Row::new(tag, TermId::EMPTY, TermId::EMPTY));
         case.add_step(rule, &[], Row::new(Tag::Equal, term, TermId::EMPTY));
     }
@@ -54,18 +55,18 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
         [Graph, Paper].map(|calculus| PAIRS.map(|(left, right)| Case::open(left, right, calculus)));
     let mut cases: Vec<Case> = generated.into_iter().flatten().chain([with_unused_rules()]).collect();
     for case in &mut cases {
-        case.add_step(Rule::Pad, &[], Row::default());
+        case.add_step(Inference::Pad, &[], Row::default());
         case.proof.check().unwrap();
     }
     let is_used =
-        |rule: &Rule| cases.iter().flat_map(|case| &case.proof.steps).any(|step| step.rule == *rule);
-    assert_eq!(Rule::ALL.iter().find(|rule| !is_used(rule)), None);
+        |rule: &Inference| cases.iter().flat_map(|case| &case.proof.steps).any(|step| step.rule == *rule);
+    assert_eq!(Inference::ALL.iter().find(|rule| !is_used(rule)), None);
     cases.sort_by_key(|case| case.proof.step_count());
     cases
 });
 
 /// The steps of this rule, from the smallest proofs up.
-fn uses(calculus: Calculus, rule: Rule) -> impl Iterator<Item = (&'static Case, StepId)> {
+fn uses(calculus: Calculus, rule: Inference) -> impl Iterator<Item = (&'static Case, StepId)> {
     CASES.iter().filter(move |case| case.proof.calculus == calculus).flat_map(move |case| {
         (0..)
             .zip(&case.proof.steps)
@@ -74,12 +75,14 @@ fn uses(calculus: Calculus, rule: Rule) -> impl Iterator<Item = (&'static Case, 
     })
 }
 
-fn sample(calculus: Calculus, rule: Rule) -> (&'static Case, StepId) {
+fn sample(calculus: Calculus, rule: Inference) -> (&'static Case, StepId) {
     uses(calculus, rule).next().unwrap()
 }
 
-fn body_rules() -> impl Iterator<Item = (Calculus, Rule)> {
-    [Graph, Paper].into_iter().flat_map(|calculus| calculus.rules().map(move |rule| (calculus, rule)))
+fn body_rules() -> impl Iterator<Item = (Calculus, Inference)> {
+    [Graph, Paper]
+        .into_iter()
+        .flat_map(|calculus| calculus.rules_in(Version::NEWEST).map(move |rule| (calculus, rule)))
 }
 
 #[test]
@@ -147,7 +150,7 @@ fn only_the_permitted_premise_may_be_a_later_step() {
 #[derive(Clone)]
 struct Excerpt {
     case: &'static Case,
-    steps: [(Rule, StepRows); 3],
+    steps: [(Inference, StepRows); 3],
     /// Which of the three is under test.
     turn: usize,
     walks: Vec<(Row, Vec<(Row, Row)>)>,
@@ -165,7 +168,7 @@ impl Excerpt {
         Self { case, steps, turn, walks: Vec::new() }
     }
 
-    fn rule(&self) -> Rule {
+    fn rule(&self) -> Inference {
         self.steps[self.turn].0
     }
 
@@ -208,7 +211,7 @@ impl Excerpt {
 }
 
 /// Every field that a rule's constraints mention, and that the calculus's rows have room for.
-fn constrained_spots(calculus: Calculus, rule: Rule) -> Vec<Spot> {
+fn constrained_spots(calculus: Calculus, rule: Inference) -> Vec<Spot> {
     let spots = rule.instruction().constraints.iter().flat_map(|constraint| match (*constraint, calculus) {
         (Constraint::Equal(spot, _) | Constraint::Follows(spot, _), _) => vec![spot],
         (Constraint::Covers(slot), _) => vec![(Place::Read(slot), Field::Lo), (Place::Read(slot), Field::Hi)],
@@ -221,7 +224,7 @@ fn constrained_spots(calculus: Calculus, rule: Rule) -> Vec<Spot> {
 /// Breaks each constraint of each rule, and returns the checks that were alone in catching one.
 pub fn break_each_constraint() -> BTreeSet<Check> {
     let frame = [Graph, Paper].into_iter().flat_map(|calculus| {
-        [Rule::Assume, Rule::Pad, calculus.contradiction()].map(|rule| (calculus, rule))
+        [Inference::Assume, Inference::Pad, calculus.contradiction().into()].map(|rule| (calculus, rule))
     });
     let mut alone = BTreeSet::new();
     for (calculus, rule) in body_rules().chain(frame) {
@@ -283,7 +286,9 @@ fn fill_idle_slots(honest: &Excerpt) -> impl Iterator<Item = Excerpt> {
 /// Lies about each end of each kind of walk, and returns the check that alone caught each.
 pub fn break_each_walk() -> BTreeSet<Check> {
     let mut alone = BTreeSet::new();
-    for (lane, rule, onward) in [(0, Rule::SyncCycle, Field::X), (1, Rule::CoinductionNext, Field::A)] {
+    for (lane, rule, onward) in
+        [(0, Inference::SyncCycle, Field::X), (1, Inference::CoinductionNext, Field::A)]
+    {
         let rows_of = |excerpt: &Excerpt| excerpt.case.proof.walk(excerpt.steps[1].1.walks[0]);
         let honest = uses(Paper, rule).map(Excerpt::new).find(|excerpt| rows_of(excerpt).len() >= 2).unwrap();
         let (walk, rows) = (honest.steps[1].1.walks[0], rows_of(&honest));

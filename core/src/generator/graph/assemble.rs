@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lemmas::Goal;
 use super::search::{Bisimulation, Pair, Plan};
-use crate::calculus::{Row, Rule, Tag};
+use crate::calculus::{Inference, Row, Tag};
 use crate::generator::draft::{ASSUMPTION, Draft};
 use crate::limits::Stopped;
 use crate::tables::{Premise, StepId};
@@ -30,12 +30,12 @@ impl<'a> Bisimulation<'a> {
 
         let mut draft = self.lemmas.draft;
         let goal = draft.step(
-            Rule::BisimNormal,
+            Inference::BisimNormal,
             &[left.by, right.by, proved[&root].into()],
             bisim(draft.problem.goal()),
         );
         let contradiction = Row { tag: Tag::Bottom, ..Row::default() };
-        draft.step(Rule::ContraBisim, &[ASSUMPTION.into(), goal.into()], contradiction);
+        draft.step(Inference::ContraBisim, &[ASSUMPTION.into(), goal.into()], contradiction);
         Ok(draft)
     }
 
@@ -66,15 +66,15 @@ impl<'a> Bisimulation<'a> {
                 continue;
             }
             let (rule, premises): (_, &[Premise]) = match plan {
-                Plan::Same => (Rule::BisimRefl, &[]),
+                Plan::Same => (Inference::BisimRefl, &[]),
                 Plan::Peel(tails) => {
-                    (Rule::BisimConcat, &[pair.0.into(), pair.1.into(), proved[&tails].into()])
+                    (Inference::BisimConcat, &[pair.0.into(), pair.1.into(), proved[&tails].into()])
                 }
                 Plan::Split { atoms, rests } => {
                     let (p, q) = (self.lemmas.merge(atoms.0, rests.0)?, self.lemmas.merge(atoms.1, rests.1)?);
-                    (Rule::BisimUnion, &[p.by, q.by, proved[&rests].into(), proved[&atoms].into()])
+                    (Inference::BisimUnion, &[p.by, q.by, proved[&rests].into(), proved[&atoms].into()])
                 }
-                Plan::Expand => (Rule::BisimClose, &self.expand(pair, owed)?),
+                Plan::Expand => (Inference::BisimClose, &self.expand(pair, owed)?),
             };
             proved.insert(pair, self.lemmas.draft.step(rule, premises, bisim(pair)));
             pending.pop();
@@ -86,14 +86,14 @@ impl<'a> Bisimulation<'a> {
         let (p_nullable, q_nullable, overlaps) = self.lemmas.solve(|lemmas| {
             Ok((lemmas.need(Goal::Nullable(p))?, lemmas.need(Goal::Nullable(q))?, lemmas.overlaps(p, q)?))
         })?;
-        let (mut rule, mut so_far) = (Rule::AgreeFirst, Premise::default());
+        let (mut rule, mut so_far) = (Inference::AgreeFirst, Premise::default());
         for run in overlaps {
             self.lemmas.draft.tick()?;
             let premises = [run.first.by.into(), run.second.by.into(), Premise::default(), so_far];
             let agree =
                 self.lemmas.draft.step(rule, &premises, Row::new(Tag::Agree, p, q).over(run.lo, run.hi));
             owed.push((agree, (run.first.derivative, run.second.derivative)));
-            (rule, so_far) = (Rule::AgreeNext, agree.into());
+            (rule, so_far) = (Inference::AgreeNext, agree.into());
         }
         Ok([p_nullable.by, q_nullable.by, so_far])
     }

@@ -1,7 +1,7 @@
 //! E and δ of normal terms. One lemma covers a whole run of letters with the same derivative.
 
 use super::lemmas::{Attempt, Goal, Interrupt, Lemmas, Shown};
-use crate::calculus::{Letter, Row, Rule, Tag, TermId};
+use crate::calculus::{Inference, Letter, Row, Tag, TermId};
 use crate::limits::Stopped;
 use crate::tables::{Premise, StepId};
 
@@ -26,13 +26,13 @@ impl Lemmas<'_> {
     pub(super) fn derive_nullable(&mut self, term: TermId) -> Attempt<Shown> {
         let row = self.draft.row(term);
         let (rule, parts): (_, &[TermId]) = match row.tag {
-            Tag::Empty => (Rule::NullEmpty, &[]),
-            Tag::Blank => (Rule::NullBlank, &[]),
-            Tag::Union if self.accepts_blank(row.a()) => (Rule::NullFirst, &[row.a()]),
-            Tag::Union if self.accepts_blank(row.b()) => (Rule::NullSecond, &[row.b()]),
-            Tag::Union => (Rule::NullNeither, &[row.a(), row.b()]),
-            _ if self.draft.row(row.a()).tag == Tag::Class => (Rule::NullClass, &[]),
-            _ => (Rule::NullLoop, &[row.b()]),
+            Tag::Empty => (Inference::NullEmpty, &[]),
+            Tag::Blank => (Inference::NullBlank, &[]),
+            Tag::Union if self.accepts_blank(row.a()) => (Inference::NullFirst, &[row.a()]),
+            Tag::Union if self.accepts_blank(row.b()) => (Inference::NullSecond, &[row.b()]),
+            Tag::Union => (Inference::NullNeither, &[row.a(), row.b()]),
+            _ if self.draft.row(row.a()).tag == Tag::Class => (Inference::NullClass, &[]),
+            _ => (Inference::NullLoop, &[row.b()]),
         };
         let premises = parts.iter().map(|&part| Ok(self.need(Goal::Nullable(part))?.by));
         let premises: Vec<Premise> = premises.collect::<Attempt<_>>()?;
@@ -64,14 +64,17 @@ impl Lemmas<'_> {
         let start = self.pieces.len();
         let all = (Letter(0), self.draft.alphabet.letter_count);
         match row.tag {
-            Tag::Empty => self.add_piece(Rule::DerEmpty, &[], term, all, TermId::EMPTY),
-            Tag::Blank => self.add_piece(Rule::DerBlank, &[], term, all, TermId::EMPTY),
+            Tag::Empty => self.add_piece(Inference::DerEmpty, &[], term, all, TermId::EMPTY),
+            Tag::Blank => self.add_piece(Inference::DerBlank, &[], term, all, TermId::EMPTY),
             Tag::Union => self.derive_union(term, self.overlaps(row.a(), row.b())?, term.into())?,
             _ if self.draft.row(row.a()).tag == Tag::Class => {
                 for (lo, hi, held) in self.draft.runs(row.a()) {
                     self.draft.tick()?;
-                    let (rule, rest) =
-                        if held { (Rule::DerInside, row.b()) } else { (Rule::DerOutside, TermId::EMPTY) };
+                    let (rule, rest) = if held {
+                        (Inference::DerInside, row.b())
+                    } else {
+                        (Inference::DerOutside, TermId::EMPTY)
+                    };
                     self.add_piece(rule, &[], term, (lo, hi), rest);
                 }
             }
@@ -79,7 +82,7 @@ impl Lemmas<'_> {
                 let once_more = self.cat(self.draft.row(row.a()).a(), term)?;
                 let overlaps = self.overlaps(once_more.term, row.b())?;
                 let unfolded = Row::new(Tag::Union, once_more.term, row.b()).naming(term);
-                let unfolded = self.draft.step(Rule::Unfold, &[term.into(), once_more.by], unfolded);
+                let unfolded = self.draft.step(Inference::Unfold, &[term.into(), once_more.by], unfolded);
                 self.derive_union(term, overlaps, unfolded.into())?;
             }
         }
@@ -98,13 +101,13 @@ impl Lemmas<'_> {
             self.draft.tick()?;
             let mut premises = [first.by.into(), second.by.into(), is_union, Premise::default()];
             let (rule, derivative) = match (first.derivative, second.derivative) {
-                (x, TermId::EMPTY) => (Rule::DerFirst, x),
-                (TermId::EMPTY, y) => (Rule::DerSecond, y),
-                (x, y) if x == y => (Rule::DerBoth, x),
+                (x, TermId::EMPTY) => (Inference::DerFirst, x),
+                (TermId::EMPTY, y) => (Inference::DerSecond, y),
+                (x, y) if x == y => (Inference::DerBoth, x),
                 (x, y) => {
                     let both = self.merge(x, y)?;
                     premises[3] = both.by;
-                    (Rule::DerUnion, both.term)
+                    (Inference::DerUnion, both.term)
                 }
             };
             self.add_piece(rule, &premises, term, (lo, hi), derivative);
@@ -115,7 +118,7 @@ impl Lemmas<'_> {
     /// Adds the next piece of `term`, joined to the one before if their derivative is the same.
     fn add_piece(
         &mut self,
-        rule: Rule,
+        rule: Inference,
         premises: &[Premise],
         term: TermId,
         (lo, hi): (Letter, Letter),
@@ -125,7 +128,7 @@ impl Lemmas<'_> {
         let mut by = self.draft.step(rule, premises, formula.over(lo, hi));
         if let Some(before) = self.pieces.pop_if(|before| lo > Letter(0) && before.derivative == derivative) {
             let joined = formula.over(self.draft.formula(before.by).letter(), hi);
-            by = self.draft.step(Rule::DerJoin, &[before.by.into(), by.into()], joined);
+            by = self.draft.step(Inference::DerJoin, &[before.by.into(), by.into()], joined);
         }
         self.pieces.push(Piece { hi, derivative, by });
     }

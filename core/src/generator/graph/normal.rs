@@ -2,7 +2,7 @@
 
 use super::lemmas::{Attempt, Goal, Lemmas, Shown};
 use super::sets::Merging;
-use crate::calculus::{Row, Rule, Tag, TermId};
+use crate::calculus::{Inference, Row, Tag, TermId};
 use crate::tables::Premise;
 
 impl Lemmas<'_> {
@@ -20,18 +20,18 @@ impl Lemmas<'_> {
     pub(super) fn derive_cat(&mut self, term: TermId, rest: TermId) -> Attempt<Shown> {
         let row = self.draft.row(term);
         let (rule, premises, normal): (_, &[Premise], _) = match row.tag {
-            Tag::Empty => (Rule::CatEmpty, &[], TermId::EMPTY),
-            Tag::Blank => (Rule::CatBlank, &[], rest),
+            Tag::Empty => (Inference::CatEmpty, &[], TermId::EMPTY),
+            Tag::Blank => (Inference::CatBlank, &[], rest),
             Tag::Union => return self.derive_union_cat(term, rest, Merging::Always),
             Tag::Concat => {
                 let tail = self.cat(row.b(), rest)?;
                 let whole = self.cat(row.a(), tail.term)?;
-                (Rule::CatConcat, &[term.into(), tail.by, whole.by], whole.term)
+                (Inference::CatConcat, &[term.into(), tail.by, whole.by], whole.term)
             }
             _ => {
                 let head = self.need(Goal::Head(term))?;
                 let atom = self.draft.concat(head.term, rest);
-                (Rule::CatEqual, &[head.by, atom.into()], atom)
+                (Inference::CatEqual, &[head.by, atom.into()], atom)
             }
         };
         Ok(Shown::new(
@@ -56,7 +56,10 @@ impl Lemmas<'_> {
         let both = self.heap_on(first.term, second.term, merging)?;
         let (premises, conclusion) =
             ([term.into(), first.by, second.by, both.by], Row::new(Tag::Concat, term, rest));
-        Ok(Shown::new(both.term, self.draft.step(Rule::CatUnion, &premises, conclusion.naming(both.term))))
+        Ok(Shown::new(
+            both.term,
+            self.draft.step(Inference::CatUnion, &premises, conclusion.naming(both.term)),
+        ))
     }
 
     pub(super) fn derive_head(&mut self, term: TermId) -> Attempt<Shown> {
@@ -70,7 +73,7 @@ impl Lemmas<'_> {
         self.reached.insert(Goal::Head(star), Shown::new(star, star));
         Ok(Shown::new(
             star,
-            self.draft.step(Rule::StarEqual, &[body.by, stripped.by], Row::new(Tag::Equal, term, star)),
+            self.draft.step(Inference::StarEqual, &[body.by, stripped.by], Row::new(Tag::Equal, term, star)),
         ))
     }
 
@@ -82,12 +85,12 @@ impl Lemmas<'_> {
         let alike = Row::new(Tag::Alike, self.draft.row(leaf).a(), self.draft.row(twin).a());
         let mut so_far = None;
         for (lo, hi, _) in self.draft.runs(leaf) {
-            let rule = if so_far.is_none() { Rule::AlikeFirst } else { Rule::AlikeNext };
+            let rule = if so_far.is_none() { Inference::AlikeFirst } else { Inference::AlikeNext };
             so_far = Some(self.draft.step(rule, so_far.as_slice(), alike.over(lo, hi)).into());
         }
         Shown::new(
             twin,
-            self.draft.step(Rule::ClassEqual, so_far.as_slice(), Row::new(Tag::Equal, leaf, twin)),
+            self.draft.step(Inference::ClassEqual, so_far.as_slice(), Row::new(Tag::Equal, leaf, twin)),
         )
     }
 
@@ -95,19 +98,23 @@ impl Lemmas<'_> {
     pub(super) fn derive_strip(&mut self, term: TermId) -> Attempt<Shown> {
         let row = self.draft.row(term);
         let (rule, premises, stripped): (_, &[Premise], _) = match row.tag {
-            _ if !self.accepts_blank(term) => (Rule::StripNothing, &[], term),
-            Tag::Blank => (Rule::StripBlank, &[], TermId::EMPTY),
-            Tag::Star => (Rule::StripStar, &[], row.a()),
+            _ if !self.accepts_blank(term) => (Inference::StripNothing, &[], term),
+            Tag::Blank => (Inference::StripBlank, &[], TermId::EMPTY),
+            Tag::Star => (Inference::StripStar, &[], row.a()),
             Tag::Union => {
                 let (first, second) = (self.need(Goal::Strip(row.a()))?, self.need(Goal::Strip(row.b()))?);
                 let both = self.merge(first.term, second.term)?;
-                (Rule::StripUnion, &[term.into(), first.by, second.by, both.by], both.term)
+                (Inference::StripUnion, &[term.into(), first.by, second.by, both.by], both.term)
             }
             _ => {
                 let nullable = self.need(Goal::Nullable(term))?;
                 let either = self.draft.union(row.a(), row.b());
                 let stripped = self.need(Goal::Strip(either))?;
-                (Rule::StripConcat, &[term.into(), nullable.by, either.into(), stripped.by], stripped.term)
+                (
+                    Inference::StripConcat,
+                    &[term.into(), nullable.by, either.into(), stripped.by],
+                    stripped.term,
+                )
             }
         };
         Ok(Shown::new(stripped, self.draft.step(rule, premises, Row::new(Tag::SameStar, term, stripped))))

@@ -6,7 +6,7 @@ use super::difference::Differences;
 use super::lemmas::{Lemmas, Shown};
 use crate::calculus::{Letter, Tag, TermId};
 use crate::generator::draft::Draft;
-use crate::generator::{Counterexample, Outcome};
+use crate::generator::{Refutation, Verdict};
 use crate::limits::{Budget, Stopped};
 use crate::statement::Which;
 use crate::tables::{Alphabet, Problem};
@@ -51,7 +51,7 @@ pub fn search<'a>(
     problem: &'a Problem,
     alphabet: &'a Alphabet,
     budget: &'a Budget,
-) -> Result<Outcome<Bisimulation<'a>>, Stopped> {
+) -> Result<Verdict<Bisimulation<'a>>, Stopped> {
     let mut lemmas = Lemmas::new(Draft::new(problem, alphabet, budget));
     let (left, right) = problem.goal();
     let roots =
@@ -65,12 +65,12 @@ pub fn search<'a>(
     if let Some((Tag::Star, tails)) = bisimulation.common_head(root).filter(|_| root.0 != root.1)
         && bisimulation.explore(tails)?.is_none()
     {
-        return Ok(Outcome::Holds(bisimulation));
+        return Ok(Verdict::Holds(bisimulation));
     }
     if bisimulation.settle_subset_of_tails(root)? {
-        return Ok(Outcome::Holds(bisimulation));
+        return Ok(Verdict::Holds(bisimulation));
     }
-    Ok(bisimulation.explore(root)?.map_or(Outcome::Holds(bisimulation), Outcome::Fails))
+    Ok(bisimulation.explore(root)?.map_or(Verdict::Holds(bisimulation), Verdict::Fails))
 }
 
 impl Bisimulation<'_> {
@@ -100,7 +100,7 @@ impl Bisimulation<'_> {
         Ok(true)
     }
 
-    fn explore(&mut self, root: Pair) -> Result<Option<Counterexample>, Stopped> {
+    fn explore(&mut self, root: Pair) -> Result<Option<Refutation>, Stopped> {
         self.depths = FxHashMap::from_iter([(root, 0)]);
         let mut visits = vec![Visit { pair: root, depth: 0, from: None }];
         self.settled.clear();
@@ -112,7 +112,11 @@ impl Bisimulation<'_> {
             let left_accepts = self.lemmas.accepts_blank(pair.0);
             if left_accepts != self.lemmas.accepts_blank(pair.1) {
                 let accepted_by = if left_accepts { Which::Left } else { Which::Right };
-                return Ok(Some(Counterexample { witness: self.spell(&visits, next), accepted_by }));
+                return Ok(Some(Refutation {
+                    witness: self.spell(&visits, next),
+                    accepted_by,
+                    shortest: true,
+                }));
             }
             // A counterexample to a split pair is one to a part. Parts no deeper keep the shortest in reach.
             let successors = match self.plan(pair, depth) {

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::lemmas::{Lemmas, Shown};
-use crate::calculus::{Row, Rule, Tag, TermId};
+use crate::calculus::{Inference, Row, Tag, TermId};
 use crate::limits::Stopped;
 use crate::tables::Premise;
 
@@ -57,13 +57,13 @@ impl Lemmas<'_> {
             let mut parts = |atom, rest| self.prepend(atom, rest).by;
             let (rule, premises) = match x_atom.cmp(&y_atom) {
                 Ordering::Greater => {
-                    (Rule::OrFirst, [parts(x_atom, x_rest), merged.by, whole.by, Premise::default()])
+                    (Inference::OrFirst, [parts(x_atom, x_rest), merged.by, whole.by, Premise::default()])
                 }
                 Ordering::Less => {
-                    (Rule::OrSecond, [parts(y_atom, y_rest), merged.by, whole.by, Premise::default()])
+                    (Inference::OrSecond, [parts(y_atom, y_rest), merged.by, whole.by, Premise::default()])
                 }
                 Ordering::Equal => {
-                    (Rule::OrBoth, [parts(x_atom, x_rest), merged.by, whole.by, parts(y_atom, y_rest)])
+                    (Inference::OrBoth, [parts(x_atom, x_rest), merged.by, whole.by, parts(y_atom, y_rest)])
                 }
             };
             merged = self.conclude_merge(rule, &premises, x, y, whole.term);
@@ -84,13 +84,13 @@ impl Lemmas<'_> {
         let leads = size <= SMALL_SET && self.atoms(set).all(|atom| atom > self.split(top).0);
         if merging == Merging::WhenCheap && !leads && top_size > SMALL_SET.max(2 * size) {
             let heaped = self.draft.union(pile, set);
-            return Ok(self.conclude(Rule::OrSwap, &[heaped.into()], set, pile, heaped));
+            return Ok(self.conclude(Inference::OrSwap, &[heaped.into()], set, pile, heaped));
         }
         let merged = self.merge(set, top)?;
         let Some(below) = below else { return Ok(merged) };
         let whole = self.heap_on(merged.term, below, merging)?;
-        let swapped = self.conclude(Rule::OrSwap, &[whole.by], below, merged.term, whole.term);
-        Ok(self.conclude(Rule::OrSecond, &[pile.into(), merged.by, swapped.by], set, pile, whole.term))
+        let swapped = self.conclude(Inference::OrSwap, &[whole.by], below, merged.term, whole.term);
+        Ok(self.conclude(Inference::OrSecond, &[pile.into(), merged.by, swapped.by], set, pile, whole.term))
     }
 
     /// The set of `atom` and the older atoms in `rest`.
@@ -101,7 +101,7 @@ impl Lemmas<'_> {
         }
         match self.merges.get(&(atom, rest)) {
             Some(&known) => known,
-            None => self.conclude_merge(Rule::OrEmptyR, &[], atom, rest, atom),
+            None => self.conclude_merge(Inference::OrEmptyR, &[], atom, rest, atom),
         }
     }
 
@@ -113,12 +113,12 @@ impl Lemmas<'_> {
         } else if let Some(&known) = self.merges.get(&(x, y)) {
             known
         } else if x == TermId::EMPTY {
-            self.conclude_merge(Rule::OrEmptyL, &[], x, y, y)
+            self.conclude_merge(Inference::OrEmptyL, &[], x, y, y)
         } else if x == y {
-            self.conclude_merge(Rule::OrSelf, &[], x, y, x)
+            self.conclude_merge(Inference::OrSelf, &[], x, y, x)
         } else if y_leads {
             let swapped = self.prepend(y, x);
-            self.conclude_merge(Rule::OrSwap, &[swapped.by], x, y, swapped.term)
+            self.conclude_merge(Inference::OrSwap, &[swapped.by], x, y, swapped.term)
         } else {
             return None;
         })
@@ -126,7 +126,7 @@ impl Lemmas<'_> {
 
     fn conclude_merge(
         &mut self,
-        rule: Rule,
+        rule: Inference,
         premises: &[Premise],
         x: TermId,
         y: TermId,
@@ -137,7 +137,14 @@ impl Lemmas<'_> {
         merged
     }
 
-    fn conclude(&mut self, rule: Rule, premises: &[Premise], x: TermId, y: TermId, union: TermId) -> Shown {
+    fn conclude(
+        &mut self,
+        rule: Inference,
+        premises: &[Premise],
+        x: TermId,
+        y: TermId,
+        union: TermId,
+    ) -> Shown {
         Shown::new(union, self.draft.step(rule, premises, Row::new(Tag::Union, x, y).naming(union)))
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::calculus::{Letter, Row, Rule, Tag, TermId};
+use crate::calculus::{Inference, Letter, Row, Tag, TermId};
 use crate::generator::draft::{Draft, Twins};
 use crate::limits::{Limit, Stopped};
 use crate::tables::{Premise, StepId};
@@ -40,31 +40,31 @@ impl<'a> Reasoner<'a> {
         self.draft.tick()
     }
 
-    pub fn step(&mut self, rule: Rule, premises: &[StepId], conclusion: Row) -> StepId {
+    pub fn step(&mut self, rule: Inference, premises: &[StepId], conclusion: Row) -> StepId {
         *self.derived.entry(conclusion).or_insert_with(|| {
             let premises: Vec<Premise> = premises.iter().map(|&step| step.into()).collect();
             self.draft.step(rule, &premises, conclusion)
         })
     }
 
-    pub fn equate(&mut self, rule: Rule, premises: &[StepId], from: TermId, to: TermId) -> Equation {
+    pub fn equate(&mut self, rule: Inference, premises: &[StepId], from: TermId, to: TermId) -> Equation {
         let step = (from != to).then(|| self.step(rule, premises, Row::new(Tag::Equal, from, to)));
         Equation { from, to, step }
     }
 
     pub fn cite(&mut self, equation: Equation) -> StepId {
-        equation
-            .step
-            .unwrap_or_else(|| self.step(Rule::Refl, &[], Row::new(Tag::Equal, equation.from, equation.to)))
+        equation.step.unwrap_or_else(|| {
+            self.step(Inference::Refl, &[], Row::new(Tag::Equal, equation.from, equation.to))
+        })
     }
 
     pub fn flip(&mut self, equation: Equation) -> Equation {
-        self.equate(Rule::Symm, equation.step.as_slice(), equation.to, equation.from)
+        self.equate(Inference::Symm, equation.step.as_slice(), equation.to, equation.from)
     }
 
     pub fn chain(&mut self, first: Equation, second: Equation) -> Equation {
         match (first.step, second.step) {
-            (Some(x), Some(y)) => self.equate(Rule::Trans, &[x, y], first.from, second.to),
+            (Some(x), Some(y)) => self.equate(Inference::Trans, &[x, y], first.from, second.to),
             (_, None) => first,
             (None, _) => second,
         }
@@ -80,11 +80,11 @@ impl<'a> Reasoner<'a> {
     pub fn match_all(&mut self, p: TermId, q: TermId, blank: Equation, derivatives: &[Equation]) -> Equation {
         let matched = Row::new(Tag::Matched, p, q);
         let blank = self.cite(blank);
-        let mut so_far = self.step(Rule::MatchStart, &[blank], matched);
+        let mut so_far = self.step(Inference::MatchStart, &[blank], matched);
         for (covered, &equation) in (1..).zip(derivatives) {
             let premises = [so_far, self.cite(equation)];
-            so_far = self.step(Rule::MatchNext, &premises, matched.at_letter(Letter(covered)));
+            so_far = self.step(Inference::MatchNext, &premises, matched.at_letter(Letter(covered)));
         }
-        self.equate(Rule::MatchClose, &[so_far], p, q)
+        self.equate(Inference::MatchClose, &[so_far], p, q)
     }
 }

@@ -1,7 +1,7 @@
 //! The paper's `reduce` and `normalize` in one: rewrites any term to its normal form, with a proof.
 
 use super::equality::{Equation, Reasoner};
-use crate::calculus::{Letter, Row, Rule, Tag, TermId};
+use crate::calculus::{Inference, Letter, Row, Tag, TermId};
 use crate::limits::Stopped;
 use crate::tables::StepId;
 
@@ -70,17 +70,17 @@ impl Reasoner<'_> {
     fn reduce_children(&mut self, term: TermId, row: Row) -> Attempt<Equation> {
         let a = self.need(row.a())?;
         let (rule, rebuilt, b) = match row.tag {
-            Tag::Star => (Rule::FunCong1Star, self.draft.star(a.to), None),
-            Tag::Epsilon => (Rule::FunCong1Epsilon, self.draft.epsilon(a.to), None),
-            Tag::Derive => (Rule::FunCong1Derive, self.draft.derive(row.letter(), a.to), None),
+            Tag::Star => (Inference::FunCong1Star, self.draft.star(a.to), None),
+            Tag::Epsilon => (Inference::FunCong1Epsilon, self.draft.epsilon(a.to), None),
+            Tag::Derive => (Inference::FunCong1Derive, self.draft.derive(row.letter(), a.to), None),
             Tag::Union => {
                 let b = self.need(row.b())?;
-                (Rule::FunCong2Union, self.draft.union(a.to, b.to), Some(b))
+                (Inference::FunCong2Union, self.draft.union(a.to, b.to), Some(b))
             }
             _ => {
                 // What follows ∅ is about to be dropped.
                 let b = if a.to == EMPTY { Equation::trivial(row.b()) } else { self.need(row.b())? };
-                (Rule::FunCong2Concat, self.draft.concat(a.to, b.to), Some(b))
+                (Inference::FunCong2Concat, self.draft.concat(a.to, b.to), Some(b))
             }
         };
         if rebuilt == term {
@@ -97,29 +97,29 @@ impl Reasoner<'_> {
         let (rule, to) = match row.tag {
             Tag::Epsilon => return self.rewrite_epsilon(term, first),
             Tag::Derive => self.rewrite_derivative(row.letter(), a),
-            Tag::Concat if a == EMPTY => (Rule::ConcatEmptyL, EMPTY),
-            Tag::Concat if b == EMPTY => (Rule::ConcatEmptyR, EMPTY),
-            Tag::Concat if a == BLANK => (Rule::ConcatBlankL, b),
-            Tag::Concat if b == BLANK => (Rule::ConcatBlankR, a),
-            Tag::Union if b == EMPTY => (Rule::UnionEmpty, a),
-            Tag::Union if a == b => (Rule::UnionSelf, a),
-            Tag::Union if a == EMPTY => (Rule::UnionComm, self.draft.union(b, a)),
+            Tag::Concat if a == EMPTY => (Inference::ConcatEmptyL, EMPTY),
+            Tag::Concat if b == EMPTY => (Inference::ConcatEmptyR, EMPTY),
+            Tag::Concat if a == BLANK => (Inference::ConcatBlankL, b),
+            Tag::Concat if b == BLANK => (Inference::ConcatBlankR, a),
+            Tag::Union if b == EMPTY => (Inference::UnionEmpty, a),
+            Tag::Union if a == b => (Inference::UnionSelf, a),
+            Tag::Union if a == EMPTY => (Inference::UnionComm, self.draft.union(b, a)),
             Tag::Union | Tag::Concat if first.tag == row.tag => {
                 let rest = self.draft.binary(row.tag, first.b(), b);
                 let nested = self.draft.binary(row.tag, first.a(), rest);
-                let rule = if row.tag == Tag::Union { Rule::UnionAssoc } else { Rule::ConcatAssoc };
+                let rule = if row.tag == Tag::Union { Inference::UnionAssoc } else { Inference::ConcatAssoc };
                 let backwards = self.equate(rule, &[], nested, term);
                 return Ok(self.flip(backwards));
             }
             Tag::Union => match self.draft.row(b) {
                 second if second.tag == Tag::Union && a >= second.a() => {
                     let front = self.draft.union(a, second.a());
-                    (Rule::UnionAssoc, self.draft.union(front, second.b()))
+                    (Inference::UnionAssoc, self.draft.union(front, second.b()))
                 }
-                second if second.tag != Tag::Union && a > b => (Rule::UnionComm, self.draft.union(b, a)),
-                _ => (Rule::Refl, term),
+                second if second.tag != Tag::Union && a > b => (Inference::UnionComm, self.draft.union(b, a)),
+                _ => (Inference::Refl, term),
             },
-            _ => (Rule::Refl, term),
+            _ => (Inference::Refl, term),
         };
         Ok(self.equate(rule, &[], term, to))
     }
@@ -127,12 +127,18 @@ impl Reasoner<'_> {
     fn rewrite_epsilon(&mut self, term: TermId, inner: Row) -> Attempt<Equation> {
         // One child with this answer settles the node; otherwise both are needed.
         let (settling, [by_first, by_second, by_both]) = match inner.tag {
-            Tag::Empty => return Ok(self.equate(Rule::EpsilonEmpty, &[], term, EMPTY)),
-            Tag::Blank => return Ok(self.equate(Rule::EpsilonBlank, &[], term, BLANK)),
-            Tag::Class => return Ok(self.equate(Rule::EpsilonChar, &[], term, EMPTY)),
-            Tag::Star => return Ok(self.equate(Rule::EpsilonStar, &[], term, BLANK)),
-            Tag::Union => (BLANK, [Rule::EpsilonUnionPos1, Rule::EpsilonUnionPos2, Rule::EpsilonUnionNeg]),
-            _ => (EMPTY, [Rule::EpsilonConcatNeg1, Rule::EpsilonConcatNeg2, Rule::EpsilonConcatPos]),
+            Tag::Empty => return Ok(self.equate(Inference::EpsilonEmpty, &[], term, EMPTY)),
+            Tag::Blank => return Ok(self.equate(Inference::EpsilonBlank, &[], term, BLANK)),
+            Tag::Class => return Ok(self.equate(Inference::EpsilonChar, &[], term, EMPTY)),
+            Tag::Star => return Ok(self.equate(Inference::EpsilonStar, &[], term, BLANK)),
+            Tag::Union => (
+                BLANK,
+                [Inference::EpsilonUnionPos1, Inference::EpsilonUnionPos2, Inference::EpsilonUnionNeg],
+            ),
+            _ => (
+                EMPTY,
+                [Inference::EpsilonConcatNeg1, Inference::EpsilonConcatNeg2, Inference::EpsilonConcatPos],
+            ),
         };
         let mut premises = Vec::new();
         for (child, rule) in [(inner.a(), by_first), (inner.b(), by_second)] {
@@ -147,29 +153,29 @@ impl Reasoner<'_> {
         Ok(self.equate(by_both, &premises, term, TermId::of_bool(settling == EMPTY)))
     }
 
-    fn rewrite_derivative(&mut self, letter: Letter, of: TermId) -> (Rule, TermId) {
+    fn rewrite_derivative(&mut self, letter: Letter, of: TermId) -> (Inference, TermId) {
         let draft = &mut self.draft;
         let inner = draft.row(of);
         match inner.tag {
-            Tag::Empty => (Rule::DeriveEmpty, EMPTY),
-            Tag::Blank => (Rule::DeriveBlank, EMPTY),
+            Tag::Empty => (Inference::DeriveEmpty, EMPTY),
+            Tag::Blank => (Inference::DeriveBlank, EMPTY),
             Tag::Class if draft.alphabet.holds(draft.class_position(of), letter) => {
-                (Rule::DeriveCharSame, BLANK)
+                (Inference::DeriveCharSame, BLANK)
             }
-            Tag::Class => (Rule::DeriveCharDifferent, EMPTY),
+            Tag::Class => (Inference::DeriveCharDifferent, EMPTY),
             Tag::Union => {
                 let (first, second) = (draft.derive(letter, inner.a()), draft.derive(letter, inner.b()));
-                (Rule::DeriveUnion, draft.union(first, second))
+                (Inference::DeriveUnion, draft.union(first, second))
             }
             Tag::Concat => {
                 let (first, second) = (draft.derive(letter, inner.a()), draft.derive(letter, inner.b()));
                 let skippable = draft.epsilon(inner.a());
                 let (within, past) = (draft.concat(first, inner.b()), draft.concat(skippable, second));
-                (Rule::DeriveConcat, draft.union(within, past))
+                (Inference::DeriveConcat, draft.union(within, past))
             }
             _ => {
                 let body = draft.derive(letter, inner.a());
-                (Rule::DeriveStar, draft.concat(body, of))
+                (Inference::DeriveStar, draft.concat(body, of))
             }
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::equality::{Equation, Reasoner};
-use crate::calculus::{Letter, Row, Rule, Tag, TermId};
+use crate::calculus::{Inference, Letter, Row, Tag, TermId};
 use crate::generator::draft::{ASSUMPTION, Draft};
 use crate::limits::{Budget, Stopped};
 use crate::tables::{Alphabet, Problem, StepId};
@@ -58,7 +58,7 @@ pub fn prove<'a>(
     let mut reasoner = unroller.reasoner;
     let goal = reasoner.bridge(left, normal_forms, right);
     let goal = reasoner.cite(goal);
-    reasoner.step(Rule::Contra, &[ASSUMPTION, goal], Row { tag: Tag::Bottom, ..Row::default() });
+    reasoner.step(Inference::Contra, &[ASSUMPTION, goal], Row { tag: Tag::Bottom, ..Row::default() });
     Ok(reasoner.draft)
 }
 
@@ -98,7 +98,10 @@ impl Unroller<'_> {
         if let Some(&anchor) = self.depths.get(&pair) {
             let cycle = self.path[anchor..].to_vec();
             let premises = self.derivatives(pair, &cycle)?.map(|equation| self.reasoner.cite(equation));
-            return Ok(Some(Closed::Sync { anchor, step: self.sync(Rule::SyncCycle, &premises, anchor) }));
+            return Ok(Some(Closed::Sync {
+                anchor,
+                step: self.sync(Inference::SyncCycle, &premises, anchor),
+            }));
         }
         self.depths.insert(pair, self.frames.len());
         self.frames.push(Frame { pair, branches: Vec::new() });
@@ -117,7 +120,7 @@ impl Unroller<'_> {
             None => Closed::Equal(self.by_match(pair, &branches)?),
             Some(anchor) => match self.by_coinduction(anchor, &branches)? {
                 step if anchor == depth => {
-                    Closed::Equal(self.reasoner.equate(Rule::SyncEmpty, &[step], pair[0], pair[1]))
+                    Closed::Equal(self.reasoner.equate(Inference::SyncEmpty, &[step], pair[0], pair[1]))
                 }
                 step => Closed::Sync { anchor, step },
             },
@@ -146,15 +149,18 @@ impl Unroller<'_> {
         let agreement = self.agreement(pair, &letters)?;
         let agreement = self.reasoner.cite(agreement);
         let synced = Row::new(Tag::Synced, pair[0], pair[1]).on_string(self.reasoner.draft.string(&letters));
-        let mut so_far = self.reasoner.step(Rule::CoinductionStart, &[agreement], synced);
+        let mut so_far = self.reasoner.step(Inference::CoinductionStart, &[agreement], synced);
         for (letter, &branch) in (0..).map(Letter).zip(branches) {
             self.path.push(letter);
             let sync = self.lift(branch, anchor)?;
             self.path.pop();
-            so_far =
-                self.reasoner.step(Rule::CoinductionNext, &[so_far, sync], synced.at_letter(letter.next()));
+            so_far = self.reasoner.step(
+                Inference::CoinductionNext,
+                &[so_far, sync],
+                synced.at_letter(letter.next()),
+            );
         }
-        Ok(self.sync(Rule::CoinductionClose, &[so_far], anchor))
+        Ok(self.sync(Inference::CoinductionClose, &[so_far], anchor))
     }
 
     /// Restates what is known at the end of the path as a Sync of the pair at depth `target`.
@@ -165,26 +171,27 @@ impl Unroller<'_> {
                 let letters = self.path[target..].to_vec();
                 let equal = self.equal_derivatives(self.frames[target].pair, &letters, normal_forms)?;
                 let equal = self.reasoner.cite(equal);
-                return Ok(self.sync(Rule::EqualSync, &[equal], target));
+                return Ok(self.sync(Inference::EqualSync, &[equal], target));
             }
         };
         for depth in (target..anchor).rev() {
             let [p, q] = self.derivatives(self.frames[depth].pair, &[self.path[depth]])?;
             let string = self.reasoner.draft.string(&self.path[depth + 1..]);
-            for (rule, equation, right) in [(Rule::PredCongLSync, p, q.to), (Rule::PredCongRSync, q, q.from)]
+            for (rule, equation, right) in
+                [(Inference::PredCongLSync, p, q.to), (Inference::PredCongRSync, q, q.from)]
             {
                 let backwards = self.reasoner.flip(equation);
                 let premises = [step, self.reasoner.cite(backwards)];
                 step =
                     self.reasoner.step(rule, &premises, Row::new(Tag::Sync, p.from, right).on_string(string));
             }
-            step = self.sync(Rule::SyncFold, &[step], depth);
+            step = self.sync(Inference::SyncFold, &[step], depth);
         }
         Ok(step)
     }
 
     /// Concludes Sync of the pair at depth `anchor`, on the letters from there on.
-    fn sync(&mut self, rule: Rule, premises: &[StepId], anchor: usize) -> StepId {
+    fn sync(&mut self, rule: Inference, premises: &[StepId], anchor: usize) -> StepId {
         let [p, q] = self.frames[anchor].pair;
         let string = self.reasoner.draft.string(&self.path[anchor..]);
         self.reasoner.step(rule, premises, Row::new(Tag::Sync, p, q).on_string(string))

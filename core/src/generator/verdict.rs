@@ -1,0 +1,38 @@
+//! The answer to a claim.
+
+use std::fmt;
+
+use crate::statement::Which;
+
+/// A string that one side accepts and the other does not.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refutation {
+    pub witness: String,
+    pub accepted_by: Which,
+    /// Whether it is known that no shorter string refutes the claim.
+    pub shortest: bool,
+}
+
+impl fmt::Debug for Refutation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Refutation(..)")
+    }
+}
+
+/// A claim holds or fails, so unlike other enums here this one will never grow.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict<T> {
+    Holds(T),
+    Fails(Refutation),
+}
+
+impl<T> Verdict<T> {
+    /// Carries on from a claim that holds.
+    pub fn try_map<U, E>(self, next: impl FnOnce(T) -> Result<U, E>) -> Result<Verdict<U>, E> {
+        match self {
+            Self::Holds(value) => next(value).map(Verdict::Holds),
+            Self::Fails(refutation) => Ok(Verdict::Fails(refutation)),
+        }
+    }
+}
