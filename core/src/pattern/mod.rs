@@ -11,6 +11,8 @@ mod error;
 mod lower;
 mod measure;
 mod ranges;
+mod reading;
+mod refusal;
 mod regex;
 mod respell;
 #[allow(dead_code)]
@@ -19,6 +21,8 @@ mod tree;
 use serde::{Deserialize, Serialize};
 
 pub use error::{PatternError, SyntaxError, SyntaxErrorKind, Warning, WarningKind};
+pub use reading::{Engine, Reading, UnknownEngine};
+pub use refusal::ReadError;
 pub use regex::{CharIndex, CharRange, Class, ClassId, Node, NodeId, Regex};
 
 use crate::limits::{Limit, Limits};
@@ -39,6 +43,21 @@ pub struct ReadOptions {
 pub struct Parsed {
     pub regex: Regex,
     pub warnings: Vec<Warning>,
+}
+
+/// Reads a pattern, as its leading directives say.
+pub fn read(text: &str, options: ReadOptions, limits: &Limits) -> Result<Parsed, ReadError> {
+    Ok(parse(text, options, limits)?)
+}
+
+/// The spellings in a text without directives that `engine` reads otherwise than the default reading does: the
+/// column and the difference, for the first of each kind.
+pub(crate) fn disputed_spellings(
+    _text: &str,
+    _options: ReadOptions,
+    _engine: Engine,
+) -> Vec<(usize, &'static str)> {
+    Vec::new()
 }
 
 /// Reads a pattern.

@@ -9,7 +9,7 @@ use super::format::{Document, VERSION};
 use super::{Digest, FormatError};
 use crate::labels;
 use crate::limits::Limits;
-use crate::pattern::{self, Parsed, PatternError, ReadOptions};
+use crate::pattern::{self, Parsed, PatternError, ReadError, ReadOptions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -24,6 +24,22 @@ pub enum Claim {
 
 impl Claim {
     /// Reads one side: the left side of `Member` is plain text, and every other side is a pattern.
+    pub fn read_side(
+        self,
+        which: Which,
+        text: &str,
+        options: ReadOptions,
+        limits: &Limits,
+    ) -> Result<Parsed, ReadError> {
+        match (self, which) {
+            (Self::Member, Which::Left) => {
+                Ok(Parsed { regex: pattern::literal(text, limits)?, warnings: Vec::new() })
+            }
+            _ => pattern::read(text, options, limits),
+        }
+    }
+
+    /// [`Self::read_side`], with the nearest [`PatternError`] for a refusal.
     pub fn read(
         self,
         which: Which,
@@ -31,12 +47,7 @@ impl Claim {
         options: ReadOptions,
         limits: &Limits,
     ) -> Result<Parsed, PatternError> {
-        match (self, which) {
-            (Self::Member, Which::Left) => {
-                Ok(Parsed { regex: pattern::literal(text, limits)?, warnings: Vec::new() })
-            }
-            _ => pattern::parse(text, options, limits),
-        }
+        Ok(self.read_side(which, text, options, limits)?)
     }
 }
 
