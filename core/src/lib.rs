@@ -2,6 +2,7 @@
 //!
 //! Data flows one way: pattern → generator → tables → circuit → zk. This crate opens no socket or file.
 
+pub mod advice;
 pub mod calculus;
 pub mod circuit;
 pub mod generator;
