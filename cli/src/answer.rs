@@ -1,5 +1,6 @@
 //! The answer to one claim, as JSON and in words.
 
+use crepe_core::generator::Refutation;
 use crepe_core::statement::{Claim, Statement, Which};
 use crepe_proto::v1::{self, SubmissionState};
 use serde::Serialize;
@@ -9,6 +10,7 @@ use crate::failure::{Exit, Failure, Result};
 use crate::output::Console;
 use crate::output::escape::quoted;
 use crate::service::{self, embedded_json, required};
+use crate::warnings::Warnings;
 
 #[derive(Serialize)]
 #[serde(tag = "result", rename_all = "lowercase")]
@@ -17,10 +19,16 @@ pub enum Answer {
     Fails {
         witness: String,
         accepted_by: Which,
+        #[serde(skip_serializing_if = "is_true")]
+        shortest: bool,
     },
     /// A submission that was stored, and not waited for.
     Pending(Stored),
     Error(Failure),
+}
+
+fn is_true(value: &bool) -> bool {
+    *value
 }
 
 /// How far a claim that holds was taken.
@@ -105,6 +113,12 @@ pub fn meaning(claim: Claim) -> &'static str {
     }
 }
 
+impl From<Refutation> for Answer {
+    fn from(Refutation { witness, accepted_by, shortest, .. }: Refutation) -> Self {
+        Self::Fails { witness, accepted_by, shortest }
+    }
+}
+
 impl Answer {
     /// What a submission's job has found.
     pub fn of(submission: &v1::Submission) -> Result<Self> {
@@ -119,7 +133,7 @@ impl Answer {
             SubmissionState::Fails => {
                 let found = required(submission.counterexample.as_ref())?;
                 let accepted_by = required(service::which(found.accepted_by()))?;
-                Self::Fails { witness: found.witness.clone(), accepted_by }
+                Self::Fails { witness: found.witness.clone(), accepted_by, shortest: true }
             }
             SubmissionState::Queued | SubmissionState::Generating => Self::Pending(Stored::of(submission)?),
             SubmissionState::Error | SubmissionState::Unspecified => {
@@ -140,11 +154,12 @@ impl Answer {
     pub fn verdict(&self) -> String {
         match self {
             Self::Holds(evidence) => format!("holds: {}", meaning(evidence.claim)),
-            Self::Fails { witness, accepted_by } => {
+            Self::Fails { witness, accepted_by, shortest } => {
                 let other = if *accepted_by == Which::Left { Which::Right } else { Which::Left };
                 format!(
-                    "fails: the {accepted_by} side accepts {}, and the {other} side does not",
-                    quoted(witness)
+                    "fails: the {accepted_by} side accepts {}, and the {other} side does not{}",
+                    quoted(witness),
+                    if *shortest { "" } else { " (a shorter text may show it too)" }
                 )
             }
             Self::Pending(stored) => {
@@ -161,20 +176,20 @@ impl Answer {
     }
 
     /// Shows the answer, and after a syntax error the place in the `text` of the side at fault.
-    pub fn show_about<'a>(self, console: &Console, text: impl FnOnce(Option<Which>) -> &'a str) -> Exit {
+    pub fn show_about<'a>(self, warnings: &Warnings, text: impl FnOnce(Option<Which>) -> &'a str) -> Exit {
         let fault = self.syntax_fault();
-        let exit = self.show(console);
+        let exit = self.show(warnings);
         if let Some((side, column)) = fault {
-            console.point_at(text(side), column);
+            warnings.console.point_at(text(side), column);
         }
         exit
     }
 
     /// Shows the only answer of a command.
-    pub fn show(self, console: &Console) -> Exit {
-        let exit = self.exit();
+    pub fn show(self, warnings: &Warnings) -> Exit {
+        let (exit, console) = (self.exit(), warnings.console);
         match self {
-            _ if console.json => console.json_line(&self),
+            _ if console.json => warnings.report(&self, || ()),
             Self::Error(_) => console.note(self.verdict()),
             _ => {
                 console.line(self.verdict());

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
-use std::path::Path;
 
 use crepe_core::limits::Limits;
-use crepe_core::statement::Which;
+use crepe_core::statement::{Claim, Which};
 use crepe_proto::v1;
 use serde::Serialize;
 use serde_json::value::RawValue;
@@ -13,10 +12,12 @@ use serde_json::value::RawValue;
 use crate::answer::Answer;
 use crate::args::{ClaimArgs, ProofArgs};
 use crate::failure::{Exit, Failure, Result};
-use crate::input::batch::Batch;
-use crate::input::{self, Private};
+use crate::input::batch::{Batch, Line};
+use crate::input::{self, Content, Origin, Private};
+use crate::operand::Operand;
 use crate::output::Console;
-use crate::service;
+use crate::settings::Settings;
+use crate::warnings::{Warning, Warnings};
 
 /// Enough to name every stray field of a real file, and a bound on what is remembered.
 const MAX_FIELD_WARNINGS: usize = 16;
@@ -25,51 +26,57 @@ pub const SIDES: [Which; 2] = [Which::Left, Which::Right];
 
 /// One claim to answer.
 pub struct Case<'a> {
-    pub args: &'a ClaimArgs,
-    console: &'a Console,
-    texts: [Private; 2],
-    /// Names the line in a batch, and is otherwise empty.
-    prefix: String,
+    pub claim: Claim,
+    operands: [Operand; 2],
+    warnings: &'a Warnings<'a>,
 }
 
 impl Case<'_> {
-    pub fn text(&self, which: Which) -> &str {
-        &self.texts[usize::from(which == Which::Right)]
+    pub fn side(&self, which: Which) -> &Operand {
+        &self.operands[usize::from(which == Which::Right)]
     }
 
     pub fn patterns(&self) -> [v1::Pattern; 2] {
-        SIDES.map(|which| v1::Pattern::new(self.text(which), self.args.options(which)))
+        self.operands.each_ref().map(Operand::to_send)
     }
 
-    pub fn warn(&self, which: Which, warning: impl Display) {
-        self.console.warn(format_args!("{}{which} pattern: {warning}", self.prefix));
+    pub fn warn(&self, warning: impl Into<Warning>) {
+        let warning: Warning = warning.into();
+        self.warnings.add(match warning.side {
+            Some(which) => self.side(which).locate_warning(warning),
+            None => warning,
+        });
     }
 
     pub fn warn_if_outgrown(&self, proof: &ProofArgs, submission: &v1::Submission) {
         for size in proof.outgrown(submission) {
-            self.console.warn(format_args!(
-                "{}the proof outgrows --pad-{size}, and a verifier will see that",
-                self.prefix
-            ));
+            self.warn(Warning::new(format!("the proof outgrows --pad-{size}, and a verifier will see that")));
         }
     }
 
     pub fn warn_of(&self, submission: &v1::Submission) {
-        for warning in &submission.warnings {
-            self.warn(service::which(warning.side()).unwrap_or(Which::Left), &warning.message);
+        submission.warnings.iter().for_each(|warning| self.warn(warning));
+    }
+
+    fn answer(&self, decide: &mut impl FnMut(&Case) -> Result<Answer>) -> Answer {
+        match decide(self).unwrap_or_else(Answer::Error) {
+            Answer::Error(failure @ Failure { side: Some(which), .. }) => {
+                Answer::Error(self.side(which).locate_failure(failure))
+            }
+            answer => answer,
         }
     }
 }
 
 /// The claims of one command, read as far as they can be before any service is started.
 pub struct Claims<'a> {
-    args: &'a ClaimArgs,
-    console: &'a Console,
+    settings: Settings,
+    warnings: Warnings<'a>,
     source: Source,
 }
 
 enum Source {
-    One([Private; 2]),
+    One([Operand; 2]),
     Batch(Batch),
 }
 
@@ -82,67 +89,84 @@ struct BatchAnswer<'a> {
 }
 
 impl<'a> Claims<'a> {
-    pub fn read(args: &'a ClaimArgs, limits: &Limits, console: &'a Console) -> Result<Self> {
+    pub fn read(args: &ClaimArgs, limits: &Limits, console: &'a Console) -> Result<Self> {
         Self::read_sides(args, [true; 2], limits, console)
     }
 
     /// A side that is not `wanted` takes no argument, and its text is empty.
     pub fn read_sides(
-        args: &'a ClaimArgs,
+        args: &ClaimArgs,
         wanted: [bool; 2],
         limits: &Limits,
         console: &'a Console,
     ) -> Result<Self> {
+        let (settings, warnings) = (args.settings(), Warnings::new(console));
         if let Some(path) = &args.batch {
-            return Ok(Self { args, console, source: Source::Batch(Batch::open(path, limits)?) });
+            return Ok(Self { settings, warnings, source: Source::Batch(Batch::open(path, limits)?) });
         }
-        let files = [args.left_file.as_deref(), args.right_file.as_deref()];
-        if files.iter().all(|file| file.is_some_and(input::is_stdin)) {
-            return Err(Failure::bad_input("only one of the two patterns can come from standard input"));
-        }
-        let mut words = args.left.iter().chain(&args.right);
-        let needed = files.iter().zip(wanted).filter(|(file, wanted)| *wanted && file.is_none()).count();
-        let given = words.clone().count();
-        if given != needed {
-            return Err(Failure::bad_input(format!(
-                "a claim has two sides, but {} were given; name each once, as an argument or with --left-file or --right-file",
-                2 - needed + given
-            )));
-        }
-        let mut side = |file: Option<&Path>, wanted: bool| match file {
-            Some(path) => args.read.read_file(path, limits, console),
-            None => Ok(wanted.then(|| words.next().cloned()).flatten().unwrap_or_default().into()),
+        let [left, right] = origins(args, wanted)?;
+        let read = |which, origin: Option<Origin>, content| {
+            let warn = |warning: Warning| warnings.add(warning.on(Some(which)));
+            origin.map_or(Ok(Private::default()), |origin| args.read.read(origin, content, limits, &warn))
         };
-        Ok(Self {
-            args,
-            console,
-            source: Source::One([side(files[0], wanted[0])?, side(files[1], wanted[1])?]),
-        })
+        let pattern = |which, origin| settings.pattern(which, read(which, origin, Content::Pattern)?);
+        let operands = if settings.claim == Claim::Member {
+            let right = pattern(Which::Right, right)?;
+            let content = Content::text(settings.text_is_bytes(&right.text));
+            [Operand::plain(read(Which::Left, left, content)?), right]
+        } else {
+            [pattern(Which::Left, left)?, pattern(Which::Right, right)?]
+        };
+        Ok(Self { settings, warnings, source: Source::One(operands) })
     }
 
     /// Shows `decide`'s answer to each claim, and returns the highest exit status.
     pub fn answer(self, mut decide: impl FnMut(&Case) -> Result<Answer>) -> Result<Exit> {
-        let Self { args, console, source } = self;
-        let mut decide = |case: &Case| decide(case).unwrap_or_else(Answer::Error);
+        let Self { settings, warnings, source } = self;
         match source {
-            Source::One(texts) => {
-                let case = Case { args, console, texts, prefix: String::new() };
-                Ok(decide(&case).show_about(console, |side| side.map_or("", |side| case.text(side))))
+            Source::One(operands) => {
+                let case = Case { claim: settings.claim, operands, warnings: &warnings };
+                let written = |side: Option<Which>| side.map_or("", |side| &case.side(side).written);
+                Ok(case.answer(&mut decide).show_about(&warnings, written))
             }
-            Source::Batch(batch) => answer_batch(batch, args, console, decide),
+            Source::Batch(batch) => answer_batch(batch, settings, warnings.console, decide),
         }
     }
 }
 
+/// Where each `wanted` side comes from.
+fn origins(args: &ClaimArgs, wanted: [bool; 2]) -> Result<[Option<Origin<'_>>; 2]> {
+    let files = [args.left_file.as_deref(), args.right_file.as_deref()];
+    if files.iter().all(|file| file.is_some_and(input::is_stdin)) {
+        return Err(Failure::bad_input("only one of the two patterns can come from standard input"));
+    }
+    let mut words = args.left.iter().chain(&args.right);
+    let needed = files.iter().zip(wanted).filter(|(file, wanted)| *wanted && file.is_none()).count();
+    let given = words.clone().count();
+    if given != needed {
+        let is_batch = needed == 2 && words.any(|word| input::names_a_file(word));
+        return Err(Failure::bad_input(format!(
+            "a claim has two sides, but {} were given; name each once, as an argument or with --left-file or --right-file{}",
+            2 - needed + given,
+            if is_batch { "; a file of claims goes after --batch" } else { "" }
+        )));
+    }
+    Ok([(0, "--left-file"), (1, "--right-file")].map(|(side, flag)| match files[side] {
+        Some(path) => Some(Origin::File(path)),
+        None if wanted[side] => words.next().map(|word| Origin::Argument { word, flag }),
+        None => None,
+    }))
+}
+
 fn answer_batch(
     batch: Batch,
-    args: &ClaimArgs,
+    flags: Settings,
     console: &Console,
-    mut decide: impl FnMut(&Case) -> Answer,
+    mut decide: impl FnMut(&Case) -> Result<Answer>,
 ) -> Result<Exit> {
     let (mut highest, mut tally, mut ignored) = (Exit::Success, Tally::default(), BTreeSet::new());
-    for entry in batch {
-        let entry = entry?;
+    for line in batch.lines() {
+        let Line { entry, overrides, warnings: about_fields } = line?;
         if console.is_closed() {
             return Ok(Exit::OutputClosed);
         }
@@ -156,12 +180,17 @@ fn answer_batch(
             None => format!("#{}: ", entry.line),
         };
         console.progress.set_prefix(format!("line {} ({tally}): ", entry.line));
-        let case = entry.pair.map(|texts| Case { args, console, texts, prefix: prefix.clone() });
-        let answer = case.as_ref().map_or_else(|failure| Answer::Error(failure.clone()), &mut decide);
+        let (settings, warnings) = (flags.with(overrides), Warnings::prefixed(console, prefix.clone()));
+        about_fields.into_iter().for_each(|warning| warnings.add(warning));
+        let operands = entry.pair.and_then(|texts| settings.operands(texts, &warnings));
+        let case = operands.map(|operands| Case { claim: settings.claim, operands, warnings: &warnings });
+        let answer = case
+            .as_ref()
+            .map_or_else(|failure| Answer::Error(failure.clone()), |case| case.answer(&mut decide));
         let json = BatchAnswer { id: entry.id.as_deref(), line: entry.line, answer: &answer };
-        console.report(&json, || console.line(format_args!("{prefix}{}", answer.verdict())));
+        warnings.report(&json, || console.line(format_args!("{prefix}{}", answer.verdict())));
         if let (Ok(case), Some((Some(side), column))) = (case, answer.syntax_fault()) {
-            console.point_at(case.text(side), column);
+            console.point_at(&case.side(side).written, column);
         }
         tally.add(&answer);
         highest = highest.max(answer.exit());

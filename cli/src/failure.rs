@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::process::ExitCode;
 
 use crepe_core::limits::{LimitExceeded, Stopped};
-use crepe_core::pattern::PatternError;
+use crepe_core::pattern::{PatternError, ReadError};
 use crepe_core::statement::Which;
 use crepe_proto::v1::{self, Reason};
 use serde::Serialize;
@@ -89,7 +89,11 @@ impl From<LimitExceeded> for Failure {
 impl From<Stopped> for Failure {
     fn from(stopped: Stopped) -> Self {
         match stopped {
-            Stopped::Limit(exceeded) => exceeded.into(),
+            Stopped::Limit(exceeded) => {
+                let mut failure = Self::from(exceeded);
+                failure.message += crate::limits::ways_around(exceeded.limit.key());
+                failure
+            }
             Stopped::Cancelled => Self::service(stopped),
         }
     }
@@ -101,6 +105,12 @@ impl From<PatternError> for Failure {
             PatternError::Syntax(syntax) => Self { column: Some(syntax.column), ..Self::bad_input(syntax) },
             PatternError::Limit(exceeded) => exceeded.into(),
         }
+    }
+}
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        error.limit().map_or_else(|| Self { column: error.column(), ..Self::bad_input(error) }, Self::from)
     }
 }
 

@@ -9,9 +9,12 @@ pub mod failure;
 pub mod input;
 pub mod limits;
 pub mod loopback;
+mod operand;
 pub mod output;
 pub mod service;
+mod settings;
 mod setup;
+mod warnings;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -19,6 +22,7 @@ use std::process::ExitCode;
 use answer::Answer;
 use failure::{Exit, Failure};
 use output::Console;
+use warnings::Warnings;
 
 pub fn main() -> ExitCode {
     limits::restart_with_one_arena();
@@ -28,7 +32,8 @@ pub fn main() -> ExitCode {
         Err(error) => return show_usage(&error, &Console::new(args::asks_for_json(&words))).into(),
     };
     let console = Console::new(cli.json);
-    let exit = commands::run(cli, &console).unwrap_or_else(|failure| Answer::Error(failure).show(&console));
+    let exit = commands::run(cli, &console)
+        .unwrap_or_else(|failure| Answer::Error(failure).show(&Warnings::new(&console)));
     match console.finish() {
         Ok(()) => exit.into(),
         Err(failure) => {

@@ -60,6 +60,16 @@ pub fn advice(key: &str) -> String {
     }
 }
 
+/// What else to try when the search for an answer or a proof ends at the limit with this key.
+pub(crate) fn ways_around(key: &str) -> &'static str {
+    if [Limit::Steps, Limit::Seconds, Limit::MemoryMib].map(Limit::key).contains(&key) {
+        "; or make the claim smaller: prove each changed alternative on its own, \
+         or narrow a counted gap such as .{0,100}"
+    } else {
+        ""
+    }
+}
+
 /// The highest setting of this key that the process's address space has room for.
 fn ceiling(key: &str) -> Option<u64> {
     let bytes =

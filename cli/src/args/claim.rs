@@ -1,49 +1,16 @@
-//! Options that several commands share: what is claimed, how patterns are read, and what a proof shows.
+//! Options that several commands share: what is claimed, and what a proof shows.
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use crepe_core::calculus::Calculus;
-use crepe_core::limits::Limits;
 use crepe_core::pattern::ReadOptions;
 use crepe_core::protocol::{Padding, Sizes};
 use crepe_core::statement::{Claim, Shape, Which};
 use crepe_proto::v1;
 
-use crate::failure::Result;
-use crate::input::{self, Private};
-use crate::output::Console;
-
-#[derive(Args)]
-#[command(next_help_heading = "Reading patterns")]
-pub struct ReadArgs {
-    /// Compare the texts that contain a match, not the texts that match whole
-    #[arg(long)]
-    search: bool,
-    /// Give \d, \w, \s and case folding their Unicode meaning, not ASCII
-    #[arg(long)]
-    unicode: bool,
-    /// Keep a file's line breaks and blank lines as part of its pattern
-    #[arg(long)]
-    verbatim: bool,
-}
-
-impl ReadArgs {
-    pub fn options(&self) -> ReadOptions {
-        ReadOptions { search: self.search, unicode: self.unicode }
-    }
-
-    pub fn read_file(&self, path: &std::path::Path, limits: &Limits, console: &Console) -> Result<Private> {
-        let text = input::read_pattern(path, self.verbatim, limits)?;
-        if !self.verbatim && text.trim().len() < text.len() {
-            let name = input::name(path);
-            console.warn(format_args!(
-                "{name}: the white space at the line's start or end is part of the pattern"
-            ));
-        }
-        Ok(text)
-    }
-}
+use super::{ReadArgs, SideEngineArgs};
+use crate::settings::Settings;
 
 /// Two patterns, or a batch of them, and the claim about them.
 #[derive(Args)]
@@ -65,10 +32,12 @@ pub struct ClaimArgs {
     #[arg(long)]
     subset: bool,
     /// Claim that RIGHT accepts the plain text LEFT
-    #[arg(long, conflicts_with = "subset")]
+    #[arg(long, conflicts_with_all = ["subset", "left_engine"])]
     member: bool,
     #[command(flatten)]
     pub read: ReadArgs,
+    #[command(flatten)]
+    engines: SideEngineArgs,
 }
 
 impl ClaimArgs {
@@ -84,30 +53,9 @@ impl ClaimArgs {
     pub fn options(&self, which: Which) -> ReadOptions {
         if self.member && which == Which::Left { ReadOptions::default() } else { self.read.options() }
     }
-}
 
-/// One pattern.
-#[derive(Args)]
-pub struct PatternArgs {
-    /// The pattern
-    #[arg(required_unless_present = "pattern_file")]
-    pattern: Option<String>,
-    /// Read the pattern from a file (- is standard input)
-    #[arg(long, value_name = "FILE", conflicts_with = "pattern")]
-    pattern_file: Option<PathBuf>,
-    /// It is plain text, for the left side of --member
-    #[arg(long, conflicts_with_all = ["search", "unicode"])]
-    pub literal: bool,
-    #[command(flatten)]
-    pub read: ReadArgs,
-}
-
-impl PatternArgs {
-    pub fn text(&self, limits: &Limits, console: &Console) -> Result<Private> {
-        match &self.pattern_file {
-            Some(path) => self.read.read_file(path, limits, console),
-            None => Ok(self.pattern.clone().unwrap_or_default().into()),
-        }
+    pub(crate) fn settings(&self) -> Settings {
+        Settings { claim: self.claim(), ..self.read.syntax.settings(&self.engines) }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The commands, and how words that start with `-` are told from options.
 
 mod claim;
+mod reading;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -9,7 +10,9 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{attest, check, commitments, opening, prove, submissions, submit, verify};
 use crate::setup;
-pub use claim::{ClaimArgs, PatternArgs, ProofArgs, ReadArgs, ShapeArgs};
+pub use claim::{ClaimArgs, ProofArgs, ShapeArgs};
+pub use reading::{PatternArgs, ReadArgs};
+pub(crate) use reading::{SideEngineArgs, SyntaxArgs};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -12,21 +12,23 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use crepe_core::limits::Limits;
-use crepe_core::pattern::ReadOptions;
-use crepe_core::statement::Claim;
+use crepe_core::statement::Which;
 use crepe_proto::v1;
 use crepe_svc_common::Hooks;
 
 use self::pairs::Pair;
 use self::report::{Measurement, Report};
 use crate::answer::Answer;
-use crate::args::ProofArgs;
+use crate::args::{ProofArgs, SideEngineArgs, SyntaxArgs};
 use crate::failure::{Exit, Failure, Result};
-use crate::input::batch::Batch;
+use crate::input::batch::{Batch, Line};
 use crate::limits::LimitArgs;
 use crate::loopback::Loopback;
+use crate::operand::Operand;
 use crate::output::Console;
 use crate::service::{embedded_json, required};
+use crate::settings::Settings;
+use crate::warnings::Warnings;
 
 /// The prover's side of a run ends within moments of the verdict.
 const PROVER_STATS_WAIT: Duration = Duration::from_secs(10);
@@ -34,14 +36,14 @@ const PROVER_STATS_WAIT: Duration = Duration::from_secs(10);
 #[derive(Args)]
 #[command(after_help = "\
 Each pair is proved as by `crepe prove`: fresh base OTs, gRPC and mutual TLS on loopback.
-Pairs that are not equivalent are left out of the figures.
+Claims that fail are left out of the figures.
 
 Examples:
   crepe bench
   crepe bench --pairs rules.jsonl --z3 python3
   crepe bench --words 200,2000 --round-trip-ms 20")]
 pub struct Bench {
-    /// JSON Lines of {"id", "left", "right"} to prove, in place of generated pairs
+    /// JSON Lines of {"id", "left", "right"} to prove as a --batch is, in place of generated pairs
     #[arg(long, value_name = "FILE", conflicts_with_all = ["count", "words"])]
     pairs: Option<PathBuf>,
     /// How many two-letter pairs to generate
@@ -60,6 +62,10 @@ pub struct Bench {
     #[arg(long, value_name = "PYTHON")]
     z3: Option<PathBuf>,
     #[command(flatten)]
+    syntax: SyntaxArgs,
+    #[command(flatten)]
+    engines: SideEngineArgs,
+    #[command(flatten)]
     proof: ProofArgs,
     #[command(flatten)]
     limits: LimitArgs,
@@ -69,6 +75,11 @@ impl Bench {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let limits = self.limits.limits();
         let pairs = self.pairs(&limits)?;
+        if self.z3.is_some() && pairs.iter().any(|(_, settings)| *settings != Settings::default()) {
+            return Err(Failure::bad_input(
+                "--z3 times only claims of equality with no reading options, so its figures would be of other claims",
+            ));
+        }
         let (sender, prover_stats) = mpsc::channel();
         let on_run = move |stats: &v1::RunStats| drop(sender.send(stats.clone()));
         let one_way = Duration::from_millis(self.round_trip_ms.into()) / 2;
@@ -82,9 +93,9 @@ impl Bench {
 
         let kernels = machine::kernel_rates();
         let (mut proved, mut runs, mut exit) = (Vec::new(), Vec::new(), Exit::Success);
-        for (position, pair) in pairs.iter().enumerate() {
+        for (position, (pair, settings)) in pairs.iter().enumerate() {
             console.progress.set_prefix(format!("pair {} of {}: ", position + 1, pairs.len()));
-            match self.measure(pair, &services, &prover_stats, console) {
+            match self.measure(pair, settings, &services, &prover_stats, console) {
                 Ok(Some(measurement)) => {
                     proved.push(pair);
                     runs.push(measurement);
@@ -112,37 +123,44 @@ impl Bench {
         Ok(exit)
     }
 
-    fn pairs(&self, limits: &Limits) -> Result<Vec<Pair>> {
+    fn pairs(&self, limits: &Limits) -> Result<Vec<(Pair, Settings)>> {
+        let flags = self.syntax.settings(&self.engines);
         let Some(path) = &self.pairs else {
-            return Ok(match self.words.as_slice() {
+            let pairs = match self.words.as_slice() {
                 [] => pairs::two_letter(self.seed, self.count),
                 sizes => sizes.iter().map(|&words| pairs::word_list(self.seed, words)).collect(),
-            });
+            };
+            return Ok(pairs.into_iter().map(|pair| (pair, flags)).collect());
         };
-        let read = |entry: Result<crate::input::batch::Entry>| {
-            let entry = entry?;
+        let read = |line: Result<Line>| {
+            let Line { entry, overrides, .. } = line?;
             let id = entry
                 .id
                 .map_or_else(|| format!("#{}", entry.line), |id| id.get().trim_matches('"').to_owned());
-            Ok(Pair { id, texts: entry.pair? })
+            Ok((Pair { id, texts: entry.pair? }, flags.with(overrides)))
         };
-        Batch::open(path, limits)?.map(read).collect()
+        Batch::open(path, limits)?.lines().map(read).collect()
     }
 
-    /// `None` if the pair is not equivalent.
+    /// `None` if the claim fails.
     fn measure(
         &self,
         pair: &Pair,
+        settings: &Settings,
         services: &Loopback,
         prover_stats: &mpsc::Receiver<v1::RunStats>,
         console: &Console,
     ) -> Result<Option<Measurement>> {
         prover_stats.try_iter().for_each(drop);
         machine::reset_peak_memory();
-        let patterns =
-            pair.texts.each_ref().map(|text| v1::Pattern::new(text.as_str(), ReadOptions::default()));
+        let warnings = Warnings::prefixed(console, format!("{}: ", pair.id));
+        let operands = settings.operands(pair.texts.clone(), &warnings)?;
+        let request = self.proof.request(settings.claim, operands.each_ref().map(Operand::to_send));
         let started = Instant::now();
-        let run = services.prove(self.proof.request(Claim::Equal, patterns), &console.progress)?;
+        let run = services.prove(request, &console.progress).map_err(|failure| match failure.side {
+            Some(which) => operands[usize::from(which == Which::Right)].locate_failure(failure),
+            None => failure,
+        })?;
         let total_ms = started.elapsed().as_secs_f64() * 1e3;
         let Some(attestation) = run.attestation else {
             return match Answer::of(&run.submission)? {

@@ -15,6 +15,7 @@ use crate::input::read_document;
 use crate::output::file::{OutFile, Readers};
 use crate::output::{Console, summary};
 use crate::service::{self, Service, required};
+use crate::warnings::Warnings;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -64,7 +65,7 @@ impl Attest {
             console.line("");
             console.line(format_args!("{cost} {saved}"));
         }));
-        Ok(Answer::Holds(evidence).show(console))
+        Ok(Answer::Holds(evidence).show(&Warnings::new(console)))
     }
 }
 

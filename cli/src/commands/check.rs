@@ -1,12 +1,15 @@
 //! `crepe check`: decides a claim, and with `--proof` generates its proof and checks it in the clear.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::Args;
-use crepe_core::generator::{self, Counterexample, Outcome};
+use crepe_core::advice::{self, Source};
+use crepe_core::generator::{self, Verdict};
 use crepe_core::limits::{Budget, Limits};
+use crepe_core::pattern::Parsed;
+use crepe_core::protocol::Version;
 use crepe_core::statement::{Encoding, Which};
-use crepe_core::tables::{Problem, Proof};
+use crepe_core::tables::{Derivation, Problem};
 
 use crate::answer::{Answer, Evidence, Generated};
 use crate::args::{ClaimArgs, ProofArgs};
@@ -25,6 +28,7 @@ The options of `crepe prove` that only concern a verifier are accepted, and chan
 Examples:
   crepe check 'a+' 'aa*'
   crepe check --search '.*=.*' '='
+  crepe check --left-engine pcre --right-engine go --search '^id$' '^id\\n?$'
   crepe check --proof '(a*a)*' 'a*'")]
 pub struct Check {
     /// Also generate the proof, check it in the clear and print its steps
@@ -45,30 +49,54 @@ impl Check {
     }
 
     fn answer(&self, case: &Case, limits: Limits, console: &Console) -> Result<Answer> {
-        let started = Instant::now();
         let activity = if self.proof { "generating the proof" } else { "deciding" };
         let budget = Budget::monitored(limits, console.progress.watch(activity));
-        let claim = self.claim.claim();
-        let encode = |which: Which| -> Result<Encoding> {
-            let parsed = claim.read(which, case.text(which), self.claim.options(which), &limits);
+        let (claim, mut reading) = (case.claim, Duration::ZERO);
+        let mut read = |which: Which| -> Result<Parsed> {
+            let (side, started) = (case.side(which), Instant::now());
+            let parsed = claim.read_side(which, &side.text, side.options, &limits);
             let parsed = parsed.map_err(|error| Failure::from(error).on_side(which))?;
-            parsed.warnings.iter().for_each(|warning| case.warn(which, warning));
-            Ok(Encoding::new(&parsed.regex, None))
+            reading += started.elapsed();
+            for advice in advice::about_side(claim, which, &source(case, which, &parsed)) {
+                case.warn(advice);
+            }
+            Ok(parsed)
         };
-        let problem = Problem { claim, left: encode(Which::Left)?, right: encode(Which::Right)? };
-        let mut evidence = Evidence::new(claim);
-        let fails = |Counterexample { witness, accepted_by }| Answer::Fails { witness, accepted_by };
+        let (left, right) = (read(Which::Left)?, read(Which::Right)?);
+        let answer = self.decide(case, [&left, &right], reading, &budget, console)?;
+        if let Answer::Holds(_) = answer {
+            console.progress.set_activity("trying each engine's reading");
+            let sides = [&source(case, Which::Left, &left), &source(case, Which::Right, &right)];
+            advice::about_engines(claim, sides, &limits).into_iter().for_each(|advice| case.warn(advice));
+        }
+        Ok(answer)
+    }
+
+    /// `reading` is the time that the sides took to read, which counts as generating.
+    fn decide(
+        &self,
+        case: &Case,
+        sides: [&Parsed; 2],
+        reading: Duration,
+        budget: &Budget,
+        console: &Console,
+    ) -> Result<Answer> {
+        let started = Instant::now();
+        let [left, right] = sides.map(|side| Encoding::new(&side.regex, None));
+        let problem = Problem { claim: case.claim, left, right };
+        let mut evidence = Evidence::new(case.claim);
         if !self.proof {
-            return Ok(match generator::decide(&problem, &budget)? {
-                Outcome::Holds(()) => Answer::Holds(evidence),
-                Outcome::Fails(found) => fails(found),
+            return Ok(match generator::settle(&problem, budget)? {
+                Verdict::Holds(()) => Answer::Holds(evidence),
+                Verdict::Fails(found) => found.into(),
             });
         }
-        let proof = match generator::generate(&problem, self.proof_args.calculus(), &budget)? {
-            Outcome::Holds(proof) => proof,
-            Outcome::Fails(found) => return Ok(fails(found)),
+        let proof = match generator::derive(&problem, self.proof_args.calculus(), Version::NEWEST, budget)? {
+            Verdict::Holds(proof) => proof,
+            Verdict::Fails(found) => return Ok(found.into()),
         };
-        let generated = Generated::new(proof.step_count() as u64, started.elapsed().as_secs_f64() * 1e3);
+        let generate_ms = (reading + started.elapsed()).as_secs_f64() * 1e3;
+        let generated = Generated::new(proof.step_count() as u64, generate_ms);
         console.progress.set_activity("checking the proof");
         proof
             .check()
@@ -79,8 +107,13 @@ impl Check {
     }
 }
 
+fn source<'a>(case: &'a Case, which: Which, parsed: &'a Parsed) -> Source<'a> {
+    let side = case.side(which);
+    Source::new(&side.text, side.options, parsed)
+}
+
 /// Prints the steps as they are made into text, since a proof can have a million.
-fn list(proof: &Proof, Generated { steps, generate_ms }: Generated, console: &Console) {
+fn list(proof: &Derivation, Generated { steps, generate_ms }: Generated, console: &Console) {
     let id_width = (steps.to_string().len() + 1).max("Step".len());
     let premises_width = MAX_PREMISES * (id_width + ", ".len());
     let print = |id: &str, rule: &str, premises: &str, conclusion: &str| {

@@ -16,6 +16,7 @@ use crate::limits::for_daemon;
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
 use crate::service::{Service, required};
+use crate::warnings::Warnings;
 
 const COLUMNS: [&str; 6] = ["sha256", "created", "nodes", "classes", "ranges", "label"];
 
@@ -37,20 +38,24 @@ pub struct Commit {
 
 impl Commit {
     pub fn run(self, prover: &Service, console: &Console) -> Result<Exit> {
-        let text = self.source.text(&for_daemon(), console)?;
+        let warnings = Warnings::new(console);
+        let operand = self.source.operand(&for_daemon(), &warnings)?;
         let request = v1::CommitRequest {
             request_id: self.request_id.unwrap_or_default(),
-            hidden: Some(self.shape.hide(v1::Pattern::new(text.as_str(), self.source.read.options()))),
+            hidden: Some(self.shape.hide(operand.to_send())),
             literal: self.source.literal,
             label: self.label.unwrap_or_default(),
         };
         let response = match prover.call(prover.connection.prover().commit(request)) {
             Ok(response) => response,
-            Err(failure) => return Ok(Answer::Error(failure).show_about(console, |_| &text)),
+            Err(failure) => {
+                let answer = Answer::Error(operand.locate_failure(failure));
+                return Ok(answer.show_about(&warnings, |_| &operand.written));
+            }
         };
-        response.warnings.iter().for_each(|warning| console.warn(&warning.message));
+        response.warnings.iter().for_each(|warning| warnings.add(operand.locate_warning(warning.into())));
         let commitment = required(response.commitment)?;
-        console.report(&record(&commitment)?, || console.line(&commitment.sha256));
+        warnings.report(&record(&commitment)?, || console.line(&commitment.sha256));
         Ok(Exit::Success)
     }
 }

@@ -3,7 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::statement::{Claim, Digest, Opening, Which};
+use crepe_core::advice::{self, Source};
+use crepe_core::generator::{self, Verdict};
+use crepe_core::limits::{Budget, Limits};
+use crepe_core::pattern::Regex;
+use crepe_core::statement::{Claim, Digest, Encoding, Opening, Which};
+use crepe_core::tables::Problem;
+use serde::Serialize;
 use serde_json::json;
 
 use crate::answer::Answer;
@@ -12,10 +18,12 @@ use crate::failure::{Exit, Failure, Result};
 use crate::input::read_document;
 use crate::limits::LimitArgs;
 use crate::output::Console;
+use crate::warnings::{Warning, Warnings};
 
 #[derive(Args)]
 #[command(after_help = "\
-Give the pattern with the options that it was committed with. An equivalent pattern does not match.
+Give the pattern with the options that it was committed with. An equivalent pattern does not match,
+though the answer says that it is equivalent.
 
 Example:
   crepe check-opening opening.json --pattern-file v1.re --commitment SHA256")]
@@ -31,27 +39,65 @@ pub struct CheckOpening {
     limits: LimitArgs,
 }
 
+/// The answer when the opening holds another term.
+#[derive(Serialize)]
+struct Mismatch {
+    #[serde(flatten)]
+    answer: Answer,
+    /// Whether the two accept the same strings, unless a limit came first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    equivalent: Option<bool>,
+}
+
 impl CheckOpening {
     pub fn run(self, console: &Console) -> Result<Exit> {
-        let limits = self.limits.limits();
+        let (limits, warnings) = (self.limits.limits(), Warnings::new(console));
         let opening = read_document(&self.opening, |json| Opening::from_json(json.as_bytes()))?;
-        let text = self.source.text(&limits, console)?;
+        let operand = self.source.operand(&limits, &warnings)?;
         let claim = if self.source.literal { Claim::Member } else { Claim::Equal };
-        let parsed = match claim.read(Which::Left, &text, self.source.read.options(), &limits) {
+        let parsed = match claim.read_side(Which::Left, &operand.text, operand.options, &limits) {
             Ok(parsed) => parsed,
-            Err(error) => return Ok(Answer::Error(error.into()).show_about(console, |_| &text)),
+            Err(error) => {
+                let answer = Answer::Error(operand.locate_failure(error.into()));
+                return Ok(answer.show_about(&warnings, |_| &operand.written));
+            }
         };
-        parsed.warnings.iter().for_each(|warning| console.warn(warning));
+        for advice in
+            advice::about_side(claim, Which::Left, &Source::new(&operand.text, operand.options, &parsed))
+        {
+            warnings.add(operand.locate_warning(Warning::from(advice).on(None)));
+        }
         let sha256 = opening.digest();
         if self.commitment.is_some_and(|expected| expected != sha256) {
-            return Err(Failure::rejected(format!("the opening is of a different commitment, {sha256}")));
+            let failure = Failure::rejected(format!("the opening is of a different commitment, {sha256}"));
+            return Ok(Answer::Error(failure).show(&warnings));
         }
         if !opening.matches(&parsed.regex) {
-            return Err(Failure::rejected("the opening is not of this pattern, read with these options"));
+            let mismatch = Mismatch::between(&opening, &parsed.regex, limits, console);
+            warnings.report(&mismatch, || console.note(mismatch.answer.verdict()));
+            return Ok(mismatch.answer.exit());
         }
-        console.report(&json!({ "result": "holds", "sha256": sha256 }), || {
+        warnings.report(&json!({ "result": "holds", "sha256": sha256 }), || {
             console.line(format_args!("holds: the commitment {sha256} stands for this pattern"));
         });
         Ok(Exit::Success)
+    }
+}
+
+impl Mismatch {
+    fn between(opening: &Opening, regex: &Regex, limits: Limits, console: &Console) -> Self {
+        let budget = Budget::monitored(limits, console.progress.watch("comparing the two"));
+        let problem = Problem {
+            claim: Claim::Equal,
+            left: opening.encoding.clone(),
+            right: Encoding::new(regex, None),
+        };
+        let (equivalent, finding) = match generator::settle(&problem, &budget) {
+            Ok(Verdict::Holds(())) => (Some(true), "but the two accept exactly the same strings".to_owned()),
+            Ok(Verdict::Fails(_)) => (Some(false), "and the two accept different strings".to_owned()),
+            Err(stopped) => (None, format!("and whether the two are equivalent is not known: {stopped}")),
+        };
+        let message = format!("the opening is not of this pattern, read with these options, {finding}");
+        Self { answer: Answer::Error(Failure::rejected(message)), equivalent }
     }
 }

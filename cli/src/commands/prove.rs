@@ -62,7 +62,7 @@ impl Prove {
         out: Option<&OutFile>,
         console: &Console,
     ) -> Result<Answer> {
-        let request = self.proof.request(self.claim.claim(), case.patterns());
+        let request = self.proof.request(case.claim, case.patterns());
         let Run { submission, attestation } = services.prove(request, &console.progress)?;
         case.warn_of(&submission);
         case.warn_if_outgrown(&self.proof, &submission);

@@ -14,6 +14,7 @@ use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
 use crate::output::summary::{self, row};
 use crate::service::{self, Service, embedded_json, required};
+use crate::warnings::{Warning, Warnings};
 
 #[derive(Subcommand)]
 pub enum Submissions {
@@ -69,7 +70,9 @@ impl Submissions {
             }
             Self::Watch { id, out } => {
                 let out = OutFile::optional(out.as_deref(), Readers::Anyone)?;
-                Ok(submit::answer(&prover.watch(&id, &console.progress)?, out.as_ref())?.show(console))
+                let (submission, warnings) = (prover.watch(&id, &console.progress)?, Warnings::new(console));
+                submission.warnings.iter().for_each(|warning| warnings.add(warning));
+                Ok(submit::answer(&submission, out.as_ref())?.show(&warnings))
             }
             Self::Cancel { id } => {
                 let response = prover.call(client.cancel_submission(v1::CancelSubmissionRequest { id }))?;
@@ -102,13 +105,19 @@ fn record(submission: &v1::Submission) -> Result<Value> {
         "verifiers": submission.verifiers,
         "warnings": submission.warnings.iter().map(|warning| &warning.message).collect::<Vec<_>>(),
     });
+    if !submission.warnings.is_empty() {
+        record["warning_details"] = json!(submission.warnings.iter().map(Warning::from).collect::<Vec<_>>());
+    }
     match Answer::of(submission)? {
         Answer::Holds(_) => {
             record["steps"] = submission.steps.into();
             record["generate_ms"] = submission.generate_ms.into();
             record["leaked"] = embedded_json(&submission.leaked_json)?;
         }
-        Answer::Fails { witness, accepted_by } => {
+        Answer::Fails { witness, accepted_by, shortest } => {
+            if !shortest {
+                record["shortest"] = false.into();
+            }
             record["witness"] = witness.into();
             record["accepted_by"] = accepted_by.to_string().into();
         }
@@ -120,8 +129,8 @@ fn record(submission: &v1::Submission) -> Result<Value> {
 
 fn show(submission: &v1::Submission, console: &Console) -> Result<Exit> {
     let record = record(submission)?;
-    let mut rows =
-        pages::rows(&record, &["id", "request_id", "label", "created", "verifiers", "steps", "warnings"]);
+    let mut rows = pages::rows(&record, &["id", "request_id", "label", "created", "verifiers", "steps"]);
+    rows.extend(submission.warnings.iter().map(|warning| row("warning", Warning::from(warning))));
     rows.extend(summary::statement(&service::statement(&submission.statement)?));
     if submission.state() == SubmissionState::Holds {
         rows.extend(summary::sizes(&record["leaked"]));

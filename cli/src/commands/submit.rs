@@ -28,10 +28,10 @@ pub struct Submit {
     #[arg(long, value_name = "FILE", conflicts_with = "batch")]
     out: Option<PathBuf>,
     /// Use an earlier commitment as the left side
-    #[arg(long, value_name = "SHA256", conflicts_with_all = ["left_file", "batch"])]
+    #[arg(long, value_name = "SHA256", conflicts_with_all = ["left_file", "left_engine", "batch"])]
     left_commitment: Option<Digest>,
     /// Use an earlier commitment as the right side
-    #[arg(long, value_name = "SHA256", conflicts_with_all = ["right_file", "batch"])]
+    #[arg(long, value_name = "SHA256", conflicts_with_all = ["right_file", "right_engine", "batch"])]
     right_commitment: Option<Digest>,
     /// Let only this verifier, as named in the prover's configuration, have it proved; may be repeated
     #[arg(long = "verifier", value_name = "NAME")]
@@ -65,7 +65,7 @@ impl Submit {
         let claims = Claims::read_sides(&self.claim, wanted, &for_daemon(), console)?;
         let out = OutFile::optional(self.out.as_deref(), Readers::Anyone)?;
         claims.answer(|case| {
-            let mut request = self.proof.request(case.args.claim(), case.patterns());
+            let mut request = self.proof.request(case.claim, case.patterns());
             for (input, commitment) in [&mut request.left, &mut request.right].into_iter().zip(commitments) {
                 if let Some(sha256) = commitment {
                     *input = Some(v1::Input { kind: Some(v1::input::Kind::Commitment(sha256.to_string())) });
@@ -82,6 +82,7 @@ impl Submit {
                 submission =
                     prover.watch(&submission.id, &console.progress).map_err(|error| error.within(place))?;
             }
+            case.warn_of(&submission);
             case.warn_if_outgrown(&self.proof, &submission);
             answer(&submission, out.as_ref())
         })

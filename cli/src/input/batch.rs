@@ -1,17 +1,18 @@
 //! JSON Lines of `{"id", "left", "right"}`, read one line at a time.
 
-use std::fmt;
 use std::io::{BufReader, Bytes, Cursor, Read};
 use std::path::Path;
 
 use crepe_core::limits::{Limit, Limits};
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;
 
 use super::encoding::refuse_nul;
+use super::fields::{Fields, OPTIONS, meant_option};
 use super::{Encoding, Private, name, open, unreadable};
 use crate::failure::{Failure, Result};
+use crate::settings::Overrides;
+use crate::warnings::Warning;
 
 /// Two patterns, each byte written as a six-character escape.
 const UNITS_PER_PATTERN_BYTE: u64 = 12;
@@ -26,6 +27,14 @@ pub struct Entry {
     pub pair: Result<[Private; 2]>,
     /// The names of the fields that have no meaning here.
     pub ignored: Vec<String>,
+}
+
+/// An entry with its own options, whose fields it does not count as ignored.
+pub(crate) struct Line {
+    pub entry: Entry,
+    pub overrides: Overrides,
+    /// About the fields that look like options, but are none.
+    pub warnings: Vec<Warning>,
 }
 
 /// Yields `Err` only when the file itself cannot be read; a bad line is an [`Entry`] with no pair.
@@ -59,6 +68,25 @@ impl Batch {
             })
         };
         start().map_err(|failure: Failure| failure.within(name(path)))
+    }
+
+    pub(crate) fn lines(mut self) -> impl Iterator<Item = Result<Line>> {
+        std::iter::from_fn(move || self.next_with(Line::new))
+    }
+
+    /// What `make` makes of the number and the fields of the next line that is not blank.
+    fn next_with<T>(&mut self, make: impl FnOnce(u64, Result<Fields>) -> T) -> Option<Result<T>> {
+        loop {
+            let text = match self.read_line().transpose()? {
+                Ok(text) => text,
+                Err(error) => return Some(Err(unreadable(error).within(&self.name))),
+            };
+            // Files that were joined with `cat` keep their byte-order marks.
+            let text = text.as_ref().map(|text| text.trim_start_matches('\u{feff}').trim());
+            if text != Ok("") {
+                return Some(Ok(make(self.line, text.map_err(Failure::clone).and_then(Fields::parse))));
+            }
+        }
     }
 
     /// The next line's text, or why it has none. `None` at the end of the file.
@@ -106,17 +134,7 @@ impl Iterator for Batch {
     type Item = Result<Entry>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let text = match self.read_line().transpose()? {
-                Ok(text) => text,
-                Err(error) => return Some(Err(unreadable(error).within(&self.name))),
-            };
-            // Files that were joined with `cat` keep their byte-order marks.
-            let text = text.as_ref().map(|text| text.trim_start_matches('\u{feff}').trim());
-            if text != Ok("") {
-                return Some(Ok(Entry::new(self.line, text.map_err(Failure::clone).and_then(Fields::parse))));
-            }
-        }
+        self.next_with(Entry::new)
     }
 }
 
@@ -125,72 +143,30 @@ impl Entry {
         let (mut id, mut ignored) = (None, Vec::new());
         let pair = fields.and_then(|fields| {
             id = fields.get("id")?.map(ToOwned::to_owned);
-            let names = fields.0.iter().map(|(name, _)| name);
-            ignored.extend(names.filter(|name| !["id", "left", "right"].contains(&name.as_str())).cloned());
+            ignored.extend(
+                fields.names().filter(|name| !["id", "left", "right"].contains(name)).map(Into::into),
+            );
             Ok([fields.text("left")?, fields.text("right")?])
         });
         Self { line, id, pair: pair.map_err(|failure| failure.within(format!("line {line}"))), ignored }
     }
 }
 
-/// An object's fields, unread. serde's own messages would quote the values, which are private.
-struct Fields<'a>(Vec<(String, &'a RawValue)>);
-
-impl<'a> Fields<'a> {
-    fn parse(text: &'a str) -> Result<Self> {
-        if !text.starts_with('{') {
-            return Err(Failure::bad_input(
-                r#"is not a JSON object; each line is {"id": …, "left": …, "right": …}"#,
-            ));
-        }
-        serde_json::from_str(text).map_err(|error| {
-            let cause = error.to_string();
-            let cause = cause.split(" at line ").next().unwrap_or_default();
-            let advice = match cause {
-                "invalid escape" => r"; in JSON a backslash is written \\",
-                _ if error.is_eof() => "; each object must be on one line",
-                _ => "",
-            };
-            Failure::bad_input(format!("is not valid JSON at column {}: {cause}{advice}", error.column()))
-        })
-    }
-
-    fn get(&self, field: &str) -> Result<Option<&'a RawValue>> {
-        let mut values = self.0.iter().filter(|(name, _)| name == field).map(|(_, value)| *value);
-        match (values.next(), values.next()) {
-            (value, None) => Ok(value),
-            _ => Err(Failure::bad_input(format!("has the field \"{field}\" twice"))),
-        }
-    }
-
-    fn text(&self, field: &str) -> Result<Private> {
-        let value =
-            self.get(field)?.ok_or_else(|| Failure::bad_input(format!("has no field \"{field}\"")))?;
-        serde_json::from_str(value.get()).map(Zeroizing::new).map_err(|_| {
-            let fault =
-                if value.get().starts_with('"') { "holds half a surrogate pair" } else { "is not a string" };
-            Failure::bad_input(format!("the field \"{field}\" {fault}"))
-        })
-    }
-}
-
-impl<'de> Deserialize<'de> for Fields<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_map(Fields(Vec::new()))
-    }
-}
-
-impl<'de> Visitor<'de> for Fields<'de> {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> std::result::Result<Self, A::Error> {
-        while let Some(field) = map.next_entry()? {
-            self.0.push(field);
-        }
-        Ok(self)
+impl Line {
+    fn new(line: u64, fields: Result<Fields>) -> Self {
+        let overrides = fields.as_ref().map_or(Ok(Overrides::default()), Fields::overrides);
+        let (mut entry, mut warnings) = (Entry::new(line, fields), Vec::new());
+        entry.ignored.retain(|field| {
+            let Some(meant) = meant_option(field) else { return true };
+            if !OPTIONS.contains(&field.as_str()) && warnings.len() < OPTIONS.len() {
+                warnings.push(Warning::new(format!("the field \"{field}\" is ignored; write {meant}")));
+            }
+            false
+        });
+        let overrides = overrides.unwrap_or_else(|failure| {
+            entry.pair = Err(failure.within(format!("line {line}")));
+            Overrides::default()
+        });
+        Self { entry, overrides, warnings }
     }
 }

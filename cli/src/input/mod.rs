@@ -2,6 +2,8 @@
 
 pub mod batch;
 mod encoding;
+mod fields;
+mod origin;
 mod pattern_file;
 
 use std::fs::File;
@@ -12,6 +14,7 @@ use zeroize::Zeroizing;
 
 use crate::failure::{Exit, Failure, Result};
 use encoding::Encoding;
+pub(crate) use origin::{Content, Origin, Warn, names_a_file, utf8_bytes};
 pub use pattern_file::read_pattern;
 
 /// A pattern, or the text of a membership claim.

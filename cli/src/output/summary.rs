@@ -1,5 +1,6 @@
 //! Statements, sizes and attestations in words.
 
+use crepe_core::pattern::Reading;
 use crepe_core::statement::{Claim, Side, Statement, Which};
 use crepe_verifier::attestation::Attested;
 use serde_json::Value;
@@ -19,11 +20,21 @@ fn side(statement: &Statement, which: Which) -> String {
         Side::Public { pattern, options } => {
             let search = if options.search { " --search" } else { "" };
             let unicode = if options.unicode { " --unicode" } else { "" };
+            let (reading, pattern) = Reading::split(pattern);
+            let read = match (reading.engine.map(|engine| engine.name()), reading.bytes) {
+                (Some(engine), true) => format!(" (engine {engine}, on bytes)"),
+                (Some(engine), false) => format!(" (engine {engine})"),
+                (None, true) => " (on bytes)".to_owned(),
+                (None, false) => String::new(),
+            };
             // A newline shown as \n would read as the two characters, which under (?x) is another language.
-            if super::escape::visible(pattern) == *pattern {
-                format!("the pattern{search}{unicode} '{pattern}'")
+            if super::escape::visible(pattern) == pattern {
+                format!("the pattern{search}{unicode}{read} '{pattern}'")
             } else {
-                format!("the pattern{search}{unicode}, with escapes: {}", super::escape::quoted(pattern))
+                format!(
+                    "the pattern{search}{unicode}{read}, with escapes: {}",
+                    super::escape::quoted(pattern)
+                )
             }
         }
     }

@@ -50,9 +50,14 @@ impl Service {
     }
 
     fn advise(&self, failure: &mut v1::Failure) {
-        if self.local && failure.reason() == v1::Reason::Limit && !failure.setting.is_empty() {
-            failure.message += &format!("; {}", crate::limits::advice(&failure.setting));
+        if failure.reason() != v1::Reason::Limit || failure.setting.is_empty() {
+            return;
         }
+        failure.message += &if self.local {
+            format!("; {}", crate::limits::advice(&failure.setting))
+        } else {
+            "; that key of the daemon's configuration raises it".to_owned()
+        };
     }
 
     pub fn check_health(&self) -> Result<()> {
@@ -77,7 +82,10 @@ impl Service {
                     progress.set_activity(format!("generating the proof, {} lemmas", submission.lemmas));
                 }
                 _ => {
-                    submission.failure.iter_mut().for_each(|failure| self.advise(failure));
+                    if let Some(failure) = &mut submission.failure {
+                        self.advise(failure);
+                        failure.message += crate::limits::ways_around(&failure.setting);
+                    }
                     return Ok(submission);
                 }
             }

@@ -1,0 +1,72 @@
+//! What is claimed and how its sides are read: the flags, and what a batch line puts in their place.
+
+use crepe_core::pattern::{Engine, ReadOptions, Reading};
+use crepe_core::statement::{Claim, Which};
+
+use crate::failure::Result;
+use crate::input::{self, Private};
+use crate::operand::Operand;
+use crate::warnings::Warnings;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Settings {
+    pub claim: Claim,
+    pub options: ReadOptions,
+    pub bytes: bool,
+    /// The left side's engine and the right side's.
+    pub engines: [Option<Engine>; 2],
+}
+
+/// A batch line's own options.
+#[derive(Clone, Copy, Default)]
+pub struct Overrides {
+    pub claim: Option<Claim>,
+    pub search: Option<bool>,
+    pub unicode: Option<bool>,
+    pub bytes: Option<bool>,
+    pub engines: [Option<Engine>; 2],
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { claim: Claim::Equal, options: ReadOptions::default(), bytes: false, engines: [None; 2] }
+    }
+}
+
+impl Settings {
+    pub fn with(self, line: Overrides) -> Self {
+        Self {
+            claim: line.claim.unwrap_or(self.claim),
+            options: ReadOptions {
+                search: line.search.unwrap_or(self.options.search),
+                unicode: line.unicode.unwrap_or(self.options.unicode),
+            },
+            bytes: line.bytes.unwrap_or(self.bytes),
+            engines: [0, 1].map(|side| line.engines[side].or(self.engines[side])),
+        }
+    }
+
+    pub fn pattern(&self, which: Which, written: Private) -> Result<Operand> {
+        let asked = Reading::new(self.engines[usize::from(which == Which::Right)], self.bytes);
+        Operand::pattern(written, self.options, asked).map_err(|failure| failure.on_side(which))
+    }
+
+    /// Whether the text of a membership claim in `pattern` stands for bytes.
+    pub fn text_is_bytes(&self, pattern: &str) -> bool {
+        self.bytes || Reading::split(pattern).0.bytes
+    }
+
+    /// Both sides of a batch line.
+    pub fn operands(&self, [left, right]: [Private; 2], warnings: &Warnings) -> Result<[Operand; 2]> {
+        let left = match self.claim {
+            Claim::Member if self.text_is_bytes(&right) => {
+                Operand::plain(input::utf8_bytes(&left, &|warning| {
+                    warnings.add(warning.on(Some(Which::Left)))
+                }))
+            }
+            Claim::Member => Operand::plain(left),
+            Claim::Equal | Claim::Subset => self.pattern(Which::Left, left)?,
+        };
+        Ok([left, self.pattern(Which::Right, right)?])
+    }
+}
