@@ -3,7 +3,21 @@
 use std::path::PathBuf;
 use std::{env, fs};
 
-const FILES: [&str; 3] = ["crepe/v1/prover.proto", "crepe/v1/proof.proto", "crepe/v1/verifier.proto"];
+const FILES: [&str; 4] =
+    ["crepe/v1/prover.proto", "crepe/v1/details.proto", "crepe/v1/proof.proto", "crepe/v1/verifier.proto"];
+
+/// Types that can gain a field or a variant without breaking a program.
+const EXTENSIBLE: [&str; 9] = [
+    "CommitmentDetails",
+    "DescribeCommitmentsRequest",
+    "DescribeCommitmentsResponse",
+    "DescribeSubmissionsRequest",
+    "DescribeSubmissionsResponse",
+    "ProofState",
+    "ProtocolProof",
+    "Reading",
+    "SubmissionDetails",
+];
 
 /// Messages that can hold a secret. `lib.rs` gives each an opaque `Debug`.
 const SECRET: [&str; 3] =
@@ -17,7 +31,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"),
         compiler.encode_file_descriptor_set(),
     )?;
-    tonic_prost_build::configure()
+    EXTENSIBLE
+        .iter()
+        .fold(tonic_prost_build::configure(), |builder, name| {
+            builder.type_attribute(format!(".crepe.v1.{name}"), "#[non_exhaustive]")
+        })
         .build_transport(false)
         .bytes(".")
         .btree_map(".")

@@ -1,5 +1,6 @@
 //! The gRPC API of Crêpe's prover and verifier: generated code, and conversions to the core's types.
 
+mod details;
 mod failure;
 mod options;
 mod statement;

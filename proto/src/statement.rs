@@ -1,6 +1,6 @@
 //! Conversions between the messages of `statement.proto` and the core's types.
 
-use crepe_core::pattern::{PatternError, ReadOptions, Warning};
+use crepe_core::pattern::{PatternError, ReadError, ReadOptions, Warning};
 use crepe_core::statement::{Claim, Digest, Shape, Side, Statement, Which};
 
 use crate::v1::{self, Failure, side};
@@ -132,6 +132,15 @@ impl From<PatternError> for Failure {
                 Self { column: column(syntax.column), ..Self::bad_input(syntax.to_string()) }
             }
             PatternError::Limit(exceeded) => exceeded.into(),
+        }
+    }
+}
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        match error.limit() {
+            Some(exceeded) => Self { message: error.to_string(), ..exceeded.into() },
+            None => Self { column: error.column().map_or(0, column), ..Self::bad_input(error.to_string()) },
         }
     }
 }

@@ -106,7 +106,10 @@ impl Intake {
         let padding = request.padding.unwrap_or_default().into();
         let recipe = Recipe { calculus, multiplex, padding, read_ms: milliseconds(left.spent + right.spent) };
         let commitments = left.commitment.into_iter().chain(right.commitment).collect();
-        Ok(Checked { key, new: submissions::New { record, statement, recipe, commitments } })
+        Ok(Checked {
+            key,
+            new: submissions::New { record, statement, recipe, warnings_if_holds: Vec::new(), commitments },
+        })
     }
 
     pub fn commitment(
@@ -119,8 +122,14 @@ impl Intake {
         let hidden = request.hidden.as_ref().ok_or_else(missing)?;
         let pattern = hidden.pattern.as_ref().ok_or_else(missing)?;
         let claim = if request.literal { Claim::Member } else { Claim::Equal };
-        let parsed = claim.read(Which::Left, &pattern.text, pattern.options(), &self.limits)?;
-        let (_, new) = self.commit(&parsed, hidden.at_least, &request.label, now)?;
+        let parsed = claim.read_side(Which::Left, &pattern.text, pattern.options(), &self.limits)?;
+        let (_, new) = self.commit(
+            &parsed,
+            v1::Reading::of(claim, Which::Left, pattern),
+            hidden.at_least,
+            &request.label,
+            now,
+        )?;
         Ok((
             Checked { key, new },
             parsed.warnings.iter().map(|warning| v1::Warning::new(None, warning)).collect(),
@@ -146,7 +155,8 @@ impl Intake {
         label: &str,
         now: Timestamp,
     ) -> Result<Read, Failure> {
-        let parse = |pattern: &v1::Pattern| claim.read(which, &pattern.text, pattern.options(), &self.limits);
+        let parse =
+            |pattern: &v1::Pattern| claim.read_side(which, &pattern.text, pattern.options(), &self.limits);
         let plain = |side, warnings| Read { side, warnings, commitment: None, spent: Duration::ZERO };
         Ok(match input.and_then(|input| input.kind.as_ref()).ok_or_else(missing)? {
             input::Kind::Commitment(sha256) => {
@@ -158,8 +168,15 @@ impl Intake {
             }
             input::Kind::Hidden(hidden) => {
                 let started = Instant::now();
-                let parsed = parse(hidden.pattern.as_ref().ok_or_else(missing)?)?;
-                let (sha256, commitment) = self.commit(&parsed, hidden.at_least, label, now)?;
+                let pattern = hidden.pattern.as_ref().ok_or_else(missing)?;
+                let parsed = parse(pattern)?;
+                let (sha256, commitment) = self.commit(
+                    &parsed,
+                    v1::Reading::of(claim, which, pattern),
+                    hidden.at_least,
+                    label,
+                    now,
+                )?;
                 let side = Side::Committed { sha256 };
                 Read {
                     side,
@@ -174,6 +191,7 @@ impl Intake {
     fn commit(
         &self,
         parsed: &Parsed,
+        reading: v1::Reading,
         at_least: Option<v1::Shape>,
         label: &str,
         now: Timestamp,
@@ -189,7 +207,7 @@ impl Intake {
         let shape = Some(opening.encoding.shape.into());
         let record =
             v1::Commitment { sha256: sha256.to_string(), label: label.into(), shape, create_time: Some(now) };
-        Ok((sha256, commitments::New { record, opening_json: opening.to_json() }))
+        Ok((sha256, commitments::New { record, reading, opening_json: opening.to_json() }))
     }
 }
 

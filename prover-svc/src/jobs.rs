@@ -4,21 +4,21 @@
 //! is killed or drained leaves them awaiting, and resumes them when it starts again.
 
 use std::sync::Arc;
-use std::time::Instant;
 
-use crepe_core::generator::{Outcome, PrepareError, arrange, find_proof};
-use crepe_core::limits::{Budget, Limits, Monitor, Stopped};
-use crepe_core::statement::Which;
-use crepe_proto::v1::{self, Failure, Reason, Submission, SubmissionState};
+use crepe_core::limits::{Limits, Monitor, Stopped};
+use crepe_core::protocol::Version;
+use crepe_proto::v1::{Failure, Reason, Submission, SubmissionState};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::{Queue, Ticket};
-use crepe_svc_common::clock::milliseconds;
 use crepe_svc_common::database::Database;
 use dashmap::DashMap;
 use tokio::sync::{Mutex, MutexGuard, watch};
 use tokio_util::sync::CancellationToken;
 
-use crate::store::{proofs, submissions};
+use crate::Settings;
+use crate::generation::{self, Answer, Evidence};
+use crate::older::{Attempt, OlderProofs};
+use crate::store::{older_proofs, proofs, submissions};
 
 /// A job that kills the daemon must not do so for ever.
 const MAX_RESUMPTIONS: u32 = 3;
@@ -67,25 +67,29 @@ pub struct Transition<'a> {
     _guard: MutexGuard<'a, ()>,
 }
 
-/// A job's answer: the record to store, and the proof if the claim holds.
-type Answer = (Submission, Option<proofs::New>);
+/// A job's answer, and how far its proofs in older protocols have come.
+type Outcome = Result<(Answer, Vec<Attempt>), Failure>;
 
 pub struct Jobs {
     daemon: Arc<Daemon>,
     database: Database,
     limits: Limits,
+    min_protocol: Version,
+    older: Arc<OlderProofs>,
     pub queue: Queue,
     live: DashMap<String, Job>,
     transitions: Mutex<()>,
 }
 
 impl Jobs {
-    pub fn new(daemon: Arc<Daemon>, database: Database, limits: Limits) -> Arc<Self> {
+    pub fn new(daemon: Arc<Daemon>, database: Database, settings: &Settings) -> Arc<Self> {
         let queue = Queue::for_jobs(&daemon.capacity, &daemon.metrics);
         Arc::new(Self {
+            older: OlderProofs::new(daemon.clone(), database.clone(), settings),
             daemon,
             database,
-            limits,
+            limits: settings.config.limits,
+            min_protocol: settings.min_protocol,
             queue,
             live: DashMap::new(),
             transitions: Mutex::default(),
@@ -100,24 +104,34 @@ impl Jobs {
         self.live.get(id).map(|job| job.clone())
     }
 
-    /// Starts the jobs that the last process left unfinished, and those whose proofs an upgrade has outdated.
+    /// Stops all work on a submission that has been deleted.
+    pub fn forget(&self, _: &Transition<'_>, id: &str) {
+        self.get(id).iter().for_each(Job::cancel);
+        self.older.cancel(id);
+    }
+
+    /// Starts the jobs that the last process left unfinished, and those whose proofs may no longer be run.
     pub async fn resume(self: &Arc<Self>, transition: &Transition<'_>) -> Result<(), Failure> {
-        let unfinished = self.database.write(|db| {
-            proofs::outdated(db)?.iter().try_for_each(|id| submissions::requeue(db, id).map(drop))?;
+        let min_protocol = self.min_protocol;
+        let unfinished = self.database.write(move |db| {
+            proofs::outdated(db, min_protocol)?
+                .iter()
+                .try_for_each(|id| submissions::requeue(db, id).map(drop))?;
             submissions::unfinished(db)
         });
         for id in unfinished.await? {
             tracing::info!(submission = id, "resuming a job");
             self.start(transition, id, None);
         }
-        Ok(())
+        self.older.resume().await
     }
 
-    /// Replaces a proof that cannot be read.
+    /// Replaces the proofs of a submission, one of which cannot be read.
     pub async fn regenerate(self: &Arc<Self>, id: String) -> Result<(), Failure> {
         let transition = self.lock().await;
         if self.get(&id).is_none() {
             let record = self.database.write(move |db| submissions::requeue(db, &id)).await?;
+            self.older.cancel(&record.id);
             self.start(&transition, record.id, None);
         }
         Ok(())
@@ -148,7 +162,7 @@ impl Jobs {
         ticket: Option<Ticket>,
         job: &Job,
         stage: &watch::Sender<Stage>,
-    ) -> Result<Answer, Failure> {
+    ) -> Outcome {
         let is_resumed = ticket.is_none();
         let admission = async {
             let ticket = match ticket {
@@ -172,78 +186,50 @@ impl Jobs {
         }
         let work = self.database.read(move |db| submissions::work(db, &loaded)).await?;
 
-        let _stop_if_dropped = StopOnDrop(&job.monitor);
-        let (limits, monitor) = (self.limits, job.monitor.clone());
-        let mut generating =
-            std::pin::pin!(self.daemon.blocking(move || generate(work, &Budget::monitored(limits, monitor))));
-        let stopped = tokio::select! {
-            answer = &mut generating => return answer,
-            () = job.cancelled.cancelled() => Stopped::Cancelled.into(),
-            () = self.daemon.interrupted() => Daemon::stopping(),
+        let submission = work.submission.clone();
+        let stop = async {
+            tokio::select! {
+                () = job.cancelled.cancelled() => Stopped::Cancelled.into(),
+                () = self.daemon.interrupted() => Daemon::stopping(),
+            }
         };
-        // The turn and the memory stay taken until the thread has let go of them.
-        job.monitor.cancel();
-        generating.await.map_err(|_| stopped)
+        let budget = (self.limits, job.monitor.clone());
+        let answer =
+            generation::until(stop, &self.daemon, budget, |budget| generation::answer(work, budget)).await?;
+        let older = match answer.evidence {
+            Evidence::Proof(_) => self.older.head_start(&submission, &job.cancelled).await,
+            Evidence::Witness { .. } => Vec::new(),
+        };
+        if job.cancelled.is_cancelled() { Err(Stopped::Cancelled.into()) } else { Ok((answer, older)) }
     }
 
-    async fn store(&self, id: String, answer: Result<Answer, Failure>) -> Result<(), Failure> {
-        let failure = answer.as_ref().err();
+    async fn store(&self, id: String, outcome: Outcome) -> Result<(), Failure> {
+        let failure = outcome.as_ref().err();
         self.daemon.metrics.count_job(failure);
         tracing::info!(submission = id, failure = failure.map(ToString::to_string), "job ended");
-        let stored = self.database.write(move |db| {
-            let (record, proof) = match answer {
-                Ok(answer) => answer,
-                Err(failure) => {
-                    let state = SubmissionState::Error.into();
-                    (Submission { state, failure: Some(failure), ..submissions::of_job(db, &id)? }, None)
+        let stored = id.clone();
+        let older = self.database.write(move |db| match outcome {
+            Ok((Answer { record, evidence }, older)) => {
+                let serial = submissions::update(db, &record)?;
+                match evidence {
+                    Evidence::Proof(proof) => proofs::insert(db, serial, &record.verifiers, &proof)?,
+                    Evidence::Witness { shortest } => {
+                        submissions::set_shortest_witness(db, serial, shortest)?
+                    }
                 }
-            };
-            let serial = submissions::update(db, &record)?;
-            proof.map_or(Ok(()), |proof| proofs::insert(db, serial, &record.verifiers, &proof))
+                older
+                    .iter()
+                    .try_for_each(|(version, state)| older_proofs::put(db, &stored, *version, state))?;
+                Ok(older)
+            }
+            Err(failure) => {
+                let state = SubmissionState::Error.into();
+                let record =
+                    Submission { state, failure: Some(failure), ..submissions::of_job(db, &stored)? };
+                submissions::update(db, &record).map(|_| Vec::new())
+            }
         });
-        stored.await
+        older.await?.iter().for_each(|attempt| self.older.follow_up(&id, attempt));
+        Ok(())
     }
-}
-
-struct StopOnDrop<'a>(&'a Monitor);
-
-impl Drop for StopOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.cancel();
-    }
-}
-
-fn failure(error: PrepareError) -> Failure {
-    match error {
-        PrepareError::Pattern(which, error) => Failure::from(error).on(which),
-        PrepareError::NotOneString => {
-            Failure { side: v1::Which::from(Which::Left).into(), ..Failure::bad_input(error.to_string()) }
-        }
-        PrepareError::TooLarge => Failure::new(Reason::Limit, error.to_string()),
-        PrepareError::Invalid => Failure::new(Reason::Internal, error.to_string()),
-        PrepareError::Stopped(stopped) => stopped.into(),
-    }
-}
-
-fn generate(work: submissions::Work, budget: &Budget) -> Result<Answer, Failure> {
-    let submissions::Work { mut record, submission, read_ms } = work;
-    let started = Instant::now();
-    let outcome = find_proof(&submission, budget).map_err(failure)?;
-    record.generate_ms = read_ms + milliseconds(started.elapsed());
-    Ok(match outcome {
-        Outcome::Holds(tables) => {
-            let proof = arrange(&submission, &tables, budget.limits()).map_err(failure)?;
-            record.set_state(SubmissionState::Holds);
-            record.steps = proof.step_count();
-            record.leaked_json =
-                serde_json::to_string(proof.sizes()).expect("sizes hold only names and numbers");
-            (record, Some((&proof).into()))
-        }
-        Outcome::Fails(found) => {
-            record.set_state(SubmissionState::Fails);
-            let accepted_by = v1::Which::from(found.accepted_by).into();
-            record.counterexample = Some(v1::Counterexample { witness: found.witness.clone(), accepted_by });
-            (record, None)
-        }
-    })
 }

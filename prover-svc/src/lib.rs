@@ -2,14 +2,19 @@
 //! the owner submitted.
 
 mod config;
+mod details_api;
+mod generation;
 mod intake;
 mod jobs;
+mod older;
 mod owner_api;
 mod proof_api;
+mod settings;
 mod store;
 
 use std::process::ExitCode;
 
+use crepe_proto::v1::details_service_server::DetailsServiceServer;
 use crepe_proto::v1::proof_service_server::ProofServiceServer;
 use crepe_proto::v1::prover_service_server::ProverServiceServer;
 use crepe_svc_common::database::Database;
@@ -18,13 +23,15 @@ use crepe_svc_common::request::max_request_bytes;
 use crepe_svc_common::{Daemon, Hooks, Running, StartError, program};
 
 pub use config::{Config, Verifier};
+use details_api::DetailsApi;
 use jobs::Jobs;
 use owner_api::OwnerApi;
 use proof_api::ProofApi;
+pub use settings::Settings;
 
 /// Runs `crepe-prover` as this process.
 pub fn main() -> ExitCode {
-    program::main::<Config>()
+    program::main::<Settings>()
 }
 
 /// Starts a prover on the current tokio runtime.
@@ -33,17 +40,27 @@ pub async fn start(config: Config) -> Result<Running, StartError> {
 }
 
 pub async fn start_with(config: Config, hooks: Hooks) -> Result<Running, StartError> {
+    start_with_settings(config.into(), hooks).await
+}
+
+/// Like [`start_with`], with the settings that [`Config`] has no field for.
+pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Running, StartError> {
+    let config = &settings.config;
     config.validate()?;
     let daemon = Daemon::new(config.capacity, config.timeouts, hooks);
     let server = config.server(daemon.clone())?;
     let database = Database::open(daemon.clone(), &config.data_dir, store::SCHEMA)?;
-    let jobs = Jobs::new(daemon.clone(), database.clone(), config.limits);
+    let jobs = Jobs::new(daemon.clone(), database.clone(), &settings);
 
     let most = max_request_bytes(&config.limits);
-    let owner_api = OwnerApi::new(daemon.clone(), database.clone(), jobs.clone(), &config);
-    let proof_api = ProofApi::new(daemon, database, jobs.clone(), &config);
+    let owner_api = OwnerApi::new(daemon.clone(), database.clone(), jobs.clone(), config);
+    let details_api = DetailsApi { database: database.clone(), min_protocol: settings.min_protocol };
+    let details =
+        DetailsServiceServer::new(details_api).max_decoding_message_size(details_api::MAX_REQUEST_BYTES);
+    let proof_api = ProofApi::new(daemon, database, jobs.clone(), &settings);
     let server = server
         .route(Some(Role::Submitter), ProverServiceServer::new(owner_api).max_decoding_message_size(most))
+        .route(Some(Role::Submitter), details)
         .route(Some(Role::Verifier), ProofServiceServer::new(proof_api).max_decoding_message_size(most));
 
     // Calls that need a job wait on this lock, so none sees an unfinished submission without its job.

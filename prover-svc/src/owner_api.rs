@@ -227,11 +227,11 @@ impl ProverService for OwnerApi {
         let (owner, v1::DeleteSubmissionRequest { id }) = open(request)?;
         let (database, jobs) = (self.database.clone(), self.jobs.clone());
         let deleting = self.daemon.uncancellable(async move {
-            let _transition = jobs.lock().await;
+            let transition = jobs.lock().await;
             let deleted = id.clone();
             let kept_commitments =
                 database.erase(move |db| submissions::delete(db, &owner, &deleted)).await?;
-            jobs.get(&id).iter().for_each(Job::cancel);
+            jobs.forget(&transition, &id);
             tracing::info!(submission = id, "deleted a submission");
             Ok(v1::DeleteSubmissionResponse { kept_commitments })
         });

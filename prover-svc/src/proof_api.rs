@@ -3,24 +3,24 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crepe_core::protocol::{PreparedProof, prove};
+use crepe_core::protocol::{PreparedProof, StoredProofError, Version, prove};
 use crepe_core::statement::{Digest, Statement};
 use crepe_proto::v1::proof_service_server::ProofService;
 use crepe_proto::v1::{
     Accepted, Failure, ProveRequest, ProveResponse, Reason, prove_request, prove_response,
 };
-use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::stream::{ProverEnd, StreamChannel, Watchdog, peer_failure};
+use crepe_svc_common::{Daemon, negotiation};
 use tokio::sync::Semaphore;
 use tonic::{Request, Response, Status, Streaming};
 
-use crate::Config;
+use crate::Settings;
 use crate::jobs::Jobs;
-use crate::store::proofs;
+use crate::store::proofs::{self, Offer};
 
 type Message = Result<ProveResponse, Status>;
 
@@ -31,6 +31,7 @@ pub struct ProofApi {
     jobs: Arc<Jobs>,
     shares: Arc<HashMap<String, Share>>,
     buffers_mib: u64,
+    min_protocol: Version,
 }
 
 /// What one verifier may occupy.
@@ -47,13 +48,21 @@ fn refusal() -> Failure {
 }
 
 impl ProofApi {
-    pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<Jobs>, config: &Config) -> Self {
+    pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<Jobs>, settings: &Settings) -> Self {
+        let Settings { config, min_protocol, .. } = settings;
         let share = || Share {
             runs: Queue::for_runs(&daemon.capacity, &daemon.metrics),
             statements: Semaphore::new(daemon.capacity.max_runs as usize),
         };
         let shares = Arc::new(config.verifier_names().map(|name| (name.to_owned(), share())).collect());
-        Self { daemon, database, jobs, shares, buffers_mib: config.http2.buffers_mib() }
+        Self {
+            daemon,
+            database,
+            jobs,
+            shares,
+            buffers_mib: config.http2.buffers_mib(),
+            min_protocol: *min_protocol,
+        }
     }
 
     async fn wanted(&self, share: &Share, incoming: &mut Streaming<ProveRequest>) -> Result<Digest, Failure> {
@@ -70,17 +79,38 @@ impl ProofApi {
         }
     }
 
+    /// The proof in the newest protocol that both parties speak. Only the log says that there was one in another.
+    async fn choose(
+        &self,
+        verifier: &Arc<str>,
+        statement: Digest,
+        spoken: &[Version],
+    ) -> Result<Offer, Failure> {
+        let asking = verifier.clone();
+        let offers = self.database.read(move |db| proofs::offers(db, statement, &asking)).await?;
+        let usable = |offer: &&Offer| offer.version >= self.min_protocol && spoken.contains(&offer.version);
+        let chosen = offers.iter().filter(usable).max_by_key(|offer| offer.version);
+        if let (None, Some(other)) = (chosen, offers.first()) {
+            tracing::warn!(
+                verifier = &**verifier,
+                submission = other.submission_id,
+                "the verifier must upgrade: no proof is on offer in a protocol that it speaks"
+            );
+        }
+        chosen.cloned().ok_or_else(refusal)
+    }
+
     /// Admits a run and starts it.
     async fn accept(
         &self,
         verifier: Arc<str>,
-        mut incoming: Streaming<ProveRequest>,
-    ) -> Result<Outgoing<Message>, Failure> {
+        request: Request<Streaming<ProveRequest>>,
+    ) -> Result<Response<Outgoing<Message>>, Failure> {
         let watchdog = Watchdog::start(self.daemon.clone());
         let share = self.shares.get(&*verifier).ok_or_else(refusal)?;
-        let (statement, asking) = (self.wanted(share, &mut incoming).await?, verifier.clone());
-        let offer =
-            self.database.read(move |db| proofs::offer(db, statement, &asking)).await?.ok_or_else(refusal)?;
+        let (spoken, mut incoming) = (negotiation::offered(request.metadata())?, request.into_inner());
+        let statement = self.wanted(share, &mut incoming).await?;
+        let offer = self.choose(&verifier, statement, &spoken).await?;
 
         let ticket = share.runs.join()?;
         let memory_mib = offer.memory_mib.into();
@@ -91,23 +121,27 @@ impl ProofApi {
         let accepted = ProveResponse { kind: Some(prove_response::Kind::Accepted(Accepted { memory_mib })) };
         let (outbox, outgoing) = Outbox::starting_with(Ok(accepted));
         let channel = StreamChannel::new(incoming, outbox.clone(), watchdog);
+        let mut response = Response::new(outgoing);
+        negotiation::choose(response.metadata_mut(), offer.version);
         let api = self.clone();
         self.daemon.spawn(async move {
-            let result = api.run(&offer.submission_id, channel).await;
+            let result = api.run(&offer, channel).await;
             drop(admitted);
-            api.note(&verifier, Some(&offer.submission_id), result.as_ref().err());
+            api.note(&verifier, Some(&offer), result.as_ref().err());
             if let Err(failure) = result {
                 outbox.abandon(Some(Err(failure.into())));
             }
         });
-        Ok(outgoing)
+        Ok(response)
     }
 
-    async fn run(&self, submission_id: &str, mut channel: StreamChannel<ProverEnd>) -> Result<(), Failure> {
-        let id = submission_id.to_owned();
-        let bytes = self.database.read(move |db| proofs::load(db, &id)).await?.ok_or_else(refusal)?;
+    async fn run(&self, offer: &Offer, mut channel: StreamChannel<ProverEnd>) -> Result<(), Failure> {
+        let (submission_id, version, loaded) = (&offer.submission_id, offer.version, offer.clone());
+        let bytes = self.database.read(move |db| proofs::load(db, &loaded)).await?.ok_or_else(refusal)?;
         let running = self.daemon.blocking(move || {
-            let proof = PreparedProof::from_bytes(&bytes);
+            let proof = PreparedProof::from_bytes(&bytes).and_then(|proof| {
+                (proof.version() == version).then_some(proof).ok_or(StoredProofError::Outdated)
+            });
             drop(bytes);
             Ok(proof.map(|proof| {
                 let result = prove(&mut channel, &proof).map_err(|error| channel.explain(&error));
@@ -128,9 +162,17 @@ impl ProofApi {
         }
     }
 
-    fn note(&self, verifier: &str, submission: Option<&str>, failure: Option<&Failure>) {
+    fn note(&self, verifier: &str, offer: Option<&Offer>, failure: Option<&Failure>) {
         self.daemon.metrics.count_run(failure);
-        tracing::info!(verifier, submission, failure = failure.map(ToString::to_string), "run ended");
+        let (submission, protocol) =
+            offer.map(|offer| (&offer.submission_id, offer.version.number())).unzip();
+        tracing::info!(
+            verifier,
+            submission,
+            protocol,
+            failure = failure.map(ToString::to_string),
+            "run ended"
+        );
     }
 }
 
@@ -143,7 +185,7 @@ impl ProofService for ProofApi {
         request: Request<Streaming<ProveRequest>>,
     ) -> Result<Response<Self::ProveStream>, Status> {
         let Caller(verifier) = Caller::of(&request)?;
-        let accepted = self.accept(verifier.clone(), request.into_inner()).await;
-        Ok(Response::new(accepted.inspect_err(|failure| self.note(&verifier, None, Some(failure)))?))
+        let accepted = self.accept(verifier.clone(), request).await;
+        Ok(accepted.inspect_err(|failure| self.note(&verifier, None, Some(failure)))?)
     }
 }

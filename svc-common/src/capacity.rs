@@ -1,13 +1,17 @@
 //! Bounded queues, concurrency and memory.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crepe_proto::v1::{Failure, Reason};
 use prometheus_client::metrics::gauge::Gauge;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use crate::config::Capacity;
 use crate::metrics::{Metrics, Raised};
+
+/// How often work that waits for spare memory looks for it.
+const SPARE_MEMORY_INTERVAL: Duration = Duration::from_millis(250);
 
 async fn acquire(semaphore: &Arc<Semaphore>, permits: u32) -> OwnedSemaphorePermit {
     semaphore.clone().acquire_many_owned(permits).await.expect("these semaphores are never closed")
@@ -46,6 +50,11 @@ impl Queue {
     /// Each peer gets its own, so that one cannot shut out the others.
     pub fn for_runs(capacity: &Capacity, metrics: &Metrics) -> Self {
         Self::new(capacity.max_runs, capacity.max_queued_runs, "max_queued_runs", "run", metrics)
+    }
+
+    /// One at a time. The work has been acknowledged and waits in a database, so there is a place for all of it.
+    pub fn for_older_proofs(metrics: &Metrics) -> Self {
+        Self::new(1, 1 << 28, "", "older_proof", metrics)
     }
 
     fn new(running: u32, waiting: u32, setting: &'static str, work: &'static str, metrics: &Metrics) -> Self {
@@ -91,6 +100,8 @@ pub(crate) fn busy(setting: &str) -> Failure {
 pub struct MemoryBudget {
     free_mib: Arc<Semaphore>,
     total_mib: u32,
+    /// How many calls of [`Self::reserve`] are waiting.
+    waiting: watch::Sender<usize>,
     reserved: Gauge,
 }
 
@@ -104,14 +115,61 @@ pub struct Reservation {
 impl MemoryBudget {
     pub(crate) fn new(total_mib: u32, metrics: &Metrics) -> Self {
         let free_mib = Arc::new(Semaphore::new(total_mib as usize));
-        Self { free_mib, total_mib, reserved: metrics.reserved_mib.clone() }
+        Self { free_mib, total_mib, waiting: watch::Sender::new(0), reserved: metrics.reserved_mib.clone() }
     }
 
     /// Waits until `mib` are free. Work that is larger than the whole budget runs alone.
     pub async fn reserve(&self, mib: u64) -> Reservation {
-        let mib = mib.min(self.total_mib.into()) as u32;
-        let permit = acquire(&self.free_mib, mib).await;
-        Reservation { _permit: permit, _reserved: Raised::new(&self.reserved, mib.into()) }
+        if let Some(reservation) = self.try_reserve(mib) {
+            return reservation;
+        }
+        let _waiting = Waiting::new(&self.waiting);
+        self.reservation(acquire(&self.free_mib, self.permits(mib)).await)
+    }
+
+    /// Waits until `mib` are free that no other work is waiting for. Give them back once they are
+    /// [wanted](Self::wanted).
+    pub async fn reserve_spare(&self, mib: u64) -> Reservation {
+        loop {
+            if let Some(reservation) = self.try_reserve(mib).filter(|_| *self.waiting.borrow() == 0) {
+                return reservation;
+            }
+            tokio::time::sleep(SPARE_MEMORY_INTERVAL).await;
+        }
+    }
+
+    /// Completes when some work has to wait for memory.
+    pub async fn wanted(&self) {
+        let _ = self.waiting.subscribe().wait_for(|&waiting| waiting > 0).await;
+    }
+
+    /// Overtakes no one: the semaphore gives what is freed to those who wait.
+    fn try_reserve(&self, mib: u64) -> Option<Reservation> {
+        Some(self.reservation(self.free_mib.clone().try_acquire_many_owned(self.permits(mib)).ok()?))
+    }
+
+    fn permits(&self, mib: u64) -> u32 {
+        mib.min(self.total_mib.into()) as u32
+    }
+
+    fn reservation(&self, permit: OwnedSemaphorePermit) -> Reservation {
+        Reservation { _reserved: Raised::new(&self.reserved, permit.num_permits() as i64), _permit: permit }
+    }
+}
+
+/// Counts one waiter for as long as it lives.
+struct Waiting<'a>(&'a watch::Sender<usize>);
+
+impl<'a> Waiting<'a> {
+    fn new(count: &'a watch::Sender<usize>) -> Self {
+        count.send_modify(|count| *count += 1);
+        Self(count)
+    }
+}
+
+impl Drop for Waiting<'_> {
+    fn drop(&mut self) {
+        self.0.send_modify(|count| *count -= 1);
     }
 }
 
@@ -151,5 +209,23 @@ mod tests {
         drop(first);
         let _second = second.await;
         assert_eq!(budget.reserved.get(), 100);
+    }
+
+    #[tokio::test]
+    async fn spare_memory_is_wanted_back_only_when_work_waits() {
+        let budget = MemoryBudget::new(100, &Metrics::new());
+        let spare = budget.reserve_spare(60).await;
+        let _fits = budget.reserve(40).await;
+        assert!(is_waiting(pin!(budget.wanted())));
+
+        let (mut more_spare, mut job) = (pin!(budget.reserve_spare(10)), pin!(budget.reserve(60)));
+        assert!(is_waiting(more_spare.as_mut()) && is_waiting(job.as_mut()));
+        budget.wanted().await;
+        drop(spare);
+        let job = job.await;
+        assert!(is_waiting(pin!(budget.wanted())) && is_waiting(more_spare.as_mut()));
+        drop(job);
+        let _more_spare = more_spare.await;
+        assert_eq!(budget.reserved.get(), 50);
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use crepe_proto::v1::details_service_client::DetailsServiceClient;
 use crepe_proto::v1::prover_service_client::ProverServiceClient;
 use crepe_proto::v1::verifier_service_client::VerifierServiceClient;
 use crepe_proto::v1::{AttestRequest, Attestation, AttestationState, Failure, Reason};
@@ -106,6 +107,11 @@ impl Connection {
 
     pub fn prover(&self) -> ProverServiceClient<Self> {
         ProverServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
+    }
+
+    /// The prover's service for what its records have no field for.
+    pub fn details(&self) -> DetailsServiceClient<Self> {
+        DetailsServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
     }
 
     pub fn verifier(&self) -> VerifierServiceClient<Self> {

@@ -11,6 +11,7 @@ pub mod identity;
 mod logging;
 mod meter;
 pub mod metrics;
+pub mod negotiation;
 pub mod outbox;
 pub mod paging;
 pub mod pki;

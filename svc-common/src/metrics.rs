@@ -31,6 +31,7 @@ pub struct Metrics {
     calls: Family<Label, Counter>,
     denials: Family<Label, Counter>,
     jobs: Family<Label, Counter>,
+    older_proofs: Family<Label, Counter>,
     runs: Family<Label, Counter>,
     run_bytes: Counter,
     run_seconds: Histogram,
@@ -54,6 +55,7 @@ impl Metrics {
             calls: add(to, "calls", "Calls let through to a service", Family::default()),
             denials: add(to, "denials", "Connections and calls turned away", Family::default()),
             jobs: add(to, "jobs", "Finished generation jobs", Family::default()),
+            older_proofs: add(to, "older_proofs", "Finished proofs in older protocols", Family::default()),
             runs: add(to, "runs", "Finished protocol runs", Family::default()),
             run_bytes: add(to, "run_bytes", "Protocol payload in both directions", Counter::default()),
             run_seconds: add(to, "run_seconds", "Length of protocol runs", seconds),
@@ -76,6 +78,10 @@ impl Metrics {
     /// Counts a job that ended with `failure`, or with an answer. Which answer is the owner's secret.
     pub fn count_job(&self, failure: Option<&Failure>) {
         self.jobs.get_or_create(&outcome(failure)).inc();
+    }
+
+    pub fn count_older_proof(&self, failure: Option<&Failure>) {
+        self.older_proofs.get_or_create(&outcome(failure)).inc();
     }
 
     pub fn count_run(&self, failure: Option<&Failure>) {

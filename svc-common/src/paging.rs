@@ -9,7 +9,9 @@ use rusqlite::{Row, Rows};
 use crate::database::Result;
 
 const DEFAULT_SIZE: u32 = 50;
-const MAX_SIZE: u32 = 1000;
+
+/// The most records in a page.
+pub const MAX_SIZE: u32 = 1000;
 
 /// Keeps a page within the 4 MiB that gRPC clients accept by default.
 const MAX_BYTES: usize = 3 << 20;

@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use crepe_core::limits::{Limit, Limits};
-use crepe_core::protocol::{Verified, VerifyError, verify};
+use crepe_core::protocol::{Verified, VerifyError, Version, verify_in};
 use crepe_core::statement::Statement;
 use crepe_proto::v1::proof_service_client::ProofServiceClient;
 use crepe_proto::v1::{
     Accepted, Failure, ProveRequest, ProveResponse, Reason, RunStats, prove_request, prove_response,
 };
-use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::client::Connection;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::outbox::Outbox;
 use crepe_svc_common::stream::{MAX_FRAME_BYTES, StreamChannel, VerifierEnd, Watchdog, peer_failure};
-use tonic::Streaming;
+use crepe_svc_common::{Daemon, negotiation};
+use tonic::{Request, Streaming};
 
 use crate::Config;
 
@@ -32,6 +32,14 @@ pub struct ProverLink {
 pub struct Checked {
     pub verdict: Result<Verified, Failure>,
     pub stats: RunStats,
+}
+
+/// A stream on which the prover has agreed to run.
+struct Opened {
+    outbox: Outbox<ProveRequest>,
+    incoming: Streaming<ProveResponse>,
+    version: Version,
+    memory_mib: u64,
 }
 
 impl ProverLink {
@@ -54,7 +62,7 @@ impl ProverLink {
     ) -> Result<Checked, Failure> {
         self.connection.connect().await.map_err(|failure| self.restate(failure))?;
         let watchdog = Watchdog::start(self.daemon.clone());
-        let (outbox, incoming, Accepted { memory_mib }) =
+        let Opened { outbox, incoming, version, memory_mib } =
             watchdog.within_run(self.open(&statement)).await??;
 
         self.limits.admit(Limit::MemoryMib, memory_mib)?;
@@ -66,14 +74,16 @@ impl ProverLink {
         let mut channel =
             StreamChannel::<VerifierEnd>::new(incoming, outbox.clone(), watchdog).on_progress(on_progress);
         let checking = self.daemon.blocking(move || {
-            let verdict = verify(&mut channel, &statement, &limits).map_err(|error| match error {
-                VerifyError::Pattern(which, error) => Failure::from(error).on(which),
-                VerifyError::Limit(exceeded) if exceeded.limit == Limit::MemoryMib => {
-                    Failure::new(Reason::Rejected, "the proof needs more memory than the prover announced")
-                }
-                VerifyError::Limit(exceeded) => exceeded.into(),
-                VerifyError::Protocol(error) => channel.explain(&error),
-            });
+            let verdict =
+                verify_in(version, &mut channel, &statement, &limits).map_err(|error| match error {
+                    VerifyError::Pattern(which, error) => Failure::from(error).on(which),
+                    VerifyError::Limit(exceeded) if exceeded.limit == Limit::MemoryMib => Failure::new(
+                        Reason::Rejected,
+                        "the proof needs more memory than the prover announced",
+                    ),
+                    VerifyError::Limit(exceeded) => exceeded.into(),
+                    VerifyError::Protocol(error) => channel.explain(&error),
+                });
             Ok(Checked { verdict, stats: channel.finish() })
         });
         let checked = checking.await;
@@ -81,10 +91,7 @@ impl ProverLink {
         checked
     }
 
-    async fn open(
-        &self,
-        statement: &Statement,
-    ) -> Result<(Outbox<ProveRequest>, Streaming<ProveResponse>, Accepted), Failure> {
+    async fn open(&self, statement: &Statement) -> Result<Opened, Failure> {
         match self.open_once(statement).await {
             // A connection that has been idle may turn out to be dead only when it is used.
             Err(failure) if failure.reason() == Reason::Unavailable => self.open_once(statement).await,
@@ -92,22 +99,25 @@ impl ProverLink {
         }
     }
 
-    async fn open_once(
-        &self,
-        statement: &Statement,
-    ) -> Result<(Outbox<ProveRequest>, Streaming<ProveResponse>, Accepted), Failure> {
+    async fn open_once(&self, statement: &Statement) -> Result<Opened, Failure> {
         let wanted = ProveRequest { kind: Some(prove_request::Kind::Statement(statement.into())) };
         let (outbox, outgoing) = Outbox::starting_with(wanted);
         let mut client =
             ProofServiceClient::new(self.connection.clone()).max_decoding_message_size(MAX_FRAME_BYTES);
-        let mut incoming = client.prove(outgoing).await.map_err(|status| self.restate(status))?.into_inner();
+        let mut request = Request::new(outgoing);
+        negotiation::offer(request.metadata_mut(), Version::ALL);
+        let response = client.prove(request).await.map_err(|status| self.restate(status))?;
+        let version = negotiation::chosen(response.metadata()).map_err(|failure| self.restate(failure))?;
+        let mut incoming = response.into_inner();
         match incoming
             .message()
             .await
             .map_err(|status| self.restate(status))?
             .and_then(|message| message.kind)
         {
-            Some(prove_response::Kind::Accepted(accepted)) => Ok((outbox, incoming, accepted)),
+            Some(prove_response::Kind::Accepted(Accepted { memory_mib })) => {
+                Ok(Opened { outbox, incoming, version, memory_mib })
+            }
             _ => Err(Failure::new(
                 Reason::Unavailable,
                 "the prover neither accepted nor refused the statement",

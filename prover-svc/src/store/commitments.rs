@@ -1,7 +1,7 @@
 //! Commitments and their openings.
 
 use crepe_core::statement::{Digest, Opening};
-use crepe_proto::v1::{Commitment, Failure, Reason};
+use crepe_proto::v1::{Commitment, CommitmentDetails, Failure, Reading, Reason};
 use crepe_svc_common::database::{Result, damaged, find, record};
 use crepe_svc_common::paging::{Page, PageRequest};
 use crepe_svc_common::request::not_found;
@@ -14,15 +14,16 @@ use super::RequestKey;
 /// A commitment that is ready to be stored.
 pub struct New {
     pub record: Commitment,
+    pub reading: Reading,
     pub opening_json: Zeroizing<String>,
 }
 
 pub fn insert(db: &Connection, owner: &str, key: Option<&RequestKey>, new: &New) -> Result<()> {
     let (request_id, request_digest) = RequestKey::columns(key);
     db.execute(
-        "INSERT INTO commitments (owner, sha256, position, request_id, request_digest, record, opening)
-         VALUES (?1, ?2, (SELECT coalesce(max(position), 0) + 1 FROM commitments WHERE owner = ?1), ?3, ?4, ?5, ?6)",
-        (owner, &new.record.sha256, request_id, request_digest, new.record.encode_to_vec(), &*new.opening_json),
+        "INSERT INTO commitments (owner, sha256, position, request_id, request_digest, record, opening, reading)
+         VALUES (?1, ?2, (SELECT coalesce(max(position), 0) + 1 FROM commitments WHERE owner = ?1), ?3, ?4, ?5, ?6, ?7)",
+        (owner, &new.record.sha256, request_id, request_digest, new.record.encode_to_vec(), &*new.opening_json, new.reading.encode_to_vec()),
     )?;
     Ok(())
 }
@@ -37,6 +38,17 @@ pub fn made_by(db: &Connection, owner: &str, key: Option<&RequestKey>) -> Result
 pub fn get(db: &Connection, owner: &str, sha256: Digest) -> Result<Commitment> {
     let sql = "SELECT record FROM commitments WHERE owner = ?1 AND sha256 = ?2";
     Ok(find(db, sql, (owner, sha256.to_string()), record)?.ok_or_else(|| not_found("commitment"))?)
+}
+
+pub fn details(db: &Connection, owner: &str, sha256: Digest) -> Result<Option<CommitmentDetails>> {
+    let sql = "SELECT reading FROM commitments WHERE owner = ?1 AND sha256 = ?2";
+    find(db, sql, (owner, sha256.to_string()), |row| {
+        let reading = row.get::<_, Option<Vec<u8>>>(0)?.map(|bytes| Reading::decode(&*bytes));
+        let mut details = CommitmentDetails::default();
+        details.sha256 = sha256.to_string();
+        details.reading = reading.transpose().map_err(|_| damaged("reading"))?;
+        Ok(details)
+    })
 }
 
 pub fn list(db: &Connection, owner: &str, page: PageRequest) -> Result<Page<Commitment>> {

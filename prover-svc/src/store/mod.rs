@@ -1,6 +1,7 @@
 //! The prover's tables. Every query that serves a submitter names its owner.
 
 pub mod commitments;
+pub mod older_proofs;
 pub mod proofs;
 pub mod submissions;
 
@@ -15,7 +16,7 @@ use zeroize::Zeroizing;
 pub const SCHEMA: Schema = Schema {
     file_name: "prover.db",
     application_id: i32::from_be_bytes(*b"CrpP"),
-    migrations: &[include_str!("v1.sql")],
+    migrations: &[include_str!("v1.sql"), include_str!("v2.sql")],
 };
 
 /// Tells a retry from another request with the same id.

@@ -1,6 +1,6 @@
 //! Finished proofs, and which verifiers may have them run.
 
-use crepe_core::protocol::{PreparedProof, VERSION};
+use crepe_core::protocol::{PreparedProof, Version};
 use crepe_core::statement::Digest;
 use crepe_svc_common::database::{Result, find};
 use rusqlite::Connection;
@@ -11,27 +11,36 @@ const EVERY_VERIFIER: &str = "";
 /// A proof that is ready to be stored.
 pub struct New {
     statement: Digest,
-    memory_mib: u32,
-    bytes: Zeroizing<Vec<u8>>,
+    version: Version,
+    pub leaked_json: String,
+    pub(super) memory_mib: u32,
+    pub(super) bytes: Zeroizing<Vec<u8>>,
 }
 
 impl From<&PreparedProof> for New {
     fn from(proof: &PreparedProof) -> Self {
-        let memory_mib = proof.sizes().memory_bytes().div_ceil(1 << 20).try_into().unwrap_or(u32::MAX);
-        Self { statement: proof.statement().digest(), memory_mib, bytes: proof.to_bytes() }
+        Self {
+            statement: proof.statement().digest(),
+            version: proof.version(),
+            leaked_json: serde_json::to_string(proof.sizes()).expect("sizes hold only names and numbers"),
+            memory_mib: proof.memory_bytes().div_ceil(1 << 20).try_into().unwrap_or(u32::MAX),
+            bytes: proof.to_bytes(),
+        }
     }
 }
 
 /// A proof that one verifier may have run.
+#[derive(Clone)]
 pub struct Offer {
     pub submission_id: String,
+    pub version: Version,
     pub memory_mib: u32,
 }
 
 pub fn insert(db: &Connection, serial: i64, verifiers: &[String], new: &New) -> Result<()> {
     db.execute(
         "INSERT INTO proofs (submission, protocol_version, memory_mib, proof) VALUES (?1, ?2, ?3, ?4)",
-        (serial, VERSION, new.memory_mib, &*new.bytes),
+        (serial, new.version.number(), new.memory_mib, &*new.bytes),
     )?;
     for verifier in verifiers.iter().map(String::as_str).chain(verifiers.is_empty().then_some(EVERY_VERIFIER))
     {
@@ -43,26 +52,46 @@ pub fn insert(db: &Connection, serial: i64, verifiers: &[String], new: &New) -> 
     Ok(())
 }
 
-/// The newest proof of `statement` that is meant for `verifier`.
+/// The proofs of the newest submission of `statement` that is meant for `verifier`, one for each protocol.
+/// An earlier submission's never stand in: the owner may have submitted again to pad more.
 ///
 /// A statement that is false, unfinished or meant for others has no entry in the index that this searches,
 /// just like one that was never submitted.
-pub fn offer(db: &Connection, statement: Digest, verifier: &str) -> Result<Option<Offer>> {
-    let sql = "SELECT id, memory_mib FROM submissions JOIN proofs ON submission = serial WHERE serial =
-               (SELECT max(submission) FROM offers WHERE statement_sha256 = ?1 AND verifier IN (?2, ?3))";
-    find(db, sql, (statement.to_string(), verifier, EVERY_VERIFIER), |row| {
-        Ok(Offer { submission_id: row.get(0)?, memory_mib: row.get(1)? })
-    })
+pub fn offers(db: &Connection, statement: Digest, verifier: &str) -> Result<Vec<Offer>> {
+    let sql = "WITH newest AS (SELECT serial, id FROM submissions WHERE serial =
+                   (SELECT max(submission) FROM offers WHERE statement_sha256 = ?1 AND verifier IN (?2, ?3)))
+               SELECT id, protocol_version, memory_mib FROM newest JOIN proofs ON submission = serial
+               UNION ALL
+               SELECT id, protocol_version, memory_mib FROM newest JOIN older_proofs ON submission = serial
+               WHERE memory_mib IS NOT NULL";
+    let mut query = db.prepare(sql)?;
+    let rows = query.query_map((statement.to_string(), verifier, EVERY_VERIFIER), |row| {
+        let (submission_id, memory_mib) = (row.get(0)?, row.get(2)?);
+        Ok(Version::from_number(row.get(1)?).map(|version| Offer { submission_id, version, memory_mib }))
+    })?;
+    Ok(rows.filter_map(rusqlite::Result::transpose).collect::<rusqlite::Result<_>>()?)
 }
 
 /// The stored proof, unless its submission has been deleted since it was offered.
-pub fn load(db: &Connection, submission_id: &str) -> Result<Option<Zeroizing<Vec<u8>>>> {
-    let sql = "SELECT proof FROM submissions JOIN proofs ON submission = serial WHERE id = ?1";
-    find(db, sql, [submission_id], |row| Ok(Zeroizing::new(row.get(0)?)))
+pub fn load(db: &Connection, offer: &Offer) -> Result<Option<Zeroizing<Vec<u8>>>> {
+    let sql = "SELECT proof FROM submissions JOIN proofs ON submission = serial
+               WHERE id = ?1 AND protocol_version = ?2
+               UNION ALL
+               SELECT proof FROM submissions JOIN older_proofs ON submission = serial
+               WHERE id = ?1 AND protocol_version = ?2 AND memory_mib IS NOT NULL";
+    find(db, sql, (&offer.submission_id, offer.version.number()), |row| Ok(Zeroizing::new(row.get(0)?)))
 }
 
-/// The ids of the submissions whose proofs are for another version of the protocol.
-pub fn outdated(db: &Connection) -> Result<Vec<String>> {
-    let sql = "SELECT id FROM submissions JOIN proofs ON submission = serial WHERE protocol_version != ?1";
-    Ok(db.prepare(sql)?.query_map([VERSION], |row| row.get(0))?.collect::<rusqlite::Result<_>>()?)
+/// The number of the protocol that a submission's answer is in, if its claim holds.
+pub fn protocol(db: &Connection, submission_id: &str) -> Result<Option<u32>> {
+    let sql = "SELECT protocol_version FROM submissions JOIN proofs ON submission = serial WHERE id = ?1";
+    find(db, sql, [submission_id], |row| Ok(row.get(0)?))
+}
+
+/// The ids of the submissions whose answers are in a protocol that this prover does not run.
+pub fn outdated(db: &Connection, min_protocol: Version) -> Result<Vec<String>> {
+    let sql = "SELECT id FROM submissions JOIN proofs ON submission = serial
+               WHERE protocol_version NOT BETWEEN ?1 AND ?2";
+    let range = [min_protocol.number(), Version::NEWEST.number()];
+    Ok(db.prepare(sql)?.query_map(range, |row| row.get(0))?.collect::<rusqlite::Result<_>>()?)
 }

@@ -1,17 +1,20 @@
 //! Submissions, and what is needed to generate their proofs again.
 
+use std::sync::Arc;
+
 use crepe_core::calculus::{Calculus, Multiplex};
 use crepe_core::protocol::{self, Input, Padding};
 use crepe_core::statement::{Digest, Side, Statement, Which};
-use crepe_proto::v1::{Failure, Submission, SubmissionState};
+use crepe_proto::v1::{Failure, Submission, SubmissionState, Warning};
 use crepe_svc_common::database::{Result, damaged, find, record};
 use crepe_svc_common::paging::{Page, PageRequest};
 use crepe_svc_common::request::not_found;
 use prost::Message;
-use rusqlite::Connection;
+use rusqlite::{Connection, Row};
 use serde::{Deserialize, Serialize};
 
-use super::{RequestKey, commitments};
+use super::{RequestKey, commitments, older_proofs};
+use crate::older;
 
 /// How the owner wants a statement proved.
 #[derive(Serialize, Deserialize)]
@@ -28,13 +31,14 @@ pub struct New {
     pub record: Submission,
     pub statement: Statement,
     pub recipe: Recipe,
+    pub warnings_if_holds: Vec<Warning>,
     pub commitments: Vec<commitments::New>,
 }
 
 /// All that a job works from.
 pub struct Work {
     pub record: Submission,
-    pub submission: protocol::Submission,
+    pub submission: Arc<protocol::Submission>,
     pub read_ms: f64,
 }
 
@@ -54,31 +58,55 @@ pub fn insert(db: &Connection, owner: &str, key: Option<&RequestKey>, new: &New)
     let (left, right) = (used(Which::Left)?, used(Which::Right)?);
     let (request_id, request_digest) = RequestKey::columns(key);
     let recipe = serde_json::to_string(&new.recipe).expect("a recipe holds only names and numbers");
+    let if_holds = Submission { warnings: new.warnings_if_holds.clone(), ..Submission::default() };
     db.execute(
         "INSERT INTO submissions
-             (owner, position, id, request_id, request_digest, left_commitment, right_commitment, unfinished, recipe, record)
-         VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM submissions WHERE owner = ?1), ?2, ?3, ?4, ?5, ?6, 1, ?7, ?8)",
-        (owner, &new.record.id, request_id, request_digest, left, right, recipe, new.record.encode_to_vec()),
+             (owner, position, id, request_id, request_digest, left_commitment, right_commitment, unfinished, recipe, record,
+              warnings_if_holds)
+         VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM submissions WHERE owner = ?1), ?2, ?3, ?4, ?5, ?6, 1, ?7, ?8, ?9)",
+        (owner, &new.record.id, request_id, request_digest, left, right, recipe, new.record.encode_to_vec(), if_holds.encode_to_vec()),
     )?;
     Ok(())
+}
+
+/// A row's record as its owner sees it, with the warnings that only a claim that holds has.
+fn shown(db: &Connection, row: &Row<'_>) -> Result<Submission> {
+    let mut record: Submission = record(row)?;
+    if record.state() == SubmissionState::Holds {
+        let if_holds = Submission::decode(&*row.get::<_, Vec<u8>>("warnings_if_holds")?);
+        record.warnings.extend(if_holds.map_err(|_| damaged("warning"))?.warnings);
+        record.warnings.extend(older_proofs::of(db, &record.id)?.iter().filter_map(older::warning));
+    }
+    Ok(record)
 }
 
 /// The submission that this request has already made, if it has.
 pub fn made_by(db: &Connection, owner: &str, key: Option<&RequestKey>) -> Result<Option<Submission>> {
     let Some(key) = key else { return Ok(None) };
-    let sql = "SELECT request_digest, record FROM submissions WHERE owner = ?1 AND request_id = ?2";
-    find(db, sql, (owner, &key.id), |row| key.check(row).and_then(|()| record(row)))
+    let sql = "SELECT request_digest, record, warnings_if_holds FROM submissions WHERE owner = ?1 AND request_id = ?2";
+    find(db, sql, (owner, &key.id), |row| key.check(row).and_then(|()| shown(db, row)))
 }
 
 pub fn get(db: &Connection, owner: &str, id: &str) -> Result<Submission> {
-    let sql = "SELECT record FROM submissions WHERE owner = ?1 AND id = ?2";
-    Ok(find(db, sql, (owner, id), record)?.ok_or_else(|| not_found("submission"))?)
+    let sql = "SELECT record, warnings_if_holds FROM submissions WHERE owner = ?1 AND id = ?2";
+    Ok(find(db, sql, (owner, id), |row| shown(db, row))?.ok_or_else(|| not_found("submission"))?)
+}
+
+/// A record, and whether its witness, if it has one, is a shortest one.
+pub fn with_shortest_witness(db: &Connection, owner: &str, id: &str) -> Result<Option<(Submission, bool)>> {
+    let sql = "SELECT shortest_witness, record FROM submissions WHERE owner = ?1 AND id = ?2";
+    find(db, sql, (owner, id), |row| Ok((record(row)?, row.get(0)?)))
+}
+
+pub fn set_shortest_witness(db: &Connection, serial: i64, shortest: bool) -> Result<()> {
+    db.execute("UPDATE submissions SET shortest_witness = ?2 WHERE serial = ?1", (serial, shortest))?;
+    Ok(())
 }
 
 pub fn list(db: &Connection, owner: &str, page: PageRequest) -> Result<Page<Submission>> {
-    let sql =
-        "SELECT position, record FROM submissions WHERE owner = ?1 AND position < ?2 ORDER BY position DESC";
-    page.fill(db.prepare(sql)?.query((owner, page.before))?, record)
+    let sql = "SELECT position, record, warnings_if_holds FROM submissions
+               WHERE owner = ?1 AND position < ?2 ORDER BY position DESC";
+    page.fill(db.prepare(sql)?.query((owner, page.before))?, |row| shown(db, row))
 }
 
 /// Deletes a submission with its proof, and returns the commitments that it used.
@@ -117,7 +145,7 @@ pub fn work(db: &Connection, id: &str) -> Result<Work> {
         multiplex,
         padding,
     };
-    Ok(Work { record, submission, read_ms })
+    Ok(Work { record, submission: Arc::new(submission), read_ms })
 }
 
 /// Replaces a record, and returns the submission's serial number.
@@ -128,7 +156,7 @@ pub fn update(db: &Connection, record: &Submission) -> Result<i64> {
     Ok(find(db, sql, values, |row| Ok(row.get(0)?))?.ok_or_else(|| not_found("submission"))?)
 }
 
-/// Forgets a submission's result and proof, so that a job can find them again.
+/// Forgets a submission's result and proofs, so that a job can find them again.
 pub fn requeue(db: &Connection, id: &str) -> Result<Submission> {
     let record = Submission {
         state: SubmissionState::Queued.into(),

@@ -5,11 +5,11 @@ use crepe_proto::v1::{self, CommitRequest, Failure, Reason, SubmissionState, inp
 
 use crate::rig::*;
 
-fn request(text: &str) -> CommitRequest {
+pub fn request(text: &str) -> CommitRequest {
     CommitRequest { hidden: Some(hidden_pattern(text)), ..CommitRequest::default() }
 }
 
-async fn commit(client: &mut Client, request: CommitRequest) -> Result<String, Failure> {
+pub async fn commit(client: &mut Client, request: CommitRequest) -> Result<String, Failure> {
     Ok(client.commit(request).await?.into_inner().commitment.unwrap().sha256)
 }
 

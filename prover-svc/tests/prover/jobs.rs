@@ -3,9 +3,11 @@ use crepe_svc_common::config::DataDir;
 
 use crate::rig::*;
 
-/// A claim with 2^40 pairs of derivatives, whose job only ever ends by being stopped.
+/// A claim whose job only ever ends by being stopped: its shortest witness has 2·3·5···31 characters.
 fn endless() -> SubmitRequest {
-    SubmitRequest { wait: false, ..equal(hidden("[ab]*a[ab]{40}"), hidden("(a*b*)*a(a|b){40}")) }
+    let non_multiples =
+        [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31].map(|n| format!("(a{{{n}}})*a{{1,{}}}", n - 1));
+    SubmitRequest { wait: false, ..equal(hidden(&non_multiples.join("|")), hidden("a+")) }
 }
 
 fn rig_with_one_job() -> Rig {

@@ -2,19 +2,17 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
-use crepe_proto::v1::{self, Reason, SubmissionState};
-use crepe_prover::Config;
+use crepe_core::protocol::Version;
+use crepe_proto::v1::{self, Reason};
+use crepe_prover::{Config, Settings};
 use crepe_svc_common::Hooks;
 use crepe_svc_common::client::Connection;
 use crepe_svc_common::clock::Clock;
 use crepe_svc_common::config::{DataDir, Pem, is_default, load};
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::pki::Validity;
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
-use crate::commitments::{export, opens_to};
 use crate::rig::*;
-use crate::runs::check;
 
 const DAY: Duration = Duration::from_secs(24 * 3600);
 
@@ -96,10 +94,7 @@ async fn metrics_count_work_without_saying_what_it_found() {
     for request in [true_claim(), equal(hidden("MARKER"), hidden("b"))] {
         submit(&mut rig.submitter(&prover, "build"), request).await.unwrap();
     }
-    let mut socket = tokio::net::TcpStream::connect(prover.metrics_addr().unwrap()).await.unwrap();
-    socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: prover\r\n\r\n").await.unwrap();
-    let mut page = String::new();
-    socket.read_to_string(&mut page).await.unwrap();
+    let page = metrics(&prover).await;
     assert!(
         page.contains("crepe_jobs_total{outcome=\"OK\"} 2\n")
             && page.contains("crepe_reserved_memory_mib 0\n"),
@@ -139,23 +134,39 @@ fn the_sample_configuration_shows_the_defaults() {
             && is_default(&config.http2)
             && is_default(&config.log)
     );
+    let defaults = Settings::from(config);
+    let comments = format!(
+        "# min_protocol = {}\n# head_start_seconds = {}\n",
+        defaults.min_protocol, defaults.head_start_seconds
+    );
+    assert!(include_str!("../../sample.toml").contains(&comments));
 }
 
-/// The sample's proof is for an earlier protocol, so it is also generated again from the stored openings.
-#[tokio::test]
-async fn a_version_1_database_still_opens_and_proves() {
-    let (mut rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
-    let database = rusqlite::Connection::open(folder.path().join("prover.db")).unwrap();
-    database.execute_batch(include_str!("samples/prover-v1.sql")).unwrap();
-    drop(database);
-    rig.config.data_dir = DataDir::Path(folder.path().into());
-    let prover = rig.start().await;
-    let client = &mut rig.submitter(&prover, "build");
+#[test]
+fn the_keys_beside_config_are_read_from_the_same_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("prover.toml");
+    let read = |keys: &str| {
+        std::fs::write(&path, format!("{keys}\n{}", include_str!("../../sample.toml"))).unwrap();
+        load::<Settings>(&path, "CREPE_SAMPLE").map_err(|error| error.to_string())
+    };
+    let settings = read("min_protocol = 2\nhead_start_seconds = 9").unwrap();
+    assert_eq!((settings.min_protocol, settings.head_start_seconds), (Version::V2, 9));
+    // A program that reads only a `Config` must not run with a protocol that the owner has turned off.
+    assert!(load::<Config>(&path, "CREPE_SAMPLE").unwrap_err().to_string().contains("unknown field"));
 
-    let [fails, holds] = &submissions(client).await[..] else { panic!("the sample has two submissions") };
-    assert_eq!(fails.counterexample.as_ref().unwrap().witness, "ab");
-    assert_eq!(watch(client, &holds.id).await.unwrap().state(), SubmissionState::Holds);
-    check(&rig.verifier(&prover, 0), &holds.statement).await.unwrap();
-    let oldest = commitments(client).await.pop().unwrap();
-    assert!(opens_to(&export(client, &oldest.sha256).await.unwrap(), "(a*a)*"));
+    for (keys, cause) in [
+        ("min_protocol = 0", "0 is not between 1 and 2 in `min_protocol`"),
+        ("min_protocol = 3", "3 is not between 1 and 2 in `min_protocol`"),
+        ("min_protocol = 'two'", "in `min_protocol`"),
+        ("head_start_seconds = -1", "in `head_start_seconds`"),
+        ("min_protocl = 2", "`min_protocol`"),
+    ] {
+        let error = read(keys).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+
+    let settings = read("").unwrap();
+    let config: Config = load(&path, "CREPE_SAMPLE").unwrap();
+    assert_eq!(format!("{:?}", Settings::from(config)), format!("{settings:?}"));
 }

@@ -3,12 +3,14 @@
 use crepe_core::pattern::ReadOptions;
 use crepe_proto::v1::prover_service_client::ProverServiceClient;
 use crepe_proto::v1::{self, Failure, Submission, SubmitRequest, input};
-use crepe_prover::{Config, Verifier};
+use crepe_prover::{Config, Settings, Verifier};
 use crepe_svc_common::client::Connection;
 use crepe_svc_common::config::{DataDir, Http2, Pem, Remote, Tls, Trust};
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::pki::{Authority, Validity};
 use crepe_svc_common::{Hooks, Running};
+use tempfile::TempDir;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 pub type Client = ProverServiceClient<Connection>;
 
@@ -43,13 +45,31 @@ impl Rig {
         crepe_prover::start_with(self.config.clone(), Hooks::default()).await.unwrap()
     }
 
+    /// Starts the prover with settings that `change` has moved from their defaults.
+    pub async fn start_with(&self, change: impl FnOnce(&mut Settings)) -> Running {
+        let mut settings = Settings::from(self.config.clone());
+        change(&mut settings);
+        crepe_prover::start_with_settings(settings, Hooks::default()).await.unwrap()
+    }
+
+    /// Keeps the database in a folder that lasts as long as the result does.
+    pub fn on_disk(&mut self) -> TempDir {
+        let folder = tempfile::tempdir().unwrap();
+        self.config.data_dir = DataDir::Path(folder.path().into());
+        folder
+    }
+
     pub fn connect(&self, prover: &Running, tls: &Tls) -> Connection {
         let remote = Remote::new(prover.local_addr().to_string(), trusted(&self.vendor));
         Connection::new(&remote, tls, &Http2::default()).unwrap()
     }
 
     pub fn submitter(&self, prover: &Running, name: &str) -> Client {
-        self.connect(prover, &certificate(&self.vendor, Role::Submitter, name)).prover()
+        self.owner(prover, name).prover()
+    }
+
+    pub fn owner(&self, prover: &Running, name: &str) -> Connection {
+        self.connect(prover, &certificate(&self.vendor, Role::Submitter, name))
     }
 
     pub fn verifier(&self, prover: &Running, customer: usize) -> Connection {
@@ -99,6 +119,44 @@ pub async fn watch(client: &mut Client, id: &str) -> Result<Submission, Failure>
         last = update.submission;
     }
     Ok(last.unwrap())
+}
+
+pub async fn details(owner: &Connection, id: &str) -> v1::SubmissionDetails {
+    let described = owner.details().describe_submissions(v1::DescribeSubmissionsRequest::new([id])).await;
+    described.unwrap().into_inner().submissions.remove(0)
+}
+
+/// Where a submission's proof stands in each protocol, oldest first.
+pub async fn proof_states(owner: &Connection, id: &str) -> Vec<v1::ProofState> {
+    details(owner, id).await.proofs.iter().map(v1::ProtocolProof::state).collect()
+}
+
+pub async fn reading(owner: &Connection, sha256: &str) -> Option<v1::Reading> {
+    let described = owner.details().describe_commitments(v1::DescribeCommitmentsRequest::new([sha256])).await;
+    described.unwrap().into_inner().commitments.remove(0).reading
+}
+
+pub fn database(folder: &TempDir) -> rusqlite::Connection {
+    rusqlite::Connection::open(folder.path().join("prover.db")).unwrap()
+}
+
+pub async fn metrics(prover: &Running) -> String {
+    let mut socket = tokio::net::TcpStream::connect(prover.metrics_addr().unwrap()).await.unwrap();
+    socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: prover\r\n\r\n").await.unwrap();
+    let mut page = String::new();
+    socket.read_to_string(&mut page).await.unwrap();
+    page
+}
+
+/// Only a hung test runs out of tries.
+pub async fn wait_until(what: &str, mut holds: impl AsyncFnMut() -> bool) {
+    for _ in 0..3600 {
+        if holds().await {
+            return;
+        }
+        tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+    }
+    panic!("gave up waiting until {what}");
 }
 
 /// Why a call failed.

@@ -1,26 +1,41 @@
 use crepe_core::limits::Limits;
-use crepe_core::protocol::verify;
+use crepe_core::protocol::{Verified, Version, verify_in};
 use crepe_core::statement::Statement;
 use crepe_proto::v1::proof_service_client::ProofServiceClient;
 use crepe_proto::v1::{self, Failure, ProveRequest, ProveResponse, Reason, SubmitRequest, prove_request};
 use crepe_svc_common::client::Connection;
-use crepe_svc_common::config::DataDir;
 use crepe_svc_common::outbox::Outbox;
 use crepe_svc_common::stream::{StreamChannel, VerifierEnd, Watchdog};
-use crepe_svc_common::{Daemon, Hooks};
-use tonic::Streaming;
+use crepe_svc_common::{Daemon, Hooks, negotiation};
+use tonic::{Request, Streaming};
 
 use crate::rig::*;
 
 type Stream = (Outbox<ProveRequest>, Streaming<ProveResponse>);
 
+/// What a verifier that knows of no other protocol offers: nothing.
+pub const SILENT: &[Version] = &[];
+
 /// Asks for a proof, and reads the prover's acceptance.
-async fn ask(verifier: &Connection, statement: &Option<v1::Statement>) -> Result<Stream, Failure> {
+async fn ask_in(
+    spoken: &[Version],
+    verifier: &Connection,
+    statement: &Option<v1::Statement>,
+) -> Result<(Version, Stream), Failure> {
     let kind = statement.clone().map(prove_request::Kind::Statement);
     let (outbox, outgoing) = Outbox::starting_with(ProveRequest { kind });
-    let mut incoming = ProofServiceClient::new(verifier.clone()).prove(outgoing).await?.into_inner();
+    let mut request = Request::new(outgoing);
+    if spoken != SILENT {
+        negotiation::offer(request.metadata_mut(), spoken);
+    }
+    let response = ProofServiceClient::new(verifier.clone()).prove(request).await?;
+    let (version, mut incoming) = (negotiation::chosen(response.metadata())?, response.into_inner());
     incoming.message().await?;
-    Ok((outbox, incoming))
+    Ok((version, (outbox, incoming)))
+}
+
+async fn ask(verifier: &Connection, statement: &Option<v1::Statement>) -> Result<Stream, Failure> {
+    Ok(ask_in(Version::ALL, verifier, statement).await?.1)
 }
 
 async fn ending(mut incoming: Streaming<ProveResponse>) -> Result<(), Failure> {
@@ -29,14 +44,22 @@ async fn ending(mut incoming: Streaming<ProveResponse>) -> Result<(), Failure> {
 }
 
 /// Checks the prover's proof as a verifier would.
-pub async fn check(verifier: &Connection, statement: &Option<v1::Statement>) -> Result<(), Failure> {
+pub async fn check(verifier: &Connection, statement: &Option<v1::Statement>) -> Result<Verified, Failure> {
+    check_in(Version::ALL, verifier, statement).await
+}
+
+pub async fn check_in(
+    spoken: &[Version],
+    verifier: &Connection,
+    statement: &Option<v1::Statement>,
+) -> Result<Verified, Failure> {
     let daemon = Daemon::new(Default::default(), Default::default(), Hooks::default());
-    let (outbox, incoming) = ask(verifier, statement).await?;
+    let (version, (outbox, incoming)) = ask_in(spoken, verifier, statement).await?;
     let mut channel = StreamChannel::<VerifierEnd>::new(incoming, outbox, Watchdog::start(daemon.clone()));
     let statement = Statement::try_from(statement.clone().unwrap())?;
-    let checking = move || match verify(&mut channel, &statement, &Limits::default()) {
-        Ok(_) => Ok(()),
-        Err(error) => Err(Failure::new(Reason::Rejected, error.to_string())),
+    let checking = move || {
+        verify_in(version, &mut channel, &statement, &Limits::default())
+            .map_err(|error| Failure::new(Reason::Rejected, error.to_string()))
     };
     daemon.blocking(checking).await
 }
@@ -118,20 +141,23 @@ async fn messages_out_of_place_end_the_run() {
 
 #[tokio::test]
 async fn a_damaged_proof_is_generated_again() {
-    let (mut rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
-    rig.config.data_dir = DataDir::Path(folder.path().into());
-    let prover = rig.start().await;
-    let client = &mut rig.submitter(&prover, "build");
+    let mut rig = Rig::new();
+    let folder = rig.on_disk();
+    let prover = rig.start_with(|settings| settings.head_start_seconds = u32::MAX).await;
+    let (client, verifier) = (&mut rig.submitter(&prover, "build"), rig.verifier(&prover, 0));
     let submission = submit(client, true_claim()).await.unwrap();
-    let database = rusqlite::Connection::open(folder.path().join("prover.db")).unwrap();
-    database.execute("UPDATE proofs SET proof = substr(proof, 1, 20)", ()).unwrap();
-
-    let verifier = rig.verifier(&prover, 0);
-    let run = async {
-        let (_outbox, incoming) = ask(&verifier, &submission.statement).await?;
-        ending(incoming).await
-    };
-    assert_eq!(reason(run.await), Reason::Unavailable);
-    watch(client, &submission.id).await.unwrap();
-    check(&verifier, &submission.statement).await.unwrap();
+    for (spoken, damage) in [
+        (Version::ALL, "UPDATE proofs SET proof = substr(proof, 1, 20)"),
+        (SILENT, "UPDATE older_proofs SET proof = substr(proof, 1, 20)"),
+        (Version::ALL, "UPDATE proofs SET proof = (SELECT proof FROM older_proofs)"),
+    ] {
+        database(&folder).execute(damage, ()).unwrap();
+        let run = async {
+            let (_, (_outbox, incoming)) = ask_in(spoken, &verifier, &submission.statement).await?;
+            ending(incoming).await
+        };
+        assert_eq!(reason(run.await), Reason::Unavailable);
+        watch(client, &submission.id).await.unwrap();
+        check_in(spoken, &verifier, &submission.statement).await.unwrap();
+    }
 }

@@ -99,6 +99,8 @@ struct DigestSet {
 struct Predicate {
     id: String,
     statement: Statement,
+    /// Absent from the attestations of a verifier that speaks only protocol 1.
+    protocol: Option<u32>,
     leaked: serde_json::Value,
     verifier: String,
     prover: String,
@@ -133,6 +135,7 @@ pub fn sign(
         predicate: Predicate {
             id: circumstances.id.into(),
             statement: verified.statement().clone(),
+            protocol: Some(verified.version().number()),
             leaked: serde_json::to_value(verified.sizes()).expect(plain),
             verifier: circumstances.verifier.into(),
             prover: circumstances.prover.into(),
@@ -154,7 +157,7 @@ pub fn verify(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attested, Atte
     }
     let InToto { predicate, .. } =
         serde_json::from_slice(&payload).map_err(|_| unreadable("its predicate is malformed"))?;
-    let Predicate { id, statement, leaked, verifier, prover, verified_at, software } = predicate;
+    let Predicate { id, statement, leaked, verifier, prover, verified_at, software, .. } = predicate;
     if outline.subject != subject(&statement) {
         return Err(unreadable("its subject is not its statement"));
     }

@@ -1,0 +1,108 @@
+//! The heavy work on a submission, each piece on a thread that can be stopped.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use crepe_core::generator::{PrepareError, Verdict, arrange_in, find_derivation};
+use crepe_core::limits::{Budget, Limits, Monitor};
+use crepe_core::protocol::{self, Version};
+use crepe_core::statement::Which;
+use crepe_proto::v1::{self, Failure, Reason, Submission, SubmissionState};
+use crepe_svc_common::Daemon;
+use crepe_svc_common::clock::milliseconds;
+
+use crate::store::{proofs, submissions};
+
+/// What a job found.
+pub struct Answer {
+    pub record: Submission,
+    pub evidence: Evidence,
+}
+
+pub enum Evidence {
+    Proof(proofs::New),
+    /// The witness itself is in the record.
+    Witness {
+        shortest: bool,
+    },
+}
+
+/// Runs `work` on a thread. Once `stop` completes, the work fails with that, unless it finishes first.
+///
+/// This returns only when the thread has let go of its memory.
+pub async fn until<T: Send + 'static>(
+    stop: impl Future<Output = Failure>,
+    daemon: &Daemon,
+    (limits, monitor): (Limits, Arc<Monitor>),
+    work: impl FnOnce(&Budget) -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    let stop_thread = StopOnDrop(monitor.clone());
+    let mut working = std::pin::pin!(daemon.blocking(move || work(&Budget::monitored(limits, monitor))));
+    let stopped = tokio::select! {
+        result = &mut working => return result,
+        stopped = stop => stopped,
+    };
+    drop(stop_thread);
+    working.await.map_err(|_| stopped)
+}
+
+struct StopOnDrop(Arc<Monitor>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+/// Decides a claim and, if it holds, proves it in the newest protocol.
+pub fn answer(work: submissions::Work, budget: &Budget) -> Result<Answer, Failure> {
+    let submissions::Work { mut record, submission, read_ms } = work;
+    let started = Instant::now();
+    let verdict = find_derivation(&submission, Version::NEWEST, budget).map_err(failure)?;
+    record.generate_ms = read_ms + milliseconds(started.elapsed());
+    let evidence = match verdict {
+        Verdict::Holds(tables) => {
+            let prepared =
+                arrange_in(Version::NEWEST, &submission, &tables, budget.limits()).map_err(failure)?;
+            let proof = proofs::New::from(&prepared);
+            record.set_state(SubmissionState::Holds);
+            record.steps = prepared.step_count();
+            record.leaked_json = proof.leaked_json.clone();
+            Evidence::Proof(proof)
+        }
+        Verdict::Fails(found) => {
+            record.set_state(SubmissionState::Fails);
+            let accepted_by = v1::Which::from(found.accepted_by).into();
+            record.counterexample = Some(v1::Counterexample { witness: found.witness.clone(), accepted_by });
+            Evidence::Witness { shortest: found.shortest }
+        }
+    };
+    Ok(Answer { record, evidence })
+}
+
+/// Proves in another protocol a claim that is known to hold.
+pub fn prove_again(
+    version: Version,
+    submission: &protocol::Submission,
+    budget: &Budget,
+) -> Result<proofs::New, Failure> {
+    let Verdict::Holds(tables) = find_derivation(submission, version, budget).map_err(failure)? else {
+        return Err(Failure::new(
+            Reason::Internal,
+            "two protocols disagree on the claim, which is a fault in Crêpe",
+        ));
+    };
+    Ok((&arrange_in(version, submission, &tables, budget.limits()).map_err(failure)?).into())
+}
+
+fn failure(error: PrepareError) -> Failure {
+    match error {
+        PrepareError::Pattern(which, error) => Failure::from(error).on(which),
+        PrepareError::NotOneString => {
+            Failure { side: v1::Which::from(Which::Left).into(), ..Failure::bad_input(error.to_string()) }
+        }
+        PrepareError::TooLarge => Failure::new(Reason::Limit, error.to_string()),
+        PrepareError::Invalid => Failure::new(Reason::Internal, error.to_string()),
+        PrepareError::Stopped(stopped) => stopped.into(),
+    }
+}

@@ -1,0 +1,123 @@
+//! All that the prover's configuration file holds: a [`Config`], and the keys that stand beside it.
+
+use std::net::SocketAddr;
+use std::path::Path;
+use std::time::Duration;
+
+use crepe_core::limits::Limits;
+use crepe_core::protocol::Version;
+use crepe_svc_common::config::{Capacity, ConfigError, DataDir, Http2, Log, Resolve, Timeouts, Tls, Trust};
+use crepe_svc_common::database::Schema;
+use crepe_svc_common::program::{Basics, Program};
+use crepe_svc_common::{Hooks, Running, StartError};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+
+use crate::{Config, Verifier};
+
+const DEFAULT_HEAD_START_SECONDS: u32 = 2;
+
+/// What [`start_with_settings`](crate::start_with_settings) takes. `Settings::from(config)` has the defaults.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(from = "File")]
+#[non_exhaustive]
+pub struct Settings {
+    pub config: Config,
+    /// The oldest protocol that proofs are made and run in. A program that runs its own verifier sets this to
+    /// [`Version::NEWEST`], so that each claim is proved once.
+    pub min_protocol: Version,
+    /// How long an answer waits for its proofs in older protocols, before they move to the background.
+    pub head_start_seconds: u32,
+}
+
+impl From<Config> for Settings {
+    fn from(config: Config) -> Self {
+        Self { config, min_protocol: Version::V1, head_start_seconds: DEFAULT_HEAD_START_SECONDS }
+    }
+}
+
+impl Settings {
+    pub(crate) fn head_start(&self) -> Duration {
+        Duration::from_secs(self.head_start_seconds.into())
+    }
+}
+
+/// The file's keys. `serde(flatten)` would let unknown ones through.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    listen: SocketAddr,
+    metrics_listen: Option<SocketAddr>,
+    data_dir: DataDir,
+    #[serde(default, deserialize_with = "known_protocol")]
+    min_protocol: Option<Version>,
+    head_start_seconds: Option<u32>,
+    tls: Tls,
+    submitters: Trust,
+    #[serde(default)]
+    verifiers: Vec<Verifier>,
+    #[serde(default)]
+    limits: Limits,
+    #[serde(default)]
+    capacity: Capacity,
+    #[serde(default)]
+    timeouts: Timeouts,
+    #[serde(default)]
+    http2: Http2,
+    #[serde(default)]
+    log: Log,
+}
+
+fn known_protocol<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Version>, D::Error> {
+    let (number, newest) = (u32::deserialize(deserializer)?, Version::NEWEST.number());
+    let unknown = || D::Error::custom(format!("{number} is not between 1 and {newest}"));
+    Version::from_number(number).map(Some).ok_or_else(unknown)
+}
+
+impl From<File> for Settings {
+    fn from(file: File) -> Self {
+        let defaults = Self::from(Config {
+            listen: file.listen,
+            metrics_listen: file.metrics_listen,
+            data_dir: file.data_dir,
+            tls: file.tls,
+            submitters: file.submitters,
+            verifiers: file.verifiers,
+            limits: file.limits,
+            capacity: file.capacity,
+            timeouts: file.timeouts,
+            http2: file.http2,
+            log: file.log,
+        });
+        Self {
+            min_protocol: file.min_protocol.unwrap_or(defaults.min_protocol),
+            head_start_seconds: file.head_start_seconds.unwrap_or(defaults.head_start_seconds),
+            ..defaults
+        }
+    }
+}
+
+impl Resolve for Settings {
+    fn resolve(&mut self, folder: &Path) {
+        self.config.resolve(folder);
+    }
+}
+
+impl Program for Settings {
+    const NAME: &'static str = Config::NAME;
+    const ABOUT: &'static str = Config::ABOUT;
+    const ENV_PREFIX: &'static str = Config::ENV_PREFIX;
+    const SCHEMA: Schema = Config::SCHEMA;
+
+    fn basics(&self) -> Basics<'_> {
+        self.config.basics()
+    }
+
+    fn check(&self) -> Result<(), ConfigError> {
+        self.config.check()
+    }
+
+    async fn start(self) -> Result<Running, StartError> {
+        crate::start_with_settings(self, Hooks::default()).await
+    }
+}
