@@ -85,8 +85,23 @@ impl<'a> Builder<'a> {
         })
     }
 
+    /// The regex for `root`, if it is within the size limit when written out as a tree.
+    pub fn finish(self, root: NodeId) -> Result<Regex, LimitExceeded> {
+        let tree_size = self.facts[root.0 as usize].tree_size;
+        self.finish_counting(root, |_| tree_size.into())
+    }
+
+    /// The regex for `root`, if it is within the size limit when a shared node counts once.
+    pub fn finish_shared(self, root: NodeId) -> Result<Regex, LimitExceeded> {
+        self.finish_counting(root, |regex| regex.nodes.len() as u64)
+    }
+
     /// Keeps what `root` reaches, numbered in left-to-right post-order: the result depends on the term alone.
-    pub fn finish(mut self, root: NodeId) -> Result<Regex, LimitExceeded> {
+    fn finish_counting(
+        mut self,
+        root: NodeId,
+        count: impl Fn(&Regex) -> u64,
+    ) -> Result<Regex, LimitExceeded> {
         let mut regex = Regex { nodes: Vec::with_capacity(self.nodes.len()), classes: Vec::new(), root };
         let mut renamed = vec![None; self.facts.len()];
         for id in [NodeId::EMPTY, NodeId::BLANK] {
@@ -118,7 +133,7 @@ impl<'a> Builder<'a> {
             }
         }
         let ranges: u64 = regex.classes.iter().map(|class| class.len() as u64).sum();
-        self.limits.admit(Limit::ExpandedSize, u64::from(self.facts[root.0 as usize].tree_size) + ranges)?;
+        self.limits.admit(Limit::ExpandedSize, count(&regex) + ranges)?;
         Ok(regex)
     }
 }
