@@ -5,6 +5,8 @@
 //! `docs/patterns.md` gives the syntax and its meaning.
 
 mod anchors;
+#[allow(dead_code)]
+mod assertions;
 mod builder;
 mod classes;
 mod error;

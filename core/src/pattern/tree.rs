@@ -36,7 +36,7 @@ pub enum Part {
     Sequence(Vec<PartId>),
     /// Earlier branches are preferred, which matters only inside [`Part::Atomic`].
     Choice(Vec<PartId>),
-    /// Once `min` is reached, an iteration that matches the empty string is the last one.
+    /// With no `max`, an optional round that matches the empty string is the last one.
     Repeat {
         body: PartId,
         min: u32,
@@ -57,9 +57,20 @@ pub struct Tree {
     parts: Zeroizing<Vec<Part>>,
     sets: Zeroizing<Vec<Vec<Span>>>,
     root: PartId,
+    empty_round_ends_count: bool,
 }
 
 impl Tree {
+    /// Makes an optional round that matches the empty string the last one even when there is a `max`, as Python
+    /// does. PCRE goes on to the next round. Only an atomic group can tell the difference.
+    pub fn ending_counts_at_an_empty_round(self) -> Self {
+        Self { empty_round_ends_count: true, ..self }
+    }
+
+    pub fn empty_round_ends_count(&self) -> bool {
+        self.empty_round_ends_count
+    }
+
     pub fn root(&self) -> PartId {
         self.root
     }
@@ -141,7 +152,7 @@ impl TreeBuilder {
     }
 
     pub fn finish(self, root: PartId) -> Tree {
-        Tree { parts: self.parts, sets: self.sets, root }
+        Tree { parts: self.parts, sets: self.sets, root, empty_round_ends_count: false }
     }
 }
 
