@@ -16,6 +16,8 @@ mod solve;
 mod store;
 mod surrogates;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod tidy;
 
 use super::Regex;
