@@ -2,13 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::meter::Meter;
 use crate::calculus::{Field, Inference, Letter, Row, StringId, Tag, TermId};
 use crate::limits::{Budget, Stopped};
 use crate::tables::{Alphabet, Premise, Problem, Step, StepId};
 
 /// What one step, term or search entry may cost in all, with its memo entries and room for tables to double.
-const BYTES_PER_ITEM: u64 = 256;
-const TICKS_PER_CHECKPOINT: u64 = 1 << 10;
+pub const BYTES_PER_ITEM: u64 = 256;
+/// Where AgreeFirst and AgreeNext keep the premise that may be a later step.
+const LATER_PREMISE: usize = 2;
 
 /// The first step of every proof.
 pub const ASSUMPTION: StepId = StepId(0);
@@ -25,7 +27,7 @@ pub struct Draft<'a> {
     pub other_items: u64,
     term_ids: FxHashMap<(Tag, TermId, u32), TermId>,
     string_ids: FxHashMap<(Letter, StringId), StringId>,
-    ticks: u64,
+    meter: Meter<'a>,
 }
 
 impl<'a> Draft<'a> {
@@ -42,7 +44,7 @@ impl<'a> Draft<'a> {
             other_items: 0,
             term_ids: FxHashMap::default(),
             string_ids: FxHashMap::default(),
-            ticks: 0,
+            meter: Meter::new(budget),
         }
     }
 
@@ -53,15 +55,11 @@ impl<'a> Draft<'a> {
 
     /// The same for `units` such pieces.
     pub fn work(&mut self, units: usize) -> Result<(), Stopped> {
-        self.ticks += units as u64;
-        if self.ticks < TICKS_PER_CHECKPOINT {
-            return Ok(());
-        }
-        self.budget.spend(std::mem::take(&mut self.ticks))?;
-        let items = (self.steps.len() + self.terms.len() + self.strings.len()) as u64 + self.other_items;
-        // However much memory is allowed, ids stay far from overflowing.
-        let bytes = if items < 1 << 31 { items * BYTES_PER_ITEM } else { u64::MAX };
-        self.budget.checkpoint(self.steps.len() as u64, bytes)
+        self.meter.work(units, self.steps.len() as u64, self.items() * BYTES_PER_ITEM)
+    }
+
+    pub fn items(&self) -> u64 {
+        (self.steps.len() + self.terms.len() + self.strings.len()) as u64 + self.other_items
     }
 
     pub fn row(&self, term: TermId) -> Row {
@@ -76,6 +74,10 @@ impl<'a> Draft<'a> {
         self.steps.push(Step::new(rule, premises));
         self.formulas.push(conclusion);
         StepId(self.steps.len() as u32 - 1)
+    }
+
+    pub fn cite_later(&mut self, agree: StepId, bisim: StepId) {
+        self.steps[agree.index()].premises[LATER_PREMISE] = bisim.into();
     }
 
     fn intern(&mut self, row: Row) -> TermId {

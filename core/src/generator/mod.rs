@@ -2,6 +2,7 @@
 
 mod draft;
 mod graph;
+mod meter;
 mod paper;
 mod prepare;
 mod tidy;
@@ -35,6 +36,10 @@ pub(crate) fn settle_in(
     problem: &Problem,
     budget: &Budget,
 ) -> Result<Verdict<()>, Stopped> {
+    if _version == Version::V2 {
+        return graph::inclusion::search(problem, &Alphabet::of(problem, budget)?, budget)?
+            .try_map(|_| Ok(()));
+    }
     graph::search(problem, &Alphabet::of(problem, budget)?, budget)?.try_map(|_| Ok(()))
 }
 
@@ -55,6 +60,9 @@ pub(crate) fn derive_over(
     _version: Version,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
+    if _version == Version::V2 && calculus == Calculus::Graph {
+        return graph::inclusion::search(problem, alphabet, budget)?.try_map(|i| i.prove()?.tidy(calculus));
+    }
     graph::search(problem, alphabet, budget)?.try_map(|bisimulation| {
         let draft = match calculus {
             Calculus::Graph => bisimulation.prove()?,

@@ -145,6 +145,18 @@ impl Alphabet {
 
     /// One character of each letter, an easily read one where there is a choice.
     pub fn examples(&self) -> Vec<char> {
+        self.ranked_examples().into_iter().map(|(_, character)| character).collect()
+    }
+
+    /// The letters below n, in the order of their examples.
+    pub(crate) fn most_readable_first(&self) -> Vec<Letter> {
+        let examples = self.ranked_examples();
+        let mut letters: Vec<Letter> = (0..self.letter_count.0).map(Letter).collect();
+        letters.sort_by_key(|letter| examples[letter.0 as usize]);
+        letters
+    }
+
+    fn ranked_examples(&self) -> Vec<(usize, char)> {
         const PREFERRED: [(char, char); 5] = [('a', 'z'), ('0', '9'), ('A', 'Z'), ('!', '~'), (' ', ' ')];
         let mut best = vec![(usize::MAX, '\0'); self.letter_count.0 as usize + 1];
         for (first, last, letter) in self.spans() {
@@ -154,7 +166,7 @@ impl Alphabet {
             let slot = &mut best[letter.0 as usize];
             *slot = candidate.min(*slot);
         }
-        best.into_iter().map(|(_, character)| character).collect()
+        best
     }
 }
 

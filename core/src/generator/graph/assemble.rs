@@ -2,15 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lemmas::Goal;
+use super::lemmas::{Goal, Lemmas, Shown};
 use super::search::{Bisimulation, Pair, Plan};
 use crate::calculus::{Inference, Row, Tag};
 use crate::generator::draft::{ASSUMPTION, Draft};
 use crate::limits::Stopped;
 use crate::tables::{Premise, StepId};
-
-/// Where AgreeFirst and AgreeNext keep the premise that may be a later step.
-const LATER_PREMISE: usize = 2;
 
 fn bisim((p, q): Pair) -> Row {
     Row::new(Tag::Bisim, p, q)
@@ -25,18 +22,10 @@ impl<'a> Bisimulation<'a> {
         self.prove_pair(root, &mut proved, &mut owed)?;
         while let Some((agree, pair)) = owed.pop() {
             let step = self.prove_pair(pair, &mut proved, &mut owed)?;
-            self.lemmas.draft.steps[agree.index()].premises[LATER_PREMISE] = step.into();
+            self.lemmas.draft.cite_later(agree, step);
         }
 
-        let mut draft = self.lemmas.draft;
-        let goal = draft.step(
-            Inference::BisimNormal,
-            &[left.by, right.by, proved[&root].into()],
-            bisim(draft.problem.goal()),
-        );
-        let contradiction = Row { tag: Tag::Bottom, ..Row::default() };
-        draft.step(Inference::ContraBisim, &[ASSUMPTION.into(), goal.into()], contradiction);
-        Ok(draft)
+        Ok(self.lemmas.contradict(self.roots, proved[&root]))
     }
 
     /// Proves `goal` after its parts, and adds to `owed` the pairs that its Agree steps cite.
@@ -74,24 +63,42 @@ impl<'a> Bisimulation<'a> {
                     let (p, q) = (self.lemmas.merge(atoms.0, rests.0)?, self.lemmas.merge(atoms.1, rests.1)?);
                     (Inference::BisimUnion, &[p.by, q.by, proved[&rests].into(), proved[&atoms].into()])
                 }
-                Plan::Expand => (Inference::BisimClose, &self.expand(pair, owed)?),
+                Plan::Expand => (Inference::BisimClose, &self.lemmas.expand(pair, owed)?),
             };
             proved.insert(pair, self.lemmas.draft.step(rule, premises, bisim(pair)));
             pending.pop();
         }
     }
+}
 
-    /// The premises of BisimClose.
-    fn expand(&mut self, (p, q): Pair, owed: &mut Vec<(StepId, Pair)>) -> Result<[Premise; 3], Stopped> {
-        let (p_nullable, q_nullable, overlaps) = self.lemmas.solve(|lemmas| {
+impl<'a> Lemmas<'a> {
+    /// Ends the proof, given the normal forms of the goal's two terms and a step that concludes their Bisim.
+    pub(super) fn contradict(self, [left, right]: [Shown; 2], normal: StepId) -> Draft<'a> {
+        let mut draft = self.draft;
+        let goal = draft.step(
+            Inference::BisimNormal,
+            &[left.by, right.by, normal.into()],
+            bisim(draft.problem.goal()),
+        );
+        let contradiction = Row { tag: Tag::Bottom, ..Row::default() };
+        draft.step(Inference::ContraBisim, &[ASSUMPTION.into(), goal.into()], contradiction);
+        draft
+    }
+
+    /// The premises of BisimClose. The pairs that its Agree steps cite are added to `owed`.
+    pub(super) fn expand(
+        &mut self,
+        (p, q): Pair,
+        owed: &mut Vec<(StepId, Pair)>,
+    ) -> Result<[Premise; 3], Stopped> {
+        let (p_nullable, q_nullable, overlaps) = self.solve(|lemmas| {
             Ok((lemmas.need(Goal::Nullable(p))?, lemmas.need(Goal::Nullable(q))?, lemmas.overlaps(p, q)?))
         })?;
         let (mut rule, mut so_far) = (Inference::AgreeFirst, Premise::default());
         for run in overlaps {
-            self.lemmas.draft.tick()?;
+            self.draft.tick()?;
             let premises = [run.first.by.into(), run.second.by.into(), Premise::default(), so_far];
-            let agree =
-                self.lemmas.draft.step(rule, &premises, Row::new(Tag::Agree, p, q).over(run.lo, run.hi));
+            let agree = self.draft.step(rule, &premises, Row::new(Tag::Agree, p, q).over(run.lo, run.hi));
             owed.push((agree, (run.first.derivative, run.second.derivative)));
             (rule, so_far) = (Inference::AgreeNext, agree.into());
         }

@@ -81,13 +81,18 @@ impl Lemmas<'_> {
             _ => {
                 let once_more = self.cat(self.draft.row(row.a()).a(), term)?;
                 let overlaps = self.overlaps(once_more.term, row.b())?;
-                let unfolded = Row::new(Tag::Union, once_more.term, row.b()).naming(term);
-                let unfolded = self.draft.step(Inference::Unfold, &[term.into(), once_more.by], unfolded);
+                let unfolded = self.unfold(term, once_more);
                 self.derive_union(term, overlaps, unfolded.into())?;
             }
         }
         self.derivatives.insert(term, start..self.pieces.len());
         Ok(())
+    }
+
+    /// Shows the atom p*·r to be the union of `once_more`, which is p·p*·r, and r.
+    pub(super) fn unfold(&mut self, atom: TermId, once_more: Shown) -> StepId {
+        let unfolded = Row::new(Tag::Union, once_more.term, self.draft.row(atom).b()).naming(atom);
+        self.draft.step(Inference::Unfold, &[atom.into(), once_more.by], unfolded)
     }
 
     /// `is_union` shows that `term` is the union of the two terms in `overlaps`.
@@ -105,7 +110,12 @@ impl Lemmas<'_> {
                 (TermId::EMPTY, y) => (Inference::DerSecond, y),
                 (x, y) if x == y => (Inference::DerBoth, x),
                 (x, y) => {
-                    let both = self.merge(x, y)?;
+                    let both = if self.merges_derivatives {
+                        self.merge(x, y)?
+                    } else {
+                        let union = self.draft.union(x, y);
+                        Shown::new(union, union)
+                    };
                     premises[3] = both.by;
                     (Inference::DerUnion, both.term)
                 }

@@ -57,6 +57,8 @@ pub type Attempt<T> = Result<T, Interrupt>;
 
 pub struct Lemmas<'a> {
     pub draft: Draft<'a>,
+    /// Whether a union's derivative is a sorted set. If not, it is a plain union, in which each tail can be found.
+    pub(super) merges_derivatives: bool,
     pub(super) twins: Twins,
     pub(super) reached: FxHashMap<Goal, Shown>,
     pub(super) merges: FxHashMap<(TermId, TermId), Shown>,
@@ -79,6 +81,7 @@ impl<'a> Lemmas<'a> {
     pub fn new(draft: Draft<'a>) -> Self {
         Self {
             draft,
+            merges_derivatives: true,
             twins: Twins::default(),
             reached: FxHashMap::default(),
             merges: FxHashMap::default(),

@@ -7,6 +7,7 @@
 mod assemble;
 mod derivative;
 mod difference;
+pub mod inclusion;
 mod lemmas;
 mod normal;
 mod search;

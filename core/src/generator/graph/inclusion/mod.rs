@@ -1,0 +1,165 @@
+//! Decides and proves a claim as one or two inclusions, at a cost that follows what differs between the sides.
+//!
+//! A bisimulation pairs whole derivatives, of which a search for `a.{0,n}b` has 2ⁿ. An inclusion takes one atom of the
+//! first side at a time, and needs only as much of the second side as accepts that atom. The search runs on an
+//! automaton and makes no steps; they are made afterwards, for what it turned out to need.
+
+mod antichains;
+mod assemble;
+mod atoms;
+mod automaton;
+mod distance;
+mod letters;
+mod order;
+mod sets;
+mod states;
+mod support;
+mod within;
+
+use antichains::{Aim, Antichains, Finding};
+use assemble::Assembly;
+use automaton::{Automaton, StateId};
+use distance::Distances;
+use sets::{Restarts, Sets};
+use support::Support;
+use within::Inclusions;
+
+use super::lemmas::{Lemmas, Shown};
+use crate::calculus::{Inference, Letter, Row, Tag, TermId};
+use crate::generator::draft::{BYTES_PER_ITEM, Draft};
+use crate::generator::{Refutation, Verdict};
+use crate::limits::{Budget, Stopped};
+use crate::statement::{Claim, Which};
+use crate::tables::{Alphabet, Problem};
+
+/// How many sets a state keeps at first. A narrow search finds most witnesses, and proves most claims.
+const FIRST_WIDTH: usize = 16;
+const WIDENING: usize = 8;
+/// The work that a shorter witness is worth: some tenths of a second.
+const SHORTENING_EFFORT: u64 = 1 << 21;
+
+/// One inclusion of a claim.
+struct Direction {
+    /// The side that has to be within the other.
+    narrow: Which,
+    states: [StateId; 2],
+    /// Two patterns mostly match at the same position, and a proof of that can leave out the other positions.
+    may_drop_restarts: bool,
+    closed: Option<Antichains>,
+}
+
+/// The pairs that show each direction of a claim.
+pub struct Inclusion<'a> {
+    lemmas: Lemmas<'a>,
+    sets: Sets<'a>,
+    /// The normal forms of the left and the right side.
+    roots: [Shown; 2],
+    directions: Vec<Direction>,
+}
+
+pub fn search<'a>(
+    problem: &'a Problem,
+    alphabet: &'a Alphabet,
+    budget: &'a Budget,
+) -> Result<Verdict<Inclusion<'a>>, Stopped> {
+    let mut lemmas = Lemmas::new(Draft::new(problem, alphabet, budget));
+    lemmas.merges_derivatives = false;
+    let [left, right] = [Which::Left, Which::Right].map(|which| problem.root(which));
+    let roots =
+        lemmas.solve(|lemmas| Ok([lemmas.cat(left, TermId::BLANK)?, lemmas.cat(right, TermId::BLANK)?]))?;
+    let automaton = Automaton::new(&mut lemmas, roots.map(|root| root.term))?;
+
+    let [left, right] = roots.map(|root| automaton.state_of(root.term));
+    let may_drop_restarts = automaton.has_restarts();
+    let directions = [(Which::Left, [left, right]), (Which::Right, [right, left])]
+        .into_iter()
+        .take(if problem.claim == Claim::Equal { 2 } else { 1 })
+        .map(|(narrow, states)| Direction { narrow, states, may_drop_restarts, closed: None })
+        .collect();
+    let sets = Sets::new(automaton, &lemmas.draft);
+    Inclusion { lemmas, sets, roots, directions }.widen_until_decided()
+}
+
+impl Direction {
+    /// Searches at one width, and returns the witness if it finds one.
+    fn attempt(&mut self, sets: &mut Sets, width: usize) -> Result<Option<Vec<Letter>>, Stopped> {
+        for restarts in [Restarts::Dropped, Restarts::Followed] {
+            if self.closed.is_some() || restarts == Restarts::Dropped && !self.may_drop_restarts {
+                continue;
+            }
+            match antichains::search(sets, self.states, Aim::Decide { width, restarts })? {
+                Finding::Closed(pairs) => self.closed = Some(pairs),
+                Finding::Escape(string) if !sets.accepts(self.states[1], &string)? => {
+                    return Ok(Some(string));
+                }
+                Finding::Escape(_) => self.may_drop_restarts = false,
+                Finding::Unknown => {}
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl<'a> Inclusion<'a> {
+    /// The directions take turns, so that a hard one does not hide a witness to the other.
+    fn widen_until_decided(mut self) -> Result<Verdict<Self>, Stopped> {
+        let mut width = FIRST_WIDTH;
+        while self.directions.iter().any(|direction| direction.closed.is_none()) {
+            for at in 0..self.directions.len() {
+                if let Some(string) = self.directions[at].attempt(&mut self.sets, width)? {
+                    return Ok(Verdict::Fails(self.shorten(self.directions[at].narrow, string)));
+                }
+            }
+            width = width.saturating_mul(WIDENING);
+        }
+        Ok(Verdict::Holds(self))
+    }
+
+    fn shorten(&mut self, mut accepted_by: Which, mut string: Vec<Letter>) -> Refutation {
+        let (distances, mut shortest) = (Distances::of(&self.sets.automaton), true);
+        for direction in self.directions.iter().filter(|direction| direction.closed.is_none()) {
+            let aim = Aim::Shorten { length: string.len(), distances: &distances, effort: SHORTENING_EFFORT };
+            match antichains::search(&mut self.sets, direction.states, aim) {
+                Ok(Finding::Escape(shorter)) => (accepted_by, string) = (direction.narrow, shorter),
+                Ok(Finding::Closed(_)) => {}
+                // The claim is refuted, whatever has cut this short.
+                Ok(Finding::Unknown) | Err(_) => shortest = false,
+            }
+        }
+        let examples = self.lemmas.draft.alphabet.examples();
+        let witness = string.iter().map(|letter| examples[letter.0 as usize]).collect();
+        Refutation { witness, accepted_by, shortest }
+    }
+
+    pub fn prove(self) -> Result<Draft<'a>, Stopped> {
+        let Self { lemmas, mut sets, roots: [left, right], directions } = self;
+        sets.forget_derivatives();
+        let mut supports = Vec::new();
+        for Direction { states, closed, .. } in directions {
+            supports.push((states, Support::of(&mut sets, closed.unwrap_or_default(), states)?));
+        }
+        let mut inclusions = Inclusions::new(lemmas, sets.automaton.clone());
+        inclusions.lemmas.draft.other_items += sets.bytes() / BYTES_PER_ITEM;
+        let mut shown = Vec::new();
+        for (states, support) in &supports {
+            shown.push(Assembly::new(&mut inclusions, &mut sets, support).prove(*states)?);
+        }
+
+        let (left, bisim) = match shown[..] {
+            [forth, back] => {
+                let premises = [inclusions.cite(forth), inclusions.cite(back)];
+                let row = Row::new(Tag::Bisim, left.term, right.term);
+                (left, inclusions.lemmas.draft.step(Inference::BisimMutual, &premises, row))
+            }
+            _ => {
+                let draft = &mut inclusions.lemmas.draft;
+                let (sides, both) = (draft.problem.goal().0, draft.union(left.term, right.term));
+                let normal = Row::new(Tag::Concat, sides, TermId::BLANK).naming(both);
+                let normal =
+                    draft.step(Inference::CatUnion, &[sides.into(), left.by, right.by, both.into()], normal);
+                (Shown::new(both, normal), inclusions.absorbed(Shown::new(both, both), shown[0]))
+            }
+        };
+        Ok(inclusions.lemmas.contradict([left, right], bisim))
+    }
+}

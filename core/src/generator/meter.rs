@@ -1,0 +1,32 @@
+//! Counts work, and consults the budget once in a while.
+
+use crate::limits::{Budget, Stopped};
+
+const UNITS_PER_CHECKPOINT: u64 = 1 << 10;
+
+pub struct Meter<'a> {
+    budget: &'a Budget,
+    spent: u64,
+    reported: u64,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Self { budget, spent: 0, reported: 0 }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// `lemmas` and `bytes` are all that the work has made and holds so far.
+    pub fn work(&mut self, units: usize, lemmas: u64, bytes: u64) -> Result<(), Stopped> {
+        self.spent += units as u64;
+        if self.spent - self.reported < UNITS_PER_CHECKPOINT {
+            return Ok(());
+        }
+        self.budget.spend(self.spent - std::mem::replace(&mut self.reported, self.spent))?;
+        // However much memory is allowed, ids stay far from overflowing.
+        self.budget.checkpoint(lemmas, if bytes < 1 << 37 { bytes } else { u64::MAX })
+    }
+}
