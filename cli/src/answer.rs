@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::failure::{Exit, Failure, Result};
 use crate::output::Console;
 use crate::output::escape::quoted;
-use crate::service::{self, embedded_json, required};
+use crate::service::{self, Described, embedded_json, required};
 use crate::warnings::Warnings;
 
 #[derive(Serialize)]
@@ -121,7 +121,8 @@ impl From<Refutation> for Answer {
 
 impl Answer {
     /// What a submission's job has found.
-    pub fn of(submission: &v1::Submission) -> Result<Self> {
+    pub fn of(described: &Described) -> Result<Self> {
+        let submission = &described.record;
         Ok(match submission.state() {
             SubmissionState::Holds => {
                 let stored = Stored::of(submission)?;
@@ -133,7 +134,11 @@ impl Answer {
             SubmissionState::Fails => {
                 let found = required(submission.counterexample.as_ref())?;
                 let accepted_by = required(service::which(found.accepted_by()))?;
-                Self::Fails { witness: found.witness.clone(), accepted_by, shortest: true }
+                Self::Fails {
+                    witness: found.witness.clone(),
+                    accepted_by,
+                    shortest: described.has_shortest_witness(),
+                }
             }
             SubmissionState::Queued | SubmissionState::Generating => Self::Pending(Stored::of(submission)?),
             SubmissionState::Error | SubmissionState::Unspecified => {

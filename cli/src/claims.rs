@@ -16,6 +16,7 @@ use crate::input::batch::{Batch, Line};
 use crate::input::{self, Content, Origin, Private};
 use crate::operand::Operand;
 use crate::output::Console;
+use crate::service::Described;
 use crate::settings::Settings;
 use crate::warnings::{Warning, Warnings};
 
@@ -48,9 +49,20 @@ impl Case<'_> {
         });
     }
 
-    pub fn warn_if_outgrown(&self, proof: &ProofArgs, submission: &v1::Submission) {
-        for size in proof.outgrown(submission) {
+    pub fn warn_if_outgrown(&self, proof: &ProofArgs, submission: &Described) {
+        let outgrown = proof.outgrown(&submission.record);
+        for size in &outgrown {
             self.warn(Warning::new(format!("the proof outgrows --pad-{size}, and a verifier will see that")));
+        }
+        for older in submission.older_proofs() {
+            for size in
+                proof.outgrown_by(&older.leaked_json).into_iter().filter(|size| !outgrown.contains(size))
+            {
+                self.warn(Warning::new(format!(
+                    "the proof in protocol {} outgrows --pad-{size}, and a verifier that asks for it will see that",
+                    older.protocol
+                )));
+            }
         }
     }
 

@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 
 use crepe_core::limits::Limits;
+use crepe_core::protocol::Version;
 use crepe_proto::v1::{self, SubmissionState};
 use crepe_svc_common::client::Connection;
 use crepe_svc_common::config::{DataDir, Http2, Pem, Remote, Trust};
@@ -15,7 +16,7 @@ use tokio::runtime::Runtime;
 
 use crate::failure::{Failure, Result};
 use crate::output::Progress;
-use crate::service::{self, Service};
+use crate::service::{self, Described, Service};
 
 const ANY_PORT: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
 const NAME: &str = "loopback";
@@ -36,6 +37,8 @@ pub struct Run {
     /// Present if the claim holds.
     pub attestation: Option<v1::Attestation>,
 }
+
+type Outcome = (Described, Option<v1::Attestation>);
 
 fn not_started(error: impl std::fmt::Display) -> Failure {
     Failure::service(format!("the loopback services cannot start: {error}"))
@@ -74,7 +77,12 @@ impl Loopback {
         );
         config.limits = limits;
         config.capacity.memory_mib = memory_mib;
-        let prover = runtime.block_on(crepe_prover::start_with(config, prover_hooks)).map_err(not_started)?;
+        // Its only verifier speaks the newest protocol, so a proof in any other would be wasted work.
+        let mut settings = crepe_prover::Settings::from(config);
+        settings.min_protocol = Version::NEWEST;
+        let prover = runtime
+            .block_on(crepe_prover::start_with_settings(settings, prover_hooks))
+            .map_err(not_started)?;
 
         let key = SigningKey::generate();
         let address = route(prover.local_addr()).map_err(not_started)?;
@@ -113,6 +121,11 @@ impl Loopback {
 
     /// Submits a claim and, if it holds, has it attested. The prover then forgets it.
     pub fn prove(&self, request: v1::SubmitRequest, progress: &Progress) -> Result<Run> {
+        let (submission, attestation) = self.prove_described(request, progress)?;
+        Ok(Run { submission: submission.record, attestation })
+    }
+
+    pub(crate) fn prove_described(&self, request: v1::SubmitRequest, progress: &Progress) -> Result<Outcome> {
         progress.set_activity("reading the patterns");
         let id = self.prover.submit(request)?.id;
         let run = self.attest_when_ready(&id, progress);
@@ -120,12 +133,13 @@ impl Loopback {
         run.and_then(|run| forgotten.map(|()| run))
     }
 
-    fn attest_when_ready(&self, id: &str, progress: &Progress) -> Result<Run> {
+    fn attest_when_ready(&self, id: &str, progress: &Progress) -> Result<Outcome> {
         let submission = self.prover.watch(id, progress)?;
+        if submission.state() != SubmissionState::Holds {
+            return Ok((self.prover.describe(submission)?, None));
+        }
         let request = v1::AttestRequest { statement: submission.statement.clone(), ..Default::default() };
-        let holds = submission.state() == SubmissionState::Holds;
-        let attestation = holds.then(|| self.verifier.attest(request, progress)).transpose()?;
-        Ok(Run { submission, attestation })
+        Ok((Described::bare(submission), Some(self.verifier.attest(request, progress)?)))
     }
 
     fn forget(&self, id: String) -> Result<()> {

@@ -8,6 +8,9 @@ use crate::failure::{Failure, Result};
 use crate::input::Private;
 use crate::warnings::Warning;
 
+/// How a prover that knows no directives names one.
+const UNKNOWN_VERB: &str = "(*NAME)";
+
 pub struct Operand {
     /// What columns and carets refer to.
     pub written: Private,
@@ -47,6 +50,9 @@ impl Operand {
     }
 
     pub fn locate_failure(&self, mut failure: Failure) -> Failure {
+        if self.added > 0 && failure.column == Some(1) && failure.message.contains(UNKNOWN_VERB) {
+            failure.message += "; --engine and --bytes are sent as one, which this prover is too old to read";
+        }
         self.locate(&mut failure.message, &mut failure.column);
         failure
     }

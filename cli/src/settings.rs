@@ -46,8 +46,12 @@ impl Settings {
         }
     }
 
+    pub fn engine(&self, which: Which) -> Option<Engine> {
+        self.engines[usize::from(which == Which::Right)]
+    }
+
     pub fn pattern(&self, which: Which, written: Private) -> Result<Operand> {
-        let asked = Reading::new(self.engines[usize::from(which == Which::Right)], self.bytes);
+        let asked = Reading::new(self.engine(which), self.bytes);
         Operand::pattern(written, self.options, asked).map_err(|failure| failure.on_side(which))
     }
 

@@ -178,7 +178,11 @@ impl ProofArgs {
 
     /// The `--pad-*` options that a submission has outgrown, so that it stands out from others padded alike.
     pub fn outgrown(&self, submission: &v1::Submission) -> Vec<&'static str> {
-        let Ok(sizes) = serde_json::from_str::<Sizes>(&submission.leaked_json) else { return Vec::new() };
+        self.outgrown_by(&submission.leaked_json)
+    }
+
+    pub(crate) fn outgrown_by(&self, leaked_json: &str) -> Vec<&'static str> {
+        let Ok(sizes) = serde_json::from_str::<Sizes>(leaked_json) else { return Vec::new() };
         let [nodes, classes, ranges] = self.shape.sizes().map(Option::unwrap_or_default);
         let (padded, needed) =
             (Shape::SMALLEST.at_least(Shape { nodes, classes, ranges }), sizes.left.at_least(sizes.right));

@@ -26,7 +26,7 @@ use crate::limits::LimitArgs;
 use crate::loopback::Loopback;
 use crate::operand::Operand;
 use crate::output::Console;
-use crate::service::{embedded_json, required};
+use crate::service::{Described, embedded_json, required};
 use crate::settings::Settings;
 use crate::warnings::Warnings;
 
@@ -163,7 +163,7 @@ impl Bench {
         })?;
         let total_ms = started.elapsed().as_secs_f64() * 1e3;
         let Some(attestation) = run.attestation else {
-            return match Answer::of(&run.submission)? {
+            return match Answer::of(&Described::bare(run.submission))? {
                 Answer::Error(failure) => Err(failure),
                 _ => Ok(None),
             };

@@ -18,7 +18,8 @@ use crate::output::file::{OutFile, Readers};
 use crate::service::{Service, required};
 use crate::warnings::Warnings;
 
-const COLUMNS: [&str; 6] = ["sha256", "created", "nodes", "classes", "ranges", "label"];
+const COLUMNS: [&str; 7] = ["sha256", "created", "nodes", "classes", "ranges", "read_as", "label"];
+const DEFAULT_READING: &str = "default";
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -55,7 +56,15 @@ impl Commit {
         };
         response.warnings.iter().for_each(|warning| warnings.add(operand.locate_warning(warning.into())));
         let commitment = required(response.commitment)?;
-        warnings.report(&record(&commitment)?, || console.line(&commitment.sha256));
+        // The commitment is stored, so it is shown even if its reading cannot be fetched.
+        let record = record_of(&commitment, prover).or_else(|_| record(&commitment, None))?;
+        warnings.report(&record, || {
+            console.line(&commitment.sha256);
+            // Standard output holds the commitment alone, for `$(crepe commit …)`.
+            if let Some(words) = record["read_as"].as_str().filter(|words| *words != DEFAULT_READING) {
+                console.note(format_args!("Read as: {words}. Opening it takes the same options."));
+            }
+        });
         Ok(Exit::Success)
     }
 }
@@ -64,7 +73,7 @@ impl Commit {
 pub enum Commitments {
     /// List your commitments, newest first
     List(Pages),
-    /// Show one commitment's label and padded sizes
+    /// Show one commitment's label, reading and padded sizes
     Get {
         /// The commitment
         sha256: Digest,
@@ -93,12 +102,13 @@ impl Commitments {
                     let page = prover.call(
                         client.list_commitments(v1::ListCommitmentsRequest { page_size, page_token }),
                     )?;
-                    Ok((page.commitments.iter().map(record).collect::<Result<_>>()?, page.next_page_token))
+                    Ok((records(&page.commitments, prover)?, page.next_page_token))
                 });
             }
             Self::Get { sha256 } => {
                 let request = v1::GetCommitmentRequest { sha256: sha256.to_string() };
-                let record = record(&required(prover.call(client.get_commitment(request))?.commitment)?)?;
+                let record =
+                    record_of(&required(prover.call(client.get_commitment(request))?.commitment)?, prover)?;
                 console.report(&record, || console.table("", &pages::rows(&record, &COLUMNS)));
             }
             Self::Export { sha256, out } => {
@@ -122,14 +132,38 @@ impl Commitments {
     }
 }
 
-fn record(commitment: &v1::Commitment) -> Result<Value> {
+fn record_of(commitment: &v1::Commitment, prover: &Service) -> Result<Value> {
+    required(records(std::slice::from_ref(commitment), prover)?.pop())
+}
+
+fn records(commitments: &[v1::Commitment], prover: &Service) -> Result<Vec<Value>> {
+    let sha256s: Vec<&str> = commitments.iter().map(|commitment| commitment.sha256.as_str()).collect();
+    commitments
+        .iter()
+        .zip(prover.readings(&sha256s)?)
+        .map(|(commitment, reading)| record(commitment, reading))
+        .collect()
+}
+
+fn record(commitment: &v1::Commitment, reading: Option<v1::Reading>) -> Result<Value> {
     let v1::Shape { nodes, classes, ranges } = required(commitment.shape)?;
-    Ok(json!({
+    let mut record = json!({
         "sha256": commitment.sha256,
         "label": commitment.label,
         "created": required(commitment.create_time)?.to_string(),
         "nodes": nodes,
         "classes": classes,
         "ranges": ranges,
-    }))
+    });
+    if let Some(v1::Reading { engine, bytes, search, unicode, literal, .. }) = reading {
+        let engine = Some(engine).filter(|engine| !engine.is_empty());
+        let switches =
+            [("--bytes", bytes), ("--search", search), ("--unicode", unicode), ("--literal", literal)];
+        let switches = switches.into_iter().filter(|(_, on)| *on).map(|(flag, _)| flag.to_owned());
+        let flags: Vec<String> =
+            engine.iter().map(|engine| format!("--engine {engine}")).chain(switches).collect();
+        record["read_as"] = if flags.is_empty() { DEFAULT_READING.into() } else { flags.join(" ").into() };
+        record["reading"] = json!({ "engine": engine, "bytes": bytes, "search": search, "unicode": unicode, "literal": literal });
+    }
+    Ok(record)
 }

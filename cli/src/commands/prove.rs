@@ -9,7 +9,7 @@ use crate::args::{ClaimArgs, ProofArgs};
 use crate::claims::{Case, Claims};
 use crate::failure::{Exit, Result};
 use crate::limits::LimitArgs;
-use crate::loopback::{Loopback, Run};
+use crate::loopback::Loopback;
 use crate::output::file::{OutFile, Readers};
 use crate::output::{Console, summary};
 use crate::service::{self, required};
@@ -63,10 +63,11 @@ impl Prove {
         console: &Console,
     ) -> Result<Answer> {
         let request = self.proof.request(case.claim, case.patterns());
-        let Run { submission, attestation } = services.prove(request, &console.progress)?;
-        case.warn_of(&submission);
-        case.warn_if_outgrown(&self.proof, &submission);
-        let mut evidence = match Answer::of(&submission)? {
+        let (described, attestation) = services.prove_described(request, &console.progress)?;
+        let submission = &described.record;
+        case.warn_of(submission);
+        case.warn_if_outgrown(&self.proof, &described);
+        let mut evidence = match Answer::of(&described)? {
             Answer::Holds(evidence) => evidence,
             other => return Ok(other),
         };

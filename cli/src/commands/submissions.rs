@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use crepe_proto::v1::{self, SubmissionState};
+use crepe_proto::v1::{self, ProofState, SubmissionState};
 use serde_json::{Value, json};
 
 use super::pages::{self, Pages};
@@ -13,7 +13,7 @@ use crate::failure::{Exit, Result};
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
 use crate::output::summary::{self, row};
-use crate::service::{self, Service, embedded_json, required};
+use crate::service::{self, Described, Service, embedded_json, required};
 use crate::warnings::{Warning, Warnings};
 
 #[derive(Subcommand)]
@@ -57,7 +57,9 @@ impl Submissions {
                     let page = prover.call(
                         client.list_submissions(v1::ListSubmissionsRequest { page_size, page_token }),
                     )?;
-                    Ok((page.submissions.iter().map(record).collect::<Result<_>>()?, page.next_page_token))
+                    let records =
+                        prover.describe_all(page.submissions)?.iter().map(record).collect::<Result<_>>()?;
+                    Ok((records, page.next_page_token))
                 })
             }
             Self::Get { id, out } => {
@@ -66,17 +68,17 @@ impl Submissions {
                     prover.call(client.get_submission(v1::GetSubmissionRequest { id }))?.submission,
                 )?;
                 out.map(|file| file.write(&submission.statement_json)).transpose()?;
-                show(&submission, console)
+                show(&prover.describe(submission)?, console)
             }
             Self::Watch { id, out } => {
                 let out = OutFile::optional(out.as_deref(), Readers::Anyone)?;
                 let (submission, warnings) = (prover.watch(&id, &console.progress)?, Warnings::new(console));
                 submission.warnings.iter().for_each(|warning| warnings.add(warning));
-                Ok(submit::answer(&submission, out.as_ref())?.show(&warnings))
+                Ok(submit::answer(&prover.describe(submission)?, out.as_ref())?.show(&warnings))
             }
             Self::Cancel { id } => {
                 let response = prover.call(client.cancel_submission(v1::CancelSubmissionRequest { id }))?;
-                show(&required(response.submission)?, console)
+                show(&prover.describe(required(response.submission)?)?, console)
             }
             Self::Delete { id } => {
                 let request = v1::DeleteSubmissionRequest { id: id.clone() };
@@ -92,7 +94,8 @@ impl Submissions {
     }
 }
 
-fn record(submission: &v1::Submission) -> Result<Value> {
+fn record(described: &Described) -> Result<Value> {
+    let submission = &described.record;
     let statement = service::statement(&submission.statement)?;
     let mut record = json!({
         "id": submission.id,
@@ -108,11 +111,14 @@ fn record(submission: &v1::Submission) -> Result<Value> {
     if !submission.warnings.is_empty() {
         record["warning_details"] = json!(submission.warnings.iter().map(Warning::from).collect::<Vec<_>>());
     }
-    match Answer::of(submission)? {
+    match Answer::of(described)? {
         Answer::Holds(_) => {
             record["steps"] = submission.steps.into();
             record["generate_ms"] = submission.generate_ms.into();
             record["leaked"] = embedded_json(&submission.leaked_json)?;
+            if !described.details.proofs.is_empty() {
+                record["protocols"] = described.details.proofs.iter().map(protocol).collect::<Result<_>>()?;
+            }
         }
         Answer::Fails { witness, accepted_by, shortest } => {
             if !shortest {
@@ -127,15 +133,33 @@ fn record(submission: &v1::Submission) -> Result<Value> {
     Ok(record)
 }
 
-fn show(submission: &v1::Submission, console: &Console) -> Result<Exit> {
-    let record = record(submission)?;
+fn protocol(proof: &v1::ProtocolProof) -> Result<Value> {
+    let state = proof.state().as_str_name().trim_start_matches("PROOF_STATE_").to_lowercase();
+    let mut record = json!({ "protocol": proof.protocol, "state": state });
+    if proof.state() == ProofState::Ready {
+        record["leaked"] = embedded_json(&proof.leaked_json)?;
+    }
+    if let Some(failure) = &proof.failure {
+        record["error"] = failure.message.as_str().into();
+    }
+    Ok(record)
+}
+
+fn show(described: &Described, console: &Console) -> Result<Exit> {
+    let (submission, record) = (&described.record, record(described)?);
     let mut rows = pages::rows(&record, &["id", "request_id", "label", "created", "verifiers", "steps"]);
     rows.extend(submission.warnings.iter().map(|warning| row("warning", Warning::from(warning))));
     rows.extend(summary::statement(&service::statement(&submission.statement)?));
     if submission.state() == SubmissionState::Holds {
-        rows.extend(summary::sizes(&record["leaked"]));
+        rows.extend(submit::sizes(described)?);
     }
-    rows.push(row("state", Answer::of(submission)?.verdict()));
+    if let Some(proofs) = record["protocols"].as_array() {
+        let state = |proof: &Value| {
+            format!("{} {}", proof["protocol"], pages::cell(&proof["state"]).replace('_', " "))
+        };
+        rows.push(row("protocols", proofs.iter().map(state).collect::<Vec<_>>().join(", ")));
+    }
+    rows.push(row("state", Answer::of(described)?.verdict()));
     console.report(&record, || console.table("", &rows));
     Ok(Exit::Success)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::statement::Digest;
+use crepe_core::statement::{Digest, Which};
 use crepe_proto::v1;
 
 use crate::answer::Answer;
@@ -14,7 +14,9 @@ use crate::limits::for_daemon;
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
 use crate::output::summary::{self, row};
-use crate::service::{self, Service, embedded_json};
+use crate::service::{self, Described, Service, embedded_json};
+use crate::settings::Settings;
+use crate::warnings::Warning;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -74,30 +76,54 @@ impl Submit {
             request.request_id = self.request_id.clone().unwrap_or_default();
             request.label = self.label.clone().unwrap_or_default();
             request.verifiers = self.verifiers.clone();
-            console.progress.set_activity("submitting");
-            let mut submission = prover.submit(request)?;
-            case.warn_of(&submission);
-            if !self.no_wait {
-                let place = format!("submission {} is stored, but waiting for it failed", submission.id);
-                submission =
-                    prover.watch(&submission.id, &console.progress).map_err(|error| error.within(place))?;
+            for (which, commitment) in SIDES.into_iter().zip(commitments) {
+                let Some(sha256) = commitment else { continue };
+                for reading in prover.readings(&[&sha256.to_string()])?.into_iter().flatten() {
+                    lacking(&reading, &self.claim.settings(), which)
+                        .into_iter()
+                        .for_each(|warning| case.warn(warning));
+                }
             }
+            console.progress.set_activity("submitting");
+            let submission = prover.submit(request)?;
             case.warn_of(&submission);
+            let place = format!("submission {} is stored, but waiting for it failed", submission.id);
+            let waited =
+                if self.no_wait { Ok(submission) } else { prover.watch(&submission.id, &console.progress) };
+            let submission =
+                waited.and_then(|waited| prover.describe(waited)).map_err(|error| error.within(place))?;
+            case.warn_of(&submission.record);
             case.warn_if_outgrown(&self.proof, &submission);
             answer(&submission, out.as_ref())
         })
     }
 }
 
+/// A warning if the options ask for a reading that the commitment on this side was not made with.
+fn lacking(reading: &v1::Reading, asked: &Settings, which: Which) -> Option<Warning> {
+    let flags = [
+        ("--search", asked.options.search && !reading.search),
+        ("--unicode", asked.options.unicode && !reading.unicode),
+        ("this --engine", asked.engine(which).is_some_and(|engine| engine.name() != reading.engine)),
+        ("--bytes", asked.bytes && !reading.bytes),
+    ];
+    let flags: Vec<&str> = flags.into_iter().filter_map(|(flag, lacks)| lacks.then_some(flag)).collect();
+    (!reading.literal && !flags.is_empty()).then(|| {
+        let flags = flags.join(" or ");
+        Warning::new(format!("the commitment was made without {flags}, and keeps its own reading"))
+            .on(Some(which))
+    })
+}
+
 /// A submission's answer. Its statement is written to `out` unless the claim is known not to hold.
-pub fn answer(submission: &v1::Submission, out: Option<&OutFile>) -> Result<Answer> {
-    let mut answer = Answer::of(submission)?;
+pub fn answer(described: &Described, out: Option<&OutFile>) -> Result<Answer> {
+    let (submission, mut answer) = (&described.record, Answer::of(described)?);
     if let (Some(file), Exit::Success) = (out, answer.exit()) {
         file.write(&submission.statement_json)?;
     }
     if let Answer::Holds(evidence) = &mut answer {
         let statement = summary::statement(&service::statement(&submission.statement)?);
-        let public = [statement, summary::sizes(&embedded_json(&submission.leaked_json)?)].concat();
+        let public = [statement, sizes(described)?].concat();
         let saved = match out {
             Some(file) => file.path().display().to_string(),
             None => format!("`crepe submissions get {} --out FILE` saves it", submission.id),
@@ -119,4 +145,17 @@ pub fn answer(submission: &v1::Submission, out: Option<&OutFile>) -> Result<Answ
         }));
     }
     Ok(answer)
+}
+
+/// The sizes that a verifier learns, in each protocol that it can ask for.
+pub fn sizes(described: &Described) -> Result<Vec<[String; 2]>> {
+    let mut rows = summary::sizes(&embedded_json(&described.record.leaked_json)?);
+    for older in described.older_proofs() {
+        let padded = summary::padded(&embedded_json(&older.leaked_json)?);
+        rows.push(row(
+            &format!("protocol {}", older.protocol),
+            format!("{padded}, if it asks in that protocol"),
+        ));
+    }
+    Ok(rows)
 }

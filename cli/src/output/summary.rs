@@ -50,16 +50,22 @@ pub fn statement(statement: &Statement) -> Vec<[String; 2]> {
 
 /// The public sizes and choices, as the verifier recorded them.
 pub fn sizes(leaked: &Value) -> Vec<[String; 2]> {
-    let fields = |keep: fn(&Value) -> bool| {
-        leaked.as_object().into_iter().flatten().filter(move |(_, value)| keep(value))
-    };
-    let numbers = |value: &Value| value.is_array() || value.as_u64().is_some_and(|size| size > 0);
-    let mut rows = vec![row("sizes", format!("padded to {}", listed(fields(numbers))))];
-    for (side, shape) in fields(Value::is_object) {
+    let mut rows = vec![row("sizes", padded(leaked))];
+    for (side, shape) in fields(leaked, Value::is_object) {
         rows.push(row("", format!("{side} side: {}", listed(shape.as_object().into_iter().flatten()))));
     }
-    rows.push(row("method", listed(fields(Value::is_string))));
+    rows.push(row("method", listed(fields(leaked, Value::is_string))));
     rows
+}
+
+/// The sizes of the proof alone.
+pub fn padded(leaked: &Value) -> String {
+    let numbers = |value: &Value| value.is_array() || value.as_u64().is_some_and(|size| size > 0);
+    format!("padded to {}", listed(fields(leaked, numbers)))
+}
+
+fn fields(leaked: &Value, keep: fn(&Value) -> bool) -> impl Iterator<Item = (&String, &Value)> {
+    leaked.as_object().into_iter().flatten().filter(move |(_, value)| keep(value))
 }
 
 fn listed<'a>(fields: impl Iterator<Item = (&'a String, &'a Value)>) -> String {

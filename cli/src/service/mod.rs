@@ -1,6 +1,7 @@
 //! Blocking calls to a prover or a verifier.
 
 pub mod config;
+mod details;
 
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ use tonic::{Response, Status};
 
 use crate::failure::{Failure, Result};
 use crate::output::Progress;
+pub(crate) use details::Described;
 
 /// One for each end of a proof's stream. The proofs themselves run on threads of their own.
 const NETWORK_THREADS: usize = 2;
