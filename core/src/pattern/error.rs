@@ -148,36 +148,3 @@ pub enum WarningKind {
     #[error("\\p{{...}} under the i flag is read with case folding; some versions of PCRE do not fold it")]
     FoldedProperty,
 }
-
-/// The column of the character at byte `offset`.
-fn column(text: &str, offset: usize) -> usize {
-    text[..offset].chars().count() + 1
-}
-
-/// Turns byte offsets in one pattern into errors and warnings.
-pub(super) struct Diagnostics<'a> {
-    text: &'a str,
-    warnings: Vec<Warning>,
-}
-
-impl<'a> Diagnostics<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, warnings: Vec::new() }
-    }
-
-    pub fn error(&self, offset: usize, kind: SyntaxErrorKind) -> PatternError {
-        SyntaxError { column: column(self.text, offset), kind }.into()
-    }
-
-    /// Keeps one warning of each kind, so that a long pattern cannot flood its reader.
-    pub fn warn(&mut self, offset: usize, kind: WarningKind) {
-        if self.warnings.iter().all(|warning| warning.kind != kind) {
-            self.warnings.push(Warning { column: column(self.text, offset), kind });
-        }
-    }
-
-    pub fn into_warnings(mut self) -> Vec<Warning> {
-        self.warnings.sort_by_key(|warning| warning.column);
-        self.warnings
-    }
-}

@@ -1,23 +1,23 @@
 //! From pattern text to a plain regular expression over character classes.
 //!
-//! `respell` rewrites each engine's spellings into one form, regex-syntax parses that into its AST,
-//! `measure` checks the limits, and `lower` builds the [`Regex`]. No stage recurses on the input.
+//! One of `engines` reads the text, and with the help of `syntax` makes a `tree` of it. `lower` builds the
+//! [`Regex`] from that, through `assertions` if it has any. No stage recurses on the input.
 //! `docs/patterns.md` gives the syntax and its meaning.
 
 mod anchors;
-#[allow(dead_code)]
 mod assertions;
 mod builder;
-mod classes;
+mod cases;
+mod disputes;
+mod engines;
 mod error;
 mod lower;
 mod measure;
-mod ranges;
+mod points;
 mod reading;
 mod refusal;
 mod regex;
-mod respell;
-#[allow(dead_code)]
+mod syntax;
 mod tree;
 
 use serde::{Deserialize, Serialize};
@@ -29,7 +29,8 @@ pub use regex::{CharIndex, CharRange, Class, ClassId, Node, NodeId, Regex};
 
 use crate::limits::{Limit, Limits};
 use builder::Builder;
-use error::Diagnostics;
+pub(crate) use disputes::disputed_spellings;
+use tree::TreeBuilder;
 
 /// How a pattern's text is read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -49,29 +50,23 @@ pub struct Parsed {
 
 /// Reads a pattern, as its leading directives say.
 pub fn read(text: &str, options: ReadOptions, limits: &Limits) -> Result<Parsed, ReadError> {
-    Ok(parse(text, options, limits)?)
-}
-
-/// The spellings in a text without directives that `engine` reads otherwise than the default reading does: the
-/// column and the difference, for the first of each kind.
-pub(crate) fn disputed_spellings(
-    _text: &str,
-    _options: ReadOptions,
-    _engine: Engine,
-) -> Vec<(usize, &'static str)> {
-    Vec::new()
-}
-
-/// Reads a pattern.
-pub fn parse(text: &str, options: ReadOptions, limits: &Limits) -> Result<Parsed, PatternError> {
     let limits = &within_format(limits);
     limits.admit(Limit::PatternBytes, text.len() as u64)?;
-    let mut diagnostics = Diagnostics::new(text);
-    let respelled = respell::respell(text, options, limits, &mut diagnostics)?;
-    let ast = respelled.parse(&diagnostics)?;
-    measure::admit(&ast, limits)?;
-    let regex = lower::lower(&ast, &respelled, options, limits, &mut diagnostics)?;
-    Ok(Parsed { regex, warnings: diagnostics.into_warnings() })
+    let (reading, pattern) = Reading::split(text);
+    let source = syntax::Source { pattern, skipped: text.len() - pattern.len(), reading, options };
+    let mut tree = TreeBuilder::default();
+    let scanned = syntax::scan(source, limits, &mut tree, None)?;
+    let mut tree = tree.finish(scanned.root);
+    if engines::dialect(reading.engine).empty_round_ends_count {
+        tree = tree.ending_counts_at_an_empty_round();
+    }
+    let regex = lower::lower(&tree, scanned.units, options.search, limits)?;
+    Ok(Parsed { regex, warnings: scanned.warnings })
+}
+
+/// [`read`], with the nearest [`PatternError`] for a refusal.
+pub fn parse(text: &str, options: ReadOptions, limits: &Limits) -> Result<Parsed, PatternError> {
+    Ok(read(text, options, limits)?)
 }
 
 /// The regex that accepts `text` and nothing else: a right-nested sequence of one-character classes.
@@ -82,7 +77,7 @@ pub fn literal(text: &str, limits: &Limits) -> Result<Regex, PatternError> {
     let mut builder = Builder::new(limits);
     let mut rest = None;
     for character in text.chars().rev() {
-        let leaf = builder.class(vec![ranges::inclusive(character, character)]);
+        let leaf = builder.class(points::class(&[(character.into(), u32::from(character) + 1)]));
         rest = Some(rest.map_or(leaf, |rest| builder.concat(leaf, rest)));
     }
     Ok(builder.finish(rest.unwrap_or(NodeId::BLANK))?)

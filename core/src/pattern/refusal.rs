@@ -26,6 +26,11 @@ pub(super) enum Cause {
     Other(&'static str, SyntaxErrorKind),
 }
 
+impl Cause {
+    pub const GRAPHEME: Self =
+        Self::Other("the grapheme cluster \\X is not supported", SyntaxErrorKind::Grapheme);
+}
+
 impl From<SyntaxErrorKind> for Cause {
     fn from(kind: SyntaxErrorKind) -> Self {
         Self::Kind(kind)

@@ -1,0 +1,122 @@
+//! PCRE2 10.42 with its default build options: in UTF mode, or on bytes without it. The `unicode` flag is UCP.
+
+mod class;
+mod escape;
+mod group;
+mod property;
+
+use super::tables::{self, Shorthands};
+use super::{Dialect, warn_of_delimiters};
+use crate::pattern::cases::CaseRule;
+use crate::pattern::syntax::{
+    Assertion, Braces, Count, Folding, Greed, Last, Lines, Lookbehind, Result, Scanner, Side, TableFolding,
+    is_ascii_space,
+};
+use crate::pattern::{SyntaxErrorKind as Kind, WarningKind};
+
+pub const DIALECT: Dialect = Dialect {
+    read,
+    folding,
+    lookbehind: Lookbehind::OneLengthPerBranch,
+    empty_round_ends_count: false,
+    has_bytes: true,
+    splits_characters: true,
+};
+
+const MAX_COUNT: u32 = 65_535;
+
+fn folding(scan: &Scanner) -> Folding {
+    let rule = if scan.is_bytes() && !scan.flags.unicode { CaseRule::Ascii } else { CaseRule::Simple };
+    Folding { rule, tables: TableFolding::Never }
+}
+
+fn shorthands(scan: &Scanner) -> Shorthands {
+    const UCP: Shorthands =
+        Shorthands { digit: r"\p{Nd}", space: tables::PCRE_SPACE, word: tables::LETTER_NUMBER_OR_UNDERSCORE };
+    if scan.flags.unicode { UCP } else { Shorthands::ASCII }
+}
+
+fn read(scan: &mut Scanner) -> Result {
+    warn_of_delimiters(scan);
+    scan.flags.unicode = scan.source.options.unicode;
+    read_settings(scan);
+    // Branches of a branch reset may give their groups the same names.
+    let mut has_branch_reset = false;
+    loop {
+        skip_ignored(scan)?;
+        let Some((at, character)) = scan.cursor.next_at() else { return Ok(()) };
+        let multi_line = scan.flags.multi_line;
+        match character {
+            '(' => group::open(scan, at, &mut has_branch_reset)?,
+            ')' => scan.close(at)?,
+            '|' => scan.bar()?,
+            '*' | '+' | '?' => repetition(scan, at, Count::of_operator(character))?,
+            '{' => brace(scan, at)?,
+            '[' => class::read(scan, at)?,
+            '\\' => escape::outside_class(scan, at)?,
+            '.' => scan.any_but(at, if scan.flags.dot_all { "" } else { "\n" })?,
+            '^' if multi_line => scan.assertion(at, Assertion::InnerLineStart)?,
+            '^' => scan.assertion(at, Assertion::Text(Side::Start))?,
+            '$' if multi_line => scan.assertion(at, Assertion::Line(Side::End, Lines::NEWLINE))?,
+            '$' => scan.assertion(at, Assertion::EndOrFinalNewline)?,
+            _ => scan.literal(at, character)?,
+        }
+    }
+}
+
+/// Reads the leading settings that name a mode of this reader. Any other is refused later, as a verb.
+fn read_settings(scan: &mut Scanner) {
+    loop {
+        if scan.cursor.eat("(*UCP)") {
+            scan.flags.unicode = true;
+        } else if scan.is_bytes() || !scan.cursor.eat("(*UTF)") {
+            return;
+        }
+    }
+}
+
+/// Skips comments, empty quotations and, under the x flag, white space.
+fn skip_ignored(scan: &mut Scanner) -> Result {
+    let is_space =
+        |c| is_ascii_space(c) || matches!(c, '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}');
+    loop {
+        let at = scan.cursor.offset();
+        scan.cursor.skip_empty_quotations();
+        if scan.cursor.eat("(?#") && scan.cursor.through(")").is_none() {
+            return scan.refuse(at, Kind::UnclosedComment);
+        }
+        if scan.flags.verbose {
+            scan.cursor.take_while(usize::MAX, is_space);
+            if scan.cursor.eat("#") {
+                scan.cursor.take_while(usize::MAX, |character| character != '\n');
+            }
+        }
+        if scan.cursor.offset() == at {
+            return Ok(());
+        }
+    }
+}
+
+fn brace(scan: &mut Scanner, at: usize) -> Result {
+    match Braces::read(scan.cursor) {
+        Some(braces) if braces.is_classic() => {
+            scan.cursor = braces.after;
+            repetition(scan, at, braces.count())
+        }
+        braces => {
+            if braces.is_some_and(|braces| braces.spaced) {
+                scan.warn(at, WarningKind::SpacedCount);
+            }
+            scan.literal(at, '{')
+        }
+    }
+}
+
+fn repetition(scan: &mut Scanner, at: usize, count: Count) -> Result {
+    if count.largest() > MAX_COUNT {
+        return scan.reject(at, "a count above 65535", Kind::Malformed);
+    }
+    skip_ignored(scan)?;
+    let greed = Greed::read(&mut scan.cursor);
+    scan.repeat_unless(at, count, greed, &[Last::Anchor])
+}
