@@ -5,12 +5,15 @@ mod graph;
 mod meter;
 mod paper;
 mod prepare;
+mod strategy;
 mod tidy;
 mod verdict;
 
 pub use prepare::{PrepareError, arrange_in, find_derivation};
 pub use verdict::{Refutation, Verdict};
 
+use self::graph::inclusion;
+use self::strategy::{Method, first_answer};
 use crate::calculus::Calculus;
 use crate::limits::{Budget, Stopped};
 use crate::tables::{Alphabet, Derivation, Problem};
@@ -32,45 +35,69 @@ pub(crate) fn settle_within(
 }
 
 pub(crate) fn settle_in(
-    _version: Version,
+    version: Version,
     problem: &Problem,
     budget: &Budget,
 ) -> Result<Verdict<()>, Stopped> {
-    if _version == Version::V2 {
-        return graph::inclusion::search(problem, &Alphabet::of(problem, budget)?, budget)?
-            .try_map(|_| Ok(()));
-    }
-    graph::search(problem, &Alphabet::of(problem, budget)?, budget)?.try_map(|_| Ok(()))
+    let alphabet = Alphabet::of(problem, budget)?;
+    first_answer(version, budget, |method, budget| decide_by(method, problem, &alphabet, budget))
 }
 
 /// Decides a claim and, if it holds, proves it with the rules that `version` has.
 pub fn derive(
     problem: &Problem,
     calculus: Calculus,
-    _version: Version,
+    version: Version,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
-    derive_over(problem, &Alphabet::of(problem, budget)?, calculus, _version, budget)
+    derive_over(problem, &Alphabet::of(problem, budget)?, calculus, version, budget)
 }
 
 pub(crate) fn derive_over(
     problem: &Problem,
     alphabet: &Alphabet,
     calculus: Calculus,
-    _version: Version,
+    version: Version,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
-    if _version == Version::V2 && calculus == Calculus::Graph {
-        return graph::inclusion::search(problem, alphabet, budget)?.try_map(|i| i.prove()?.tidy(calculus));
+    match calculus {
+        Calculus::Graph => {
+            first_answer(version, budget, |method, budget| prove_by(method, problem, alphabet, budget))
+        }
+        Calculus::Paper => {
+            first_answer(version, budget, |method, budget| decide_by(method, problem, alphabet, budget))?
+                .try_map(|()| paper::prove(problem, alphabet, budget)?.tidy(calculus))
+        }
     }
-    graph::search(problem, alphabet, budget)?.try_map(|bisimulation| {
-        let draft = match calculus {
-            Calculus::Graph => bisimulation.prove()?,
-            Calculus::Paper => {
-                drop(bisimulation);
-                paper::prove(problem, alphabet, budget)?
-            }
-        };
-        draft.tidy(calculus)
-    })
+}
+
+/// For tests, since [`derive`] proves a small claim by a bisimulation.
+#[doc(hidden)]
+pub fn derive_by_inclusion(problem: &Problem, budget: &Budget) -> Result<Verdict<Derivation>, Stopped> {
+    prove_by(Method::Inclusion, problem, &Alphabet::of(problem, budget)?, budget)
+}
+
+fn decide_by(
+    method: Method,
+    problem: &Problem,
+    alphabet: &Alphabet,
+    budget: &Budget,
+) -> Result<Verdict<()>, Stopped> {
+    match method {
+        Method::Bisimulation => graph::search(problem, alphabet, budget)?.try_map(|_| Ok(())),
+        Method::Inclusion => inclusion::search(problem, alphabet, budget)?.try_map(|_| Ok(())),
+    }
+}
+
+fn prove_by(
+    method: Method,
+    problem: &Problem,
+    alphabet: &Alphabet,
+    budget: &Budget,
+) -> Result<Verdict<Derivation>, Stopped> {
+    let draft = match method {
+        Method::Bisimulation => graph::search(problem, alphabet, budget)?.try_map(|found| found.prove()),
+        Method::Inclusion => inclusion::search(problem, alphabet, budget)?.try_map(|found| found.prove()),
+    };
+    draft?.try_map(|draft| draft.tidy(Calculus::Graph))
 }

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use crepe_core::calculus::{Calculus, Rule};
-use crepe_core::generator::{Outcome, decide, generate};
+use crepe_core::calculus::{Calculus, Inference};
+use crepe_core::generator::{Outcome, Verdict, decide, derive_by_inclusion, generate};
 use crepe_core::limits::{Budget, Limit, Limits, Stopped};
 use crepe_core::pattern::ReadOptions;
+use crepe_core::protocol::Version;
 use crepe_core::statement::{Claim, Which};
-use crepe_core::tables::{Premise, Proof};
+use crepe_core::tables::{AnyRule, Premise, Proof};
 use rand::prelude::*;
 
 use crate::pairs::{Patterns, or};
@@ -22,10 +23,11 @@ struct Tally {
     held: usize,
     refuted: usize,
     beyond_the_paper: usize,
-    rules: HashSet<Rule>,
+    skips_the_paper: bool,
+    rules: HashSet<Inference>,
 }
 
-fn assert_checked_and_tidy(proof: &Proof, case: &str) {
+fn assert_checked_and_tidy(proof: &Proof<impl AnyRule>, case: &str) {
     assert_eq!(proof.check(), Ok(()), "{case}");
     assert_eq!(proof.formulas.iter().collect::<HashSet<_>>().len(), proof.step_count(), "duplicates: {case}");
     let mut used = vec![false; proof.step_count()];
@@ -54,24 +56,42 @@ impl Tally {
         let expected = shortest(first, second, refutes);
 
         let problem = problem(claim, left, right, options);
+        let mut assert_refutes = |witness: &str, accepted_by| {
+            let (by_left, by_right) = (first.accepts(witness), second.accepts(witness));
+            assert!(refutes(by_left, by_right), "{witness:?} does not refute {case}");
+            assert_eq!(accepted_by, if by_left { Which::Left } else { Which::Right }, "{case}");
+            assert_eq!(Some(witness.chars().count()), expected, "{witness:?} for {case}");
+        };
         let verdict = decide(&problem, &Budget::new(Limits::default())).expect(&case);
         if let Outcome::Fails(found) = &verdict {
-            let (by_left, by_right) = (first.accepts(&found.witness), second.accepts(&found.witness));
-            assert!(refutes(by_left, by_right), "{:?} does not refute {case}", found.witness);
-            assert_eq!(found.accepted_by, if by_left { Which::Left } else { Which::Right }, "{case}");
-            assert_eq!(Some(found.witness.chars().count()), expected, "{:?} for {case}", found.witness);
+            assert_refutes(&found.witness, found.accepted_by);
             self.refuted += 1;
         } else {
             assert_eq!(expected, None, "{case}");
             self.held += 1;
         }
 
+        match derive_by_inclusion(&problem, &Budget::new(Limits::default())).expect(&case) {
+            Verdict::Fails(found) => {
+                assert!(found.shortest, "{case}");
+                assert_refutes(&found.witness, found.accepted_by);
+            }
+            Verdict::Holds(proof) => {
+                assert_eq!(expected, None, "{case}");
+                assert_checked_and_tidy(&proof, &format!("inclusion {case}"));
+                self.rules.extend(proof.steps.iter().map(|step| step.rule));
+            }
+        }
+
         let for_paper = Limits { max_steps: PAPER_STEPS, ..Limits::default() };
         for (calculus, limits) in [(Calculus::Graph, Limits::default()), (Calculus::Paper, for_paper)] {
+            if calculus == Calculus::Paper && self.skips_the_paper {
+                continue;
+            }
             match generate(&problem, calculus, &Budget::new(limits)) {
                 Ok(Outcome::Holds(proof)) if expected.is_none() => {
                     assert_checked_and_tidy(&proof, &format!("{calculus:?} {case}"));
-                    self.rules.extend(proof.steps.iter().map(|step| step.rule));
+                    self.rules.extend(proof.steps.iter().map(|step| Inference::from(step.rule)));
                 }
                 Ok(Outcome::Fails(found)) => assert_eq!(Outcome::Fails(found), verdict, "{case}"),
                 Err(Stopped::Limit(passed))
@@ -112,10 +132,18 @@ fn agree_on(claim: Claim, cases: usize) -> Tally {
 #[test]
 fn equality_agrees_with_regex_automata_and_uses_every_graph_rule() {
     let used = agree_on(Claim::Equal, rounds(400)).rules;
-    let of_coinduction =
-        [Rule::SyncCycle, Rule::SyncFold, Rule::EqualSync, Rule::SyncEmpty, Rule::MatchClose];
-    let unused: Vec<Rule> =
-        Calculus::Graph.rules().chain(of_coinduction).filter(|rule| !used.contains(rule)).collect();
+    let of_coinduction = [
+        Inference::SyncCycle,
+        Inference::SyncFold,
+        Inference::EqualSync,
+        Inference::SyncEmpty,
+        Inference::MatchClose,
+    ];
+    let unused: Vec<Inference> = Calculus::Graph
+        .rules_in(Version::NEWEST)
+        .chain(of_coinduction)
+        .filter(|rule| !used.contains(rule))
+        .collect();
     assert_eq!(unused, []);
 }
 
@@ -152,6 +180,20 @@ fn word_lists_in_any_order_agree_with_regex_automata() {
     }
     println!("word lists: {} held, {} refuted", tally.held, tally.refuted);
     assert!(tally.held > 0 && tally.refuted > 0);
+}
+
+/// Short gaps, which the reference can still make deterministic.
+#[test]
+fn gaps_with_other_bounds_agree_with_regex_automata() {
+    let mut tally = Tally { skips_the_paper: true, ..Tally::default() };
+    for seed in 0..rounds(150) as u64 {
+        let [left, right] = Patterns::new(seed).with_gaps();
+        for (claim, options) in [(Claim::Equal, WHOLE), (Claim::Equal, SEARCH), (Claim::Subset, SEARCH)] {
+            tally.compare(claim, &left, &right, options);
+        }
+    }
+    println!("gaps: {} held, {} refuted", tally.held, tally.refuted);
+    assert!(tally.held.min(tally.refuted) >= rounds(150) / 2);
 }
 
 #[test]

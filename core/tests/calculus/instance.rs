@@ -1,7 +1,7 @@
 //! Random steps of any rule, built from its checking instruction and biased towards true premises.
 
 use crepe_core::calculus::{
-    Constraint, Field, Instruction, Operand, Place, Row, Rule, Source, Spot, Tag, TermId,
+    Constraint, Field, Inference, Instruction, Operand, Place, Row, Source, Spot, Tag, TermId,
 };
 use crepe_core::tables::{Premise, Step, StepId};
 use rand::prelude::*;
@@ -14,7 +14,7 @@ const TRIES_FOR_A_TRUE_PREMISE: usize = 12;
 
 #[derive(Clone)]
 pub struct Instance {
-    pub rule: Rule,
+    pub rule: Inference,
     pub premises: Vec<Row>,
     /// For each premise, whether it may be a later step, and so is known only one grade lower.
     pub later: Vec<bool>,
@@ -30,7 +30,7 @@ pub enum Judgement {
 }
 
 /// The slot of each premise that a step names, and whether it may be a later step.
-pub fn given(rule: Rule) -> Vec<(usize, bool)> {
+pub fn given(rule: Inference) -> Vec<(usize, bool)> {
     let slots = rule.instruction().reads.iter().enumerate();
     let named = slots.filter(|(_, read)| matches!(read.source, Source::Premise(_) | Source::LaterPremise(_)));
     named.map(|(slot, read)| (slot, matches!(read.source, Source::LaterPremise(_)))).collect()
@@ -38,7 +38,7 @@ pub fn given(rule: Rule) -> Vec<(usize, bool)> {
 
 impl Instance {
     /// No effort is made for the premise numbered `neglected`.
-    pub fn draw(world: &mut World, rule: Rule, neglected: Option<usize>) -> Self {
+    pub fn draw(world: &mut World, rule: Inference, neglected: Option<usize>) -> Self {
         let grade = *GRADES[1..].choose(&mut world.rng).unwrap();
         let mut builder = Builder { world, instruction: rule.instruction(), chosen: FxHashMap::default() };
         let (slots, later): (Vec<usize>, Vec<bool>) = given(rule).into_iter().unzip();
@@ -89,7 +89,7 @@ impl Instance {
         };
         let cited: Vec<Premise> = (0..).zip(&self.premises).map(cite).collect();
         world.proof.formulas = [&self.premises[..], &[self.conclusion]].concat();
-        world.proof.steps = vec![Step::new(Rule::Pad, &[]); cited.len()];
+        world.proof.steps = vec![Step::new(Inference::Pad, &[]); cited.len()];
         world.proof.steps.push(Step::new(self.rule, &cited));
         world.proof.check_step(StepId(cited.len() as u32)).is_ok()
     }
@@ -124,6 +124,13 @@ impl Instance {
     }
 }
 
+/// Whether the row at `place` is written `p ⊆ q`, and so has one term for both `a` and `b`.
+fn is_within(instruction: &Instruction, place: Place) -> bool {
+    let first = |field| instruction.binding((place, field)).unwrap_or(Operand::Spot((place, field)));
+    matches!(place, Place::Read(slot) if instruction.reads[slot].tag == Tag::Bisim)
+        && first(Field::A) == first(Field::B)
+}
+
 struct Builder<'a> {
     world: &'a mut World,
     instruction: &'static Instruction,
@@ -149,6 +156,16 @@ impl Builder<'_> {
     /// If the premise's last term is still a free variable, gives it a value that is likely to fit.
     fn suggest_answer(&mut self, place: Place) {
         let tag = self.tag(place);
+        if let Some(Operand::Spot(wide)) =
+            self.instruction.binding((place, Field::B)).filter(|_| is_within(self.instruction, place))
+        {
+            let narrow = self.value((place, Field::X));
+            let (other, near) = (self.world.draw(Sort::Term), self.neighbour(narrow));
+            let wider = self.world.node(Tag::Union, other, narrow);
+            let answer = *[narrow, wider, wider, near].choose(&mut self.world.rng).unwrap();
+            self.chosen.entry(wide).or_insert(answer);
+            return;
+        }
         let Some(&(last, Sort::Term)) = sorts(tag).last() else { return };
         let a = self.value((place, Field::A));
         let answer = match tag {
@@ -264,6 +281,14 @@ impl Builder<'_> {
             } else {
                 covered + u32::from(slack)
             };
+        }
+        if self.tag(place) == Tag::Bisim
+            && field == Field::X
+            && !is_within(self.instruction, place)
+            && (place != Place::Conclusion
+                || self.instruction.constraints.contains(&Constraint::Unused(field)))
+        {
+            return TermId::EMPTY.0;
         }
         let (_, sort) = sorts(self.tag(place)).iter().find(|(other, _)| *other == field).unwrap();
         self.world.draw(*sort)

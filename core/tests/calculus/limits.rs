@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crepe_core::calculus::Calculus;
-use crepe_core::generator::{Outcome, decide, generate};
+use crepe_core::generator::{Outcome, decide, derive, generate, settle};
 use crepe_core::limits::{Budget, Limit, Limits, Monitor, Stopped};
+use crepe_core::protocol::Version;
 use crepe_core::statement::Claim;
 use crepe_core::tables::Problem;
 
@@ -66,15 +67,34 @@ fn an_exponential_search_stops_at_the_time_limit() {
 }
 
 #[test]
-fn a_search_stops_when_it_is_cancelled() {
-    let monitor = Arc::new(Monitor::default());
-    let budget = Budget::monitored(Limits::default(), monitor.clone());
-    let worker = std::thread::spawn(move || generate(&exponential(40), Calculus::Graph, &budget));
-    while monitor.lemmas() == 0 && !worker.is_finished() {
-        std::thread::yield_now();
+fn a_claim_beyond_every_method_stops_at_a_limit() {
+    let little_memory = Limits { max_memory_mib: 4, ..Limits::default() };
+    let little_time = Limits { max_seconds: 1, ..Limits::default() };
+    for (limits, limit) in [(little_memory, Limit::MemoryMib), (little_time, Limit::Seconds)] {
+        let mut stopped = None;
+        let work = || stopped = settle(&exponential(40), &Budget::new(limits)).err();
+        let peak = allocation_counter::measure(work).bytes_max;
+        assert_eq!(stopped, Some(limits.exceeded(limit).into()));
+        assert!(peak <= limits.max_memory_mib << 20, "{peak} bytes");
     }
-    monitor.cancel();
-    assert_eq!(worker.join().unwrap().unwrap_err(), Stopped::Cancelled);
+    let few_steps = Limits { max_steps: 1000, ..Limits::default() };
+    let stopped =
+        derive(&exponential(8), Calculus::Graph, Version::NEWEST, &Budget::new(few_steps)).unwrap_err();
+    assert_eq!(stopped, few_steps.exceeded(Limit::Steps).into());
+}
+
+#[test]
+fn a_search_stops_when_it_is_cancelled() {
+    for &version in Version::ALL {
+        let monitor = Arc::new(Monitor::default());
+        let budget = Budget::monitored(Limits::default(), monitor.clone());
+        let worker = std::thread::spawn(move || derive(&exponential(40), Calculus::Graph, version, &budget));
+        while monitor.lemmas() < 5000 && !worker.is_finished() {
+            std::thread::yield_now();
+        }
+        monitor.cancel();
+        assert_eq!(worker.join().unwrap().unwrap_err(), Stopped::Cancelled);
+    }
 }
 
 #[test]

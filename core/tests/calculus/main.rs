@@ -4,6 +4,7 @@
 
 mod agreement;
 mod checker;
+mod gaps;
 mod instance;
 mod language;
 mod limits;
@@ -14,11 +15,12 @@ mod scale;
 mod world;
 
 use crepe_core::calculus::Calculus;
-use crepe_core::generator::{Outcome, generate};
+use crepe_core::generator::{Outcome, Verdict, derive, generate};
 use crepe_core::limits::{Budget, Limits};
 use crepe_core::pattern::ReadOptions;
+use crepe_core::protocol::Version;
 use crepe_core::statement::{Claim, Encoding, Which};
-use crepe_core::tables::{Problem, Proof};
+use crepe_core::tables::{Derivation, Problem, Proof};
 
 const WHOLE: ReadOptions = ReadOptions { search: false, unicode: false };
 const SEARCH: ReadOptions = ReadOptions { search: true, unicode: false };
@@ -32,6 +34,13 @@ fn problem(claim: Claim, left: &str, right: &str, options: ReadOptions) -> Probl
         Encoding::new(&claim.read(which, text, options, &Limits::default()).unwrap().regex, None)
     };
     Problem { claim, left: encode(Which::Left, left), right: encode(Which::Right, right) }
+}
+
+fn derivation_of(problem: &Problem) -> Derivation {
+    match derive(problem, Calculus::Graph, Version::NEWEST, &Budget::new(Limits::default())).unwrap() {
+        Verdict::Holds(proof) => proof,
+        Verdict::Fails(refutation) => panic!("refuted by {:?}", refutation.witness),
+    }
 }
 
 fn proof_of(problem: &Problem, calculus: Calculus) -> Proof {

@@ -78,6 +78,27 @@ impl Patterns {
         (0..self.rng.random_range(3..6)).map(|_| *parts.choose(&mut self.rng).unwrap()).collect()
     }
 
+    /// Two patterns of letters and counted gaps. The second spells each gap another way, at times with other bounds.
+    pub fn with_gaps(&mut self) -> [String; 2] {
+        let mut sides = [String::new(), String::new()];
+        for _ in 0..self.rng.random_range(1..4) {
+            let body =
+                ["a", "[ab]", ".", "(?:ab)", "(?:a|bc)", "[^a]", "(?:a*b)"].choose(&mut self.rng).unwrap();
+            let after = ["a", "b", "c", "", "[ab]", "|c", "b*", "(?:c|$)"].choose(&mut self.rng).unwrap();
+            let (least, more) = (self.rng.random_range(0..2), self.rng.random_range(1..4));
+            sides[0] += &format!("{body}{{{least},{}}}{after}", least + more);
+            let more = more + [0, 0, 0, 1, 2].choose(&mut self.rng).unwrap();
+            let first = self.rng.random_range(0..=more);
+            sides[1] += &match self.rng.random_range(0..4) {
+                0 => format!("{body}{{0,{more}}}{body}{{{least}}}{after}"),
+                1 => format!("{body}{{{least}}}(?:{body}?){{{more}}}{after}"),
+                2 => format!("{body}{{{least}}}(?:|{body}{{1,{more}}}){after}"),
+                _ => format!("{body}{{0,{first}}}{body}{{{least},{}}}{after}", least + more - first),
+            };
+        }
+        sides
+    }
+
     /// Applies `change` to a random subpattern.
     fn somewhere(&mut self, pattern: &Pattern, change: fn(&mut Self, &Pattern) -> Pattern) -> Pattern {
         match (pattern, self.rng.random_range(0..5)) {

@@ -1,6 +1,6 @@
 //! Whatever step the checker accepts, true premises give a true conclusion.
 
-use crepe_core::calculus::{Field, Row, Rule, Tag, TermId};
+use crepe_core::calculus::{Field, Inference, Row, Tag, TermId};
 
 use crate::instance::{Instance, Judgement, given};
 use crate::rounds;
@@ -10,8 +10,8 @@ const DRAWS_IN_A_WORLD: usize = 40;
 const NEAR_MISSES: usize = 4;
 
 /// Assume is the one rule whose conclusion is meant to be false.
-fn inference_rules() -> impl Iterator<Item = Rule> {
-    Rule::ALL.iter().copied().filter(|&rule| rule != Rule::Assume)
+fn inference_rules() -> impl Iterator<Item = Inference> {
+    Inference::ALL.iter().copied().filter(|&rule| rule != Inference::Assume)
 }
 
 #[derive(Clone, Copy, Default)]
@@ -35,10 +35,10 @@ impl Tally {
 #[test]
 fn every_rule_preserves_truth() {
     let worlds = rounds(12);
-    let mut tallies = vec![Tally::default(); Rule::ALL.len()];
+    let mut tallies = vec![Tally::default(); Inference::ALL.len()];
     for seed in 0..worlds {
         for rule in inference_rules() {
-            let mut world = World::new((seed * Rule::ALL.len() + rule as usize) as u64);
+            let mut world = World::new((seed * Inference::ALL.len() + rule as usize) as u64);
             for _ in 0..DRAWS_IN_A_WORLD {
                 let instance = Instance::draw(&mut world, rule, None);
                 tallies[rule as usize].record(&instance, &mut world);
@@ -98,7 +98,7 @@ fn every_rule_without_one_of_its_premises_is_refuted() {
 #[test]
 fn no_other_bisim_or_agree_premise_may_be_a_later_step() {
     let mut premises = 0;
-    for rule in inference_rules().filter(|&rule| rule != Rule::ContraBisim) {
+    for rule in inference_rules().filter(|&rule| rule != Inference::ContraBisim) {
         for (number, (slot, later)) in given(rule).into_iter().enumerate() {
             if !later && matches!(rule.instruction().reads[slot].tag, Tag::Bisim | Tag::Agree) {
                 let circular = |world: &mut World| {
@@ -127,7 +127,7 @@ fn bisim_gives_neither_an_equality_nor_a_bisim_of_derivatives() {
                 Row::new(Tag::Equal, TermId(p), TermId(q))
             };
             let premises = vec![Row::new(Tag::Bisim, TermId(p), TermId(q))];
-            Some(Instance { rule: Rule::Pad, premises, later: vec![false], conclusion })
+            Some(Instance { rule: Inference::Pad, premises, later: vec![false], conclusion })
         }));
     }
 }
@@ -135,7 +135,7 @@ fn bisim_gives_neither_an_equality_nor_a_bisim_of_derivatives() {
 #[test]
 fn assume_concludes_only_that_the_goal_is_false() {
     let mut world = World::new(0);
-    let assumption = Instance::draw(&mut world, Rule::Assume, None);
+    let assumption = Instance::draw(&mut world, Inference::Assume, None);
     let (left, right) = world.proof.problem.goal();
     assert!(
         assumption.conclusion == Row::new(Tag::Unequal, left, right) && assumption.is_accepted(&mut world)
@@ -149,13 +149,17 @@ fn assume_concludes_only_that_the_goal_is_false() {
 #[test]
 fn no_rule_concludes_a_row_with_a_stray_field() {
     let mut world = World::new(1);
-    for &rule in Rule::ALL {
+    for &rule in Inference::ALL {
         let mut draws = std::iter::repeat_with(|| {
             Some(Instance::draw(&mut world, rule, None)).filter(|step| step.is_accepted(&mut world))
         });
         let step = draws.by_ref().take(1000).flatten().next().unwrap();
         let meant = crate::world::sorts(step.conclusion.tag);
-        for field in Field::ALL.into_iter().filter(|field| meant.iter().all(|(other, _)| other != field)) {
+        // Only an inclusion gives the `x` of a Bisim row a meaning.
+        let is_bisim = rule.declaration().conclusion.starts_with("Bisim");
+        let is_stray =
+            |field: &Field| meant.iter().all(|(other, _)| other != field) || is_bisim && *field == Field::X;
+        for field in Field::ALL.into_iter().filter(is_stray) {
             let stray = Instance { conclusion: step.conclusion.with(field, 1), ..step.clone() };
             assert!(!stray.is_accepted(&mut world), "{rule:?}, {field:?}");
         }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::generator::{Outcome, decide};
+use crepe_core::generator::{Outcome, Verdict, decide, settle};
 use crepe_core::limits::{Budget, Limits};
 use crepe_core::pattern::ReadOptions;
 use crepe_core::protocol::{Padding, Sizes};
@@ -12,11 +12,11 @@ use crepe_core::statement::Claim;
 use rand::prelude::*;
 
 use crate::limits::distinct_characters;
-use crate::{SEARCH, WHOLE, problem, proof_of};
+use crate::{SEARCH, WHOLE, derivation_of, problem, proof_of};
 
 const SMALL_STACK: usize = 256 << 10;
 
-fn on_a_small_stack(work: &(dyn Fn() + Sync)) {
+pub fn on_a_small_stack(work: &(dyn Fn() + Sync)) {
     std::thread::scope(|scope| {
         let builder = std::thread::Builder::new().stack_size(SMALL_STACK);
         builder.spawn_scoped(scope, work).unwrap().join().unwrap();
@@ -40,6 +40,11 @@ fn assert_proved(
         assert_eq!(proof.check(), Ok(()));
         assert_eq!(sizes.validate(&Limits::default()), Ok(()));
         assert!(steps <= most_steps, "{steps} steps");
+
+        let proof = derivation_of(&problem(claim, left, right, options));
+        println!("{name}: {} steps in the newest protocol", proof.step_count());
+        assert_eq!(proof.check(), Ok(()));
+        assert!(proof.step_count() <= most_steps, "{} steps", proof.step_count());
     });
 }
 
@@ -99,6 +104,8 @@ fn a_long_literal_is_its_own_witness() {
         let problem = problem(Claim::Equal, &text, &format!("{text}z"), WHOLE);
         let outcome = decide(&problem, &Budget::new(Limits::default())).unwrap();
         assert!(matches!(outcome, Outcome::Fails(found) if found.witness == text));
+        let verdict = settle(&problem, &Budget::new(Limits::default())).unwrap();
+        assert!(matches!(verdict, Verdict::Fails(found) if found.witness == text));
     });
 }
 
@@ -140,6 +147,8 @@ fn a_word_missing_from_a_long_search_is_the_witness() {
         let problem = problem(Claim::Equal, &words.join("|"), &words[1..].join("|"), SEARCH);
         let outcome = decide(&problem, &Budget::new(Limits::default())).unwrap();
         assert!(matches!(outcome, Outcome::Fails(found) if found.witness == words[0]));
+        let verdict = settle(&problem, &Budget::new(Limits::default())).unwrap();
+        assert!(matches!(verdict, Verdict::Fails(found) if found.witness == words[0]));
     });
 }
 

@@ -1,13 +1,13 @@
 //! Random tables of terms, strings and classes, and what each kind of fact means in them.
 
-use crepe_core::calculus::{Calculus, Field, Letter, Row, Tag, TermId};
+use crepe_core::calculus::{Field, Letter, Row, Tag, TermId};
 use crepe_core::statement::{Claim, Which};
-use crepe_core::tables::{Column, Proof};
+use crepe_core::tables::{Column, Derivation};
 use rand::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::language::{LETTERS, Language, Languages};
-use crate::{WHOLE, problem, proof_of};
+use crate::{WHOLE, derivation_of, problem};
 
 /// Bisim at grade k says that two terms agree on the strings shorter than k.
 pub type Grade = usize;
@@ -39,7 +39,8 @@ pub fn sorts(tag: Tag) -> &'static [(Field, Sort)] {
         Tag::Concat | Tag::Union => &[A, B, X],
         Tag::String => &[LO, (Field::A, Sort::String), S],
         Tag::Table => &[LO, HI, K, B],
-        Tag::Equal | Tag::Unequal | Tag::Nullable | Tag::SameStar | Tag::Bisim => &[A, B],
+        Tag::Equal | Tag::Unequal | Tag::Nullable | Tag::SameStar => &[A, B],
+        Tag::Bisim => &[X, A, B],
         Tag::Sync | Tag::Chain => &[S, A, B],
         Tag::Matched => &[LO, A, B],
         Tag::Synced => &[LO, S, A, B],
@@ -51,7 +52,7 @@ pub fn sorts(tag: Tag) -> &'static [(Field, Sort)] {
 
 pub struct World {
     pub rng: StdRng,
-    pub proof: Proof,
+    pub proof: Derivation,
     languages: Languages,
     /// By term.
     meanings: Vec<Language>,
@@ -67,7 +68,7 @@ impl World {
     pub fn new(seed: u64) -> Self {
         let mut world = Self {
             rng: StdRng::seed_from_u64(seed),
-            proof: proof_of(&problem(Claim::Equal, "ab*", "ab*", WHOLE), Calculus::Graph),
+            proof: derivation_of(&problem(Claim::Equal, "ab*", "ab*", WHOLE)),
             languages: Languages::default(),
             meanings: Vec::new(),
             spellings: vec![Vec::new()],
@@ -231,7 +232,12 @@ impl World {
                 let in_sync = |letter| all.counterexample(p, q, &[&string[..], &[letter]].concat()).is_none();
                 agree_on_string && (0..lo).all(in_sync)
             }
-            Tag::Bisim => all.counterexample(p, q, &[]).is_none_or(|length| length >= grade),
+            Tag::Bisim => {
+                let widened = all.union(self.meanings[x as usize], q);
+                [p, widened]
+                    .iter()
+                    .all(|&p| all.counterexample(p, q, &[]).is_none_or(|length| length >= grade))
+            }
             Tag::Agree => (0..hi).all(|letter| {
                 let (x, y) = (all.derive(letter, p), all.derive(letter, q));
                 all.counterexample(x, y, &[]).is_none_or(|length| length + 1 >= grade)

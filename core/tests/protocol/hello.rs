@@ -3,7 +3,7 @@
 use bytes::Bytes;
 use crepe_core::calculus::Calculus;
 use crepe_core::limits::{Limit, Limits};
-use crepe_core::protocol::{PreparedProof, Sizes, Submission, VerifyError, prove, verify};
+use crepe_core::protocol::{PreparedProof, Sizes, Submission, VerifyError, prove, verify_in};
 use crepe_core::statement::{Claim, Statement};
 use crepe_core::zk::{self, Channel};
 use rand::prelude::*;
@@ -48,7 +48,13 @@ impl Listener {
 
     /// Why the verifier refuses `hello`, if it does not go on to ask for the next message.
     fn refusal(&self, hello: Vec<u8>) -> Option<VerifyError> {
-        let error = verify(&mut OneMessage(Some(hello)), self.proof.statement(), &self.limits).unwrap_err();
+        let error = verify_in(
+            self.proof.version(),
+            &mut OneMessage(Some(hello)),
+            self.proof.statement(),
+            &self.limits,
+        )
+        .unwrap_err();
         Some(error).filter(|error| !matches!(error, VerifyError::Protocol(zk::Error::Transport(_))))
     }
 
@@ -58,8 +64,11 @@ impl Listener {
         if refusal.is_some() {
             assert!(peak <= REFUSAL_BYTES, "{peak} bytes to refuse {sizes:?}");
         } else {
-            assert!(sizes.memory_bytes() <= self.limits.max_memory_mib << 20, "{sizes:?}");
-            assert!(peak <= sizes.memory_bytes(), "{peak} bytes to admit {sizes:?}");
+            assert!(
+                sizes.memory_bytes_in(self.proof.version()) <= self.limits.max_memory_mib << 20,
+                "{sizes:?}"
+            );
+            assert!(peak <= sizes.memory_bytes_in(self.proof.version()), "{peak} bytes to admit {sizes:?}");
         }
         refusal
     }

@@ -3,18 +3,20 @@
 use crepe_core::calculus::{Calculus, Multiplex, Rule};
 use crepe_core::generator::{Outcome, PrepareError, generate, prepare};
 use crepe_core::limits::{Budget, Limit, Limits};
-use crepe_core::protocol::{Input, Padding, PreparedProof, Submission, prove, verify};
+use crepe_core::protocol::{Input, Padding, PreparedProof, Submission, Version, prove, verify_in};
 use crepe_core::statement::{Claim, Encoding, Opening, Shape, Which};
 use crepe_core::tables::Problem;
 use crepe_core::zk::MemoryChannel;
 
-use crate::{CALCULI, MULTIPLEXES, SEARCH, WHOLE, encode, hidden, prepared, public, submission, thorough};
+use crate::{
+    CALCULI, MULTIPLEXES, SEARCH, WHOLE, encode, hidden, prepared, prepared_in, public, submission, thorough,
+};
 
 pub fn assert_attested(proof: &PreparedProof) {
     let (mut near, mut far) = MemoryChannel::pair();
     std::thread::scope(|scope| {
         let prover = scope.spawn(move || prove(&mut far, proof));
-        let verified = verify(&mut near, proof.statement(), &Limits::default());
+        let verified = verify_in(proof.version(), &mut near, proof.statement(), &Limits::default());
         drop(near);
         let verified = verified.unwrap_or_else(|error| panic!("{error}: {:?}, {proof:?}", proof.statement()));
         assert_eq!(prover.join().unwrap(), Ok(()));
@@ -150,7 +152,7 @@ fn a_proof_at_the_step_limit_is_admitted_in_each_mode() {
     let (left, right) = ("(ab|c)*(a|b){1,9}", "c*(abc*)*[ab]{0,8}[ab]");
     for calculus in CALCULI {
         let plain = Submission { calculus, ..submission(Claim::Equal, public(left), public(right)) };
-        let steps = prepared(&plain).step_count();
+        let steps = prepared_in(Version::V1, &plain).step_count();
         for multiplex in MULTIPLEXES {
             let asked = Submission { multiplex, ..plain.clone() };
             let at = |max_steps| prepare(&asked, &Budget::new(Limits { max_steps, ..Limits::default() }));

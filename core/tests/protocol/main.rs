@@ -3,18 +3,20 @@
 //! `CREPE_THOROUGH=1` runs every combination and alters every message, in place of a selection.
 
 mod altered;
+mod frozen;
 mod hello;
 mod honest;
 mod privacy;
 mod statements;
 mod stored;
+mod versions;
 mod wire;
 
 use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::generator::{Outcome, prepare};
+use crepe_core::generator::{Verdict, arrange_in, find_derivation};
 use crepe_core::limits::{Budget, Limits};
 use crepe_core::pattern::ReadOptions;
-use crepe_core::protocol::{Input, Padding, PreparedProof, Submission};
+use crepe_core::protocol::{Input, Padding, PreparedProof, Submission, Version};
 use crepe_core::statement::{Claim, Encoding, Opening, Which};
 
 const WHOLE: ReadOptions = ReadOptions { search: false, unicode: false };
@@ -44,8 +46,13 @@ fn submission(claim: Claim, left: Input, right: Input) -> Submission {
 }
 
 fn prepared(submission: &Submission) -> PreparedProof {
-    match prepare(submission, &Budget::new(Limits::default())).unwrap() {
-        Outcome::Holds(proof) => proof,
-        Outcome::Fails(counterexample) => panic!("refuted by {:?}", counterexample.witness),
+    prepared_in(Version::NEWEST, submission)
+}
+
+fn prepared_in(version: Version, submission: &Submission) -> PreparedProof {
+    let limits = Limits::default();
+    match find_derivation(submission, version, &Budget::new(limits)).unwrap() {
+        Verdict::Holds(tables) => arrange_in(version, submission, &tables, &limits).unwrap(),
+        Verdict::Fails(refutation) => panic!("refuted by {:?}", refutation.witness),
     }
 }

@@ -1,6 +1,5 @@
 //! A proof that waited in storage runs like a fresh one, and a damaged one is refused.
 
-use crepe_core::labels;
 use crepe_core::protocol::{PreparedProof, StoredProofError, Submission};
 use crepe_core::statement::{Claim, Side, Statement, Which};
 
@@ -17,7 +16,8 @@ pub fn relabelled(proof: &PreparedProof, statement: &Statement) -> PreparedProof
     let header = serde_json::to_vec(&header).unwrap();
     let body = [&(header.len() as u64).to_le_bytes(), &header[..], tape].concat();
 
-    let mut checksum = blake3::Hasher::new_derive_key(labels::STORED_PROOF);
+    let mut checksum =
+        blake3::Hasher::new_derive_key(&format!("crepe v{} stored proof checksum", proof.version()));
     checksum.update(&body);
     for which in [Which::Left, Which::Right] {
         if let Side::Public { pattern, options } = statement.side(which) {

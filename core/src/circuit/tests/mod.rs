@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use super::{Instance, KnownSide, Padding, Secrets, Sizes, Witness, commit_and_check_in};
 use crate::calculus::{Calculus, Inference, Multiplex, Row, TermId};
-use crate::generator::{Verdict, derive};
+use crate::generator::{Verdict, derive, derive_by_inclusion};
 use crate::limits::{Budget, Limits};
 use crate::pattern::{ReadOptions, parse};
 use crate::protocol::{PreparedProof, VerifyError, Version, prove, verify_in};
@@ -72,6 +72,11 @@ impl Case {
             public: [Some(left), Some(right)],
             ..Self::hidden(&problem(Claim::Equal, left, right), calculus)
         }
+    }
+
+    fn by_inclusion(left: &'static str, right: &'static str) -> Self {
+        let proof = derive_by_inclusion(&problem(Claim::Equal, left, right), &Budget::new(Limits::default()));
+        Self { proof: holds(proof.unwrap()), ..Self::open(left, right, Calculus::Graph) }
     }
 
     /// Changes the statement under the proof.

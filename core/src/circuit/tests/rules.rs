@@ -30,6 +30,15 @@ const PAIRS: [(&str, &str); 14] = [
     ("(ab|b)*(a|)", "(b|ab)*a?|b*b"),
 ];
 
+/// The same for proofs by inclusion.
+const INCLUSIONS: [(&str, &str); 5] = [
+    ("ab|ac|aa", "a(a|b|c)"),
+    ("a*a", "aa*"),
+    ("[ab]c", "ac|bc"),
+    ("a{0,4}b", "a{0,2}a{0,2}b"),
+    ("a(b|c)|b|ca", "c(a|a)|ab|b|ac"),
+];
+
 /// A valid proof with steps of the paper's rules that its generator has no use for.
 fn with_unused_rules() -> Case {
     let mut case = Case::open("a|a", "a", Paper);
@@ -53,7 +62,9 @@ fn with_unused_rules() -> Case {
 static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let generated =
         [Graph, Paper].map(|calculus| PAIRS.map(|(left, right)| Case::open(left, right, calculus)));
-    let mut cases: Vec<Case> = generated.into_iter().flatten().chain([with_unused_rules()]).collect();
+    let included = INCLUSIONS.map(|(left, right)| Case::by_inclusion(left, right));
+    let mut cases: Vec<Case> =
+        generated.into_iter().flatten().chain(included).chain([with_unused_rules()]).collect();
     for case in &mut cases {
         case.add_step(Inference::Pad, &[], Row::default());
         case.proof.check().unwrap();
@@ -124,6 +135,23 @@ pub fn forward_citations() -> impl Iterator<Item = (Case, Source, u32)> {
             Some((case, read.source, slot))
         })
     })
+}
+
+/// Protocol 1 has no selector for such a step, so the prover can only pass it off as one of another rule.
+#[test]
+fn a_rule_of_protocol_2_is_rejected_in_protocol_1() {
+    for rule in Graph.rules_in(Version::V2).filter(|rule| rule.since() == Version::V2) {
+        let (honest, id) = sample(Graph, rule);
+        let mut case = Case { version: Version::V1, ..honest.clone() };
+        assert!(!case.attempt().is_accepted(), "{rule:?}");
+        let steps = &mut case.proof.steps;
+        steps
+            .iter_mut()
+            .filter(|step| step.rule.since() == Version::V2)
+            .for_each(|step| step.rule = Inference::Pad);
+        steps[id.index()].rule = Inference::BisimRefl;
+        assert_ne!(case.attempt().failures(), BTreeSet::new(), "{rule:?}");
+    }
 }
 
 #[test]

@@ -176,7 +176,7 @@ impl Automaton {
         (0..self.states.len() as u32).map(StateId)
     }
 
-    /// The state of a root.
+    /// `term` must be that of a state.
     pub fn state_of(&self, term: TermId) -> StateId {
         StateId(self.states.partition_point(|state| state.term < term) as u32)
     }

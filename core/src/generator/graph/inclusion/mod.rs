@@ -15,19 +15,19 @@ mod sets;
 mod states;
 mod support;
 mod within;
+mod witness;
 
 use antichains::{Aim, Antichains, Finding};
 use assemble::Assembly;
 use automaton::{Automaton, StateId};
-use distance::Distances;
 use sets::{Restarts, Sets};
 use support::Support;
 use within::Inclusions;
 
 use super::lemmas::{Lemmas, Shown};
 use crate::calculus::{Inference, Letter, Row, Tag, TermId};
+use crate::generator::Verdict;
 use crate::generator::draft::{BYTES_PER_ITEM, Draft};
-use crate::generator::{Refutation, Verdict};
 use crate::limits::{Budget, Stopped};
 use crate::statement::{Claim, Which};
 use crate::tables::{Alphabet, Problem};
@@ -35,8 +35,6 @@ use crate::tables::{Alphabet, Problem};
 /// How many sets a state keeps at first. A narrow search finds most witnesses, and proves most claims.
 const FIRST_WIDTH: usize = 16;
 const WIDENING: usize = 8;
-/// The work that a shorter witness is worth: some tenths of a second.
-const SHORTENING_EFFORT: u64 = 1 << 21;
 
 /// One inclusion of a claim.
 struct Direction {
@@ -107,28 +105,12 @@ impl<'a> Inclusion<'a> {
         while self.directions.iter().any(|direction| direction.closed.is_none()) {
             for at in 0..self.directions.len() {
                 if let Some(string) = self.directions[at].attempt(&mut self.sets, width)? {
-                    return Ok(Verdict::Fails(self.shorten(self.directions[at].narrow, string)));
+                    return Ok(Verdict::Fails(self.refute(at, string)));
                 }
             }
             width = width.saturating_mul(WIDENING);
         }
         Ok(Verdict::Holds(self))
-    }
-
-    fn shorten(&mut self, mut accepted_by: Which, mut string: Vec<Letter>) -> Refutation {
-        let (distances, mut shortest) = (Distances::of(&self.sets.automaton), true);
-        for direction in self.directions.iter().filter(|direction| direction.closed.is_none()) {
-            let aim = Aim::Shorten { length: string.len(), distances: &distances, effort: SHORTENING_EFFORT };
-            match antichains::search(&mut self.sets, direction.states, aim) {
-                Ok(Finding::Escape(shorter)) => (accepted_by, string) = (direction.narrow, shorter),
-                Ok(Finding::Closed(_)) => {}
-                // The claim is refuted, whatever has cut this short.
-                Ok(Finding::Unknown) | Err(_) => shortest = false,
-            }
-        }
-        let examples = self.lemmas.draft.alphabet.examples();
-        let witness = string.iter().map(|letter| examples[letter.0 as usize]).collect();
-        Refutation { witness, accepted_by, shortest }
     }
 
     pub fn prove(self) -> Result<Draft<'a>, Stopped> {

@@ -31,22 +31,10 @@ impl Inclusions<'_> {
             self.lemmas.draft.work(path.len() / 16)?;
             path.reverse();
             let start = path.partition_point(|&state| state < narrow);
-            self.span(&path, start, path.len() - 1)?;
+            let chain: Vec<TermId> = path[start..].iter().map(|&state| automaton[state].term).collect();
+            self.span(&chain, start, &|this, wide| this.link(automaton.state_of(wide)))?;
         }
         Ok(self.then(within, Within { from: within.to, to: automaton[wide].term }))
-    }
-
-    /// Splits at the roundest position, so that spans share their pieces and each takes O(log n) new steps.
-    fn span(&mut self, path: &[StateId], start: usize, end: usize) -> Result<Within, Stopped> {
-        if let Some(known) = self.known(self.automaton[path[start]].term, self.automaton[path[end]].term) {
-            return Ok(known);
-        }
-        if end == start + 1 {
-            return self.link(path[end]);
-        }
-        let middle = (end - 1) & !((1 << (start ^ (end - 1)).ilog2()) - 1);
-        let (lower, upper) = (self.span(path, start, middle)?, self.span(path, middle, end)?);
-        Ok(self.then(lower, upper))
     }
 
     /// Shows the next narrower state to be within `wide`, after the links that this rests on.

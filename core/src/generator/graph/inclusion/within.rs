@@ -11,6 +11,11 @@ use crate::generator::graph::lemmas::{Lemmas, Shown};
 use crate::limits::Stopped;
 use crate::tables::{Premise, StepId};
 
+/// From this many atoms on, the way down a list is put together from stretches that other wholes can share.
+const LONG_WAY: usize = 24;
+
+type Link<'link, 'a> = dyn Fn(&mut Inclusions<'a>, TermId) -> Result<Within, Stopped> + 'link;
+
 /// `from ⊆ to`. Unless the two are one term, a step has concluded it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Within {
@@ -160,6 +165,11 @@ impl<'a> Inclusions<'a> {
         self.conclude(Inference::WithinFirst, &premises, inner.from, outer.to)
     }
 
+    fn through_second(&mut self, outer: Within) -> Within {
+        let premises = [self.as_union(outer.from), self.cite(outer)];
+        self.conclude(Inference::WithinSecond, &premises, self.lemmas.draft.row(outer.from).b(), outer.to)
+    }
+
     /// Works down from the whole, so that all its parts together take a step each.
     fn part_of(&mut self, part: TermId, whole: TermId) -> Result<Within, Stopped> {
         if part == TermId::EMPTY {
@@ -174,16 +184,64 @@ impl<'a> Inclusions<'a> {
             }
             node = self.parent(node, whole)?.expect("only a part of the whole is lifted to it");
         };
-        for &node in path.iter().rev() {
+        while let Some(&node) = path.last() {
             self.lemmas.draft.tick()?;
-            outer = if self.lemmas.draft.row(outer.from).b() == node {
-                let premises = [self.as_union(outer.from), self.cite(outer)];
-                self.conclude(Inference::WithinSecond, &premises, node, whole)
+            let rests = self.rests_along(outer.from, &path);
+            outer = if rests.len() > LONG_WAY {
+                let position = self.lemmas.traits(rests[0]).atom_count as usize;
+                let skipped =
+                    self.span(&rests, position, &|this, list| Ok(this.through_second(Within::same(list))))?;
+                path.truncate(path.len() + 1 - rests.len());
+                self.then(skipped, outer)
             } else {
-                self.through_first(Within::same(node), outer)
+                path.pop();
+                let is_second = self.lemmas.draft.row(outer.from).b() == node;
+                if is_second {
+                    self.through_second(outer)
+                } else {
+                    self.through_first(Within::same(node), outer)
+                }
             };
         }
         Ok(outer)
+    }
+
+    /// The end of `path` that only drops atoms from the front of `list`, and then `list` itself.
+    fn rests_along(&self, list: TermId, path: &[TermId]) -> Vec<TermId> {
+        let mut rests = vec![list];
+        for &node in path.iter().rev() {
+            let row = self.lemmas.draft.row(rests[rests.len() - 1]);
+            if row.tag != Tag::Union || row.b() != node {
+                break;
+            }
+            rests.push(node);
+        }
+        rests.reverse();
+        rests
+    }
+
+    /// Shows the first of a `chain` of terms to be within the last, where `link` shows that of the one before a term.
+    ///
+    /// The chain starts at `position` in a longer one. It is split at the roundest position, so that stretches of that
+    /// one share their pieces, and each takes O(log n) new steps.
+    pub fn span(
+        &mut self,
+        chain: &[TermId],
+        position: usize,
+        link: &Link<'_, 'a>,
+    ) -> Result<Within, Stopped> {
+        let (first, last) = (chain[0], chain[chain.len() - 1]);
+        match self.known(first, last) {
+            Some(known) => Ok(known),
+            None if chain.len() == 2 => link(self, last),
+            None => {
+                let end = position + chain.len() - 2;
+                let middle = end & !((1 << (position ^ end).ilog2()) - 1);
+                let lower = self.span(&chain[..=middle - position], position, link)?;
+                let upper = self.span(&chain[middle - position..], middle, link)?;
+                Ok(self.then(lower, upper))
+            }
+        }
     }
 
     fn parent(&mut self, part: TermId, whole: TermId) -> Result<Option<TermId>, Stopped> {

@@ -1,0 +1,60 @@
+//! Makes a witness as short as some tenths of a second can.
+
+use super::Inclusion;
+use super::antichains::{self, Aim, Finding};
+use super::automaton::StateId;
+use super::distance::Distances;
+use super::sets::Sets;
+use crate::calculus::Letter;
+use crate::generator::Refutation;
+use crate::limits::Stopped;
+
+/// Units of work for each way of shortening.
+const EFFORT: u64 = 1 << 21;
+
+impl Inclusion<'_> {
+    /// `string` refutes the direction at position `refuted`. A limit that is reached here only leaves it longer.
+    pub(super) fn refute(&mut self, mut refuted: usize, mut string: Vec<Letter>) -> Refutation {
+        let (distances, mut shortest) = (Distances::of(&self.sets.automaton), true);
+        for (at, direction) in
+            self.directions.iter().enumerate().filter(|(_, direction)| direction.closed.is_none())
+        {
+            let aim = Aim::Shorten { length: string.len(), distances: &distances, effort: EFFORT };
+            match antichains::search(&mut self.sets, direction.states, aim) {
+                Ok(Finding::Escape(shorter)) => (refuted, string) = (at, shorter),
+                Ok(Finding::Closed(_)) => {}
+                Ok(Finding::Unknown) | Err(_) => shortest = false,
+            }
+        }
+        let direction = &self.directions[refuted];
+        if !shortest {
+            let _ = cut_stretches(&mut self.sets, direction.states, &mut string);
+        }
+        let examples = self.lemmas.draft.alphabet.examples();
+        let witness = string.iter().map(|letter| examples[letter.0 as usize]).collect();
+        Refutation { witness, accepted_by: direction.narrow, shortest }
+    }
+}
+
+/// Cuts out stretches of `string`, long ones first, as long as it stays a witness.
+fn cut_stretches(
+    sets: &mut Sets,
+    [narrow, wide]: [StateId; 2],
+    string: &mut Vec<Letter>,
+) -> Result<(), Stopped> {
+    let (until, mut length) = (sets.units_spent() + EFFORT, string.len());
+    while length > 0 {
+        let mut start = 0;
+        while start + length <= string.len() && sets.units_spent() < until {
+            sets.work(string.len())?;
+            let cut = [&string[..start], &string[start + length..]].concat();
+            if sets.accepts(narrow, &cut)? && !sets.accepts(wide, &cut)? {
+                *string = cut;
+            } else {
+                start += length;
+            }
+        }
+        length /= 2;
+    }
+    Ok(())
+}

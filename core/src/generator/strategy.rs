@@ -1,0 +1,49 @@
+//! Which way a claim is attacked first, and which next if that does not get through.
+
+use crate::limits::{Budget, Limit, Stopped};
+use crate::version::Version;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    /// Pairs whole derivatives. It has the shortest proofs of small claims, and is all that protocol 1 has.
+    Bisimulation,
+    Inclusion,
+}
+
+/// Each method with the units of work that it gets. Neither is always the better one, so each gets a full turn in
+/// the end, but only after the other has had some seconds.
+fn turns(version: Version) -> &'static [(Method, u64)] {
+    match version {
+        Version::V1 => &[(Method::Bisimulation, u64::MAX)],
+        Version::V2 => &[
+            (Method::Bisimulation, 1 << 11),
+            (Method::Inclusion, 1 << 26),
+            (Method::Bisimulation, 1 << 26),
+            (Method::Inclusion, u64::MAX),
+            (Method::Bisimulation, u64::MAX),
+        ],
+    }
+}
+
+/// The first answer that a method gives. If none does, the first limit that one has reached.
+pub fn first_answer<T>(
+    version: Version,
+    budget: &Budget,
+    mut attempt: impl FnMut(Method, &Budget) -> Result<T, Stopped>,
+) -> Result<T, Stopped> {
+    let mut failed: Vec<(Method, Stopped)> = Vec::new();
+    for &(method, effort) in turns(version) {
+        if failed.iter().any(|&(other, _)| other == method) {
+            continue;
+        }
+        match budget.attempt(effort, |budget| attempt(method, budget)) {
+            Ok(Some(answer)) => return Ok(answer),
+            Ok(None) => {}
+            Err(Stopped::Limit(passed)) if passed.limit != Limit::Seconds => {
+                failed.push((method, passed.into()))
+            }
+            Err(stopped) => return Err(stopped),
+        }
+    }
+    Err(failed.first().map_or(Stopped::Cancelled, |&(_, stopped)| stopped))
+}
