@@ -10,7 +10,8 @@ enum Sign {
     /// A character that this one-character pattern accepts under only one of the two readings.
     Class(&'static str),
     FinalNewline,
-    BeyondAscii,
+    /// A letter beyond ASCII that has another case.
+    Cased,
 }
 
 /// The spellings that real patterns are full of. Rarer ones are never cleared.
@@ -21,7 +22,7 @@ const COMMON: [(&str, Sign); 8] = [
     (r"\s", Sign::Class(r"\s")),
     (r"\b", Sign::Class(r"\w")),
     ("$", Sign::FinalNewline),
-    ("(?i)k", Sign::BeyondAscii),
+    ("(?i)k", Sign::Cased),
     ("[^a]", Sign::Class("[^a]")),
 ];
 
@@ -34,7 +35,7 @@ pub fn cleared(witness: &str, source: &Source, engine: Engine) -> Vec<&'static s
     characters.dedup();
     let shows = |sign| match sign {
         Sign::FinalNewline => witness.ends_with('\n'),
-        Sign::BeyondAscii => !witness.is_ascii(),
+        Sign::Cased => characters.iter().any(|&c| !c.is_ascii() && !c.to_lowercase().eq(c.to_uppercase())),
         Sign::Class(class) => {
             let read = |engine| {
                 pattern::read(&(Reading::new(engine, bytes).directive() + class), options, &Limits::default())

@@ -1,5 +1,7 @@
 //! Whether a claim that holds would still hold, were each side that names no engine read as some engine does.
 
+use std::fmt::Display;
+
 use zeroize::Zeroizing;
 
 use super::{Advice, Source, blame};
@@ -12,14 +14,12 @@ use crate::tables::Problem;
 /// The work that one decision may take: some tens of milliseconds. Each engine needs two at most.
 const EFFORT: u64 = 1 << 18;
 const SIDES: [Which; 2] = [Which::Left, Which::Right];
-const REMEDY: &str = "--engine reads the patterns as your engine does";
 
 /// A spelling that an engine reads otherwise than the default reading does.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Spelling {
-    pub side: Which,
-    pub column: usize,
-    pub difference: &'static str,
+struct Spelling {
+    side: Which,
+    column: Option<usize>,
+    difference: &'static str,
 }
 
 /// What becomes of the claim under one engine's reading.
@@ -52,8 +52,9 @@ pub fn about_engines(claim: Claim, sides: [&Source; 2], limits: &Limits) -> Vec<
     }
     let mut groups: Vec<Group> = Vec::new();
     for found in Engine::ALL.iter().filter_map(|&engine| inquiry.consult(engine)) {
-        match groups.iter_mut().find(|group| (group.refuted, &group.causes) == (found.refuted, &found.causes))
-        {
+        let alike =
+            |group: &&mut Group| (group.refuted, group.differences()) == (found.refuted, found.differences());
+        match groups.iter_mut().find(alike) {
             Some(group) => group.engines.extend(found.engines),
             None => groups.push(found),
         }
@@ -88,46 +89,46 @@ impl Inquiry<'_> {
 
     /// `None` if the claim holds under `engine`, or if `engine` rejects a side.
     fn consult(&mut self, engine: Engine) -> Option<Group> {
-        let mut causes: Vec<Spelling> =
-            SIDES.into_iter().flat_map(|which| self.disputed(which, engine)).collect();
-        if causes.is_empty() {
-            return None;
-        }
-        let finding = match [self.reread(Which::Left, engine)?, self.reread(Which::Right, engine)?] {
-            [Some(left), Some(right)] => {
-                let changed = [(Which::Left, &left), (Which::Right, &right)]
-                    .map(|(which, regex)| (*regex != self.source(which).parsed.regex).then_some(which));
-                if changed == [None; 2] {
-                    return None;
-                }
-                narrow(&mut causes, |cause| changed.contains(&Some(cause.side)));
-                self.decide([left, right])
-            }
+        // The terms say whether the readings differ. The search for spellings only explains it, and may miss one.
+        let terms = [self.reread(Which::Left, engine)?, self.reread(Which::Right, engine)?];
+        let differs = |(which, term): &(Which, &Option<Regex>)| {
+            term.as_ref() != Some(&self.source(*which).parsed.regex)
+        };
+        let mut suspects: Vec<Which> =
+            SIDES.into_iter().zip(&terms).filter(differs).map(|(which, _)| which).collect();
+        let finding = match terms {
+            _ if suspects.is_empty() => return None,
+            [Some(left), Some(right)] => self.decide([left, right]),
             _ => Finding::Undecided,
         };
-        let refuted = match finding {
+        let witness = match finding {
             Finding::Holds => return None,
-            Finding::Undecided => false,
+            Finding::Undecided => None,
             Finding::Refuted { witness, side } => {
-                narrow(&mut causes, |cause| Some(cause.side) == side);
-                let source = self.source(causes.first()?.side);
-                let cleared = blame::cleared(&witness, source, engine);
-                narrow(&mut causes, |cause| !cleared.contains(&cause.difference));
-                true
+                narrow(&mut suspects, |which| Some(*which) == side);
+                Some(witness)
             }
         };
-        Some(Group { refuted, causes, engines: vec![engine] })
+        let causes =
+            suspects.iter().flat_map(|&which| self.disputed(which, engine, witness.as_deref())).collect();
+        Some(Group { refuted: witness.is_some(), causes, engines: vec![engine] })
     }
 
-    fn disputed(&self, side: Which, engine: Engine) -> Vec<Spelling> {
-        if !self.is_open(side) {
-            return Vec::new();
-        }
+    /// Why `engine` reads this side otherwise, as far as that can bear on `witness`.
+    fn disputed(&self, side: Which, engine: Engine, witness: Option<&String>) -> Vec<Spelling> {
         let source = self.source(side);
         let (_, body) = source.split();
+        let mut found = pattern::disputed_spellings(body, source.options, engine);
+        if found.is_empty() {
+            return vec![Spelling { side, column: None, difference: "this pattern has another meaning" }];
+        }
+        if let Some(witness) = witness.filter(|_| found.len() > 1) {
+            let cleared = blame::cleared(witness, source, engine);
+            narrow(&mut found, |(_, difference)| !cleared.contains(difference));
+        }
         let directive = source.text.len() - body.len();
-        let found = pattern::disputed_spellings(body, source.options, engine).into_iter();
-        found.map(|(column, difference)| Spelling { side, column: directive + column, difference }).collect()
+        let spelling = |(column, difference)| Spelling { side, column: Some(directive + column), difference };
+        found.into_iter().map(spelling).collect()
     }
 
     /// The side's term under `engine`: `None` if the engine rejects it, and `Some(None)` past a limit.
@@ -137,8 +138,11 @@ impl Inquiry<'_> {
             return Some(Some(source.parsed.regex.clone()));
         }
         let (reading, body) = source.split();
-        let text = Zeroizing::new([&Reading::new(Some(engine), reading.bytes).directive(), body].concat());
-        match pattern::read(&text, source.options, self.budget.limits()) {
+        let directive = Reading::new(Some(engine), reading.bytes).directive();
+        let text = Zeroizing::new([&directive, body].concat());
+        let limits = self.budget.limits();
+        let max_pattern_bytes = limits.max_pattern_bytes.saturating_add(directive.len() as u64);
+        match pattern::read(&text, source.options, &Limits { max_pattern_bytes, ..*limits }) {
             Ok(parsed) => Some(Some(parsed.regex)),
             Err(error) => error.limit().map(|_| None),
         }
@@ -181,49 +185,50 @@ impl Inquiry<'_> {
     }
 }
 
-/// Keeps the causes that `matter`, unless that would leave none to name.
-fn narrow(causes: &mut Vec<Spelling>, matters: impl Fn(&Spelling) -> bool) {
-    if causes.iter().any(&matters) {
-        causes.retain(matters);
+/// Keeps the suspects that `matter`, unless that would leave none to name.
+fn narrow<T>(suspects: &mut Vec<T>, matter: impl Fn(&T) -> bool) {
+    if suspects.iter().any(&matter) {
+        suspects.retain(matter);
     }
 }
 
 fn refutation(group: &Group) -> Advice {
-    let first = group.causes.first();
-    let sentence = format!(
-        "the claim fails in {}, where {}; {REMEDY}",
-        names(&group.engines),
-        differences(&group.causes)
-    );
-    Advice::new(first.map(|cause| cause.side), first.map(|cause| cause.column), sentence)
+    group.advice(format_args!("the claim fails {}", group.clause()))
 }
 
 /// One warning for all the engines under which the claim was not decided.
 fn doubt(groups: &[Group]) -> Option<Advice> {
-    let first = groups.first()?.causes.first()?;
-    let mut clauses: Vec<(Vec<Engine>, String)> = Vec::new();
-    for group in groups {
-        let causes = differences(&group.causes);
-        match clauses.iter_mut().find(|(_, known)| *known == causes) {
-            Some((engines, _)) => engines.extend(&group.engines),
-            None => clauses.push((group.engines.clone(), causes)),
-        }
-    }
-    let clauses: Vec<String> =
-        clauses.iter().map(|(engines, causes)| format!("in {}, where {causes}", names(engines))).collect();
-    let sentence =
-        format!("a quick check could not tell whether the claim holds {}; {REMEDY}", clauses.join("; or "));
-    Some(Advice::new(Some(first.side), Some(first.column), sentence))
+    let clauses = groups.iter().map(Group::clause).collect::<Vec<_>>().join("; or ");
+    Some(
+        groups
+            .first()?
+            .advice(format_args!("a quick check could not tell whether the claim holds {clauses}")),
+    )
 }
 
-fn differences(causes: &[Spelling]) -> String {
-    let mut distinct = Vec::new();
-    for cause in causes {
-        if !distinct.contains(&cause.difference) {
-            distinct.push(cause.difference);
+impl Group {
+    fn differences(&self) -> Vec<&'static str> {
+        let mut distinct = Vec::new();
+        for cause in &self.causes {
+            if !distinct.contains(&cause.difference) {
+                distinct.push(cause.difference);
+            }
         }
+        distinct
     }
-    distinct.join(", and ")
+
+    fn clause(&self) -> String {
+        format!("in {}, where {}", names(&self.engines), self.differences().join(", and "))
+    }
+
+    /// `finding`, placed at the first cause.
+    fn advice(&self, finding: impl Display) -> Advice {
+        let first = self.causes.first();
+        let mut advice =
+            Advice::new(first.map(|cause| cause.side), first.and_then(|cause| cause.column), finding);
+        advice.message += "; name your engine with --engine";
+        advice
+    }
 }
 
 fn names(engines: &[Engine]) -> String {

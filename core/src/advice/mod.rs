@@ -21,7 +21,7 @@ pub struct Advice {
     pub side: Option<Which>,
     /// Counts characters from the start of that side's text, directives included, from 1.
     pub column: Option<usize>,
-    /// One sentence. Like a reader's warning, it ends with the column if there is one.
+    /// One sentence. Like a reader's warning, it gives the column if there is one.
     pub message: String,
 }
 
