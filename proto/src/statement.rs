@@ -1,5 +1,6 @@
 //! Conversions between the messages of `statement.proto` and the core's types.
 
+use crepe_core::advice::Advice;
 use crepe_core::pattern::{PatternError, ReadError, ReadOptions, Warning};
 use crepe_core::statement::{Claim, Digest, Shape, Side, Statement, Which};
 
@@ -122,6 +123,13 @@ impl v1::Warning {
     pub fn new(side: Option<Which>, warning: &Warning) -> Self {
         let side = side.map_or(v1::Which::Unspecified, Into::into).into();
         Self { side, column: column(warning.column), message: warning.to_string() }
+    }
+}
+
+impl From<Advice> for v1::Warning {
+    fn from(advice: Advice) -> Self {
+        let side = advice.side.map_or(v1::Which::Unspecified, Into::into).into();
+        Self { side, column: advice.column.map_or(0, column), message: advice.message }
     }
 }
 

@@ -2,13 +2,16 @@
 
 use std::time::{Duration, Instant};
 
+use crepe_core::advice::{self, Source};
 use crepe_core::limits::Limits;
-use crepe_core::pattern::{self, Parsed};
+use crepe_core::pattern::Parsed;
 use crepe_core::statement::{Claim, Digest, Encoding, Opening, Shape, ShapeError, Side, Statement, Which};
 use crepe_proto::v1::{self, Failure, HiddenPattern, input};
 use crepe_proto::{Timestamp, parse_digest};
 use crepe_svc_common::clock::milliseconds;
+use crepe_svc_common::database;
 use crepe_svc_common::request::{check_length, random_id};
+use rusqlite::Connection;
 use zeroize::Zeroize;
 
 use crate::store::submissions::Recipe;
@@ -57,12 +60,26 @@ pub struct Intake {
 }
 
 /// One side of a request, read.
-struct Read {
+struct Read<'a> {
     side: Side,
-    warnings: Vec<pattern::Warning>,
+    /// Absent for an earlier commitment.
+    text: Option<Text<'a>>,
     commitment: Option<commitments::New>,
     /// Time that the job will not have to spend again.
     spent: Duration,
+}
+
+/// A pattern, and what it was read as.
+struct Text<'a> {
+    pattern: &'a v1::Pattern,
+    reading: v1::Reading,
+    parsed: Parsed,
+}
+
+impl Text<'_> {
+    fn source(&self) -> Source<'_> {
+        Source::new(&self.pattern.text, self.pattern.options(), &self.parsed)
+    }
 }
 
 impl Intake {
@@ -80,16 +97,24 @@ impl Intake {
             v1::Multiplex::try_from(request.multiplex).map_err(|_| unknown("multiplexing mode"))?.into();
         let verifiers = self.audience(&request.verifiers)?;
 
-        let read = |which, input: &Option<v1::Input>| {
-            self.read(claim, which, input.as_ref(), &request.label, now).map_err(|failure| failure.on(which))
+        let read = |which, input| {
+            self.read(claim, which, input, &request.label, now).map_err(|failure| failure.on(which))
         };
-        let (left, right) = (read(Which::Left, &request.left)?, read(Which::Right, &request.right)?);
-        let warnings = [(Which::Left, &left), (Which::Right, &right)]
-            .into_iter()
-            .flat_map(|(which, read)| {
-                read.warnings.iter().map(move |warning| v1::Warning::new(Some(which), warning))
+        let (left, right) =
+            (read(Which::Left, request.left.as_ref())?, read(Which::Right, request.right.as_ref())?);
+        let sources = [&left, &right].map(|read| read.text.as_ref().map(Text::source));
+        let warnings = std::iter::zip([Which::Left, Which::Right], &sources)
+            .flat_map(|(which, source)| {
+                source.iter().flat_map(move |source| advice::about_side(claim, which, source))
             })
+            .map(Into::into)
             .collect();
+        // The texts will be gone by the time that the verdict is known.
+        let about_engines = match &sources {
+            [Some(left), Some(right)] => advice::about_engines(claim, [left, right], &self.limits),
+            _ => Vec::new(),
+        };
+        let warnings_if_holds = about_engines.into_iter().map(Into::into).collect();
         let statement = Statement { claim, left: left.side, right: right.side };
         let record = v1::Submission {
             id: random_id(),
@@ -108,7 +133,7 @@ impl Intake {
         let commitments = left.commitment.into_iter().chain(right.commitment).collect();
         Ok(Checked {
             key,
-            new: submissions::New { record, statement, recipe, warnings_if_holds: Vec::new(), commitments },
+            new: submissions::New { record, statement, recipe, warnings_if_holds, commitments },
         })
     }
 
@@ -120,20 +145,13 @@ impl Intake {
         let key = RequestKey::new(&request.request_id, request)?;
         check_length("label", &request.label, MAX_LABEL_BYTES)?;
         let hidden = request.hidden.as_ref().ok_or_else(missing)?;
-        let pattern = hidden.pattern.as_ref().ok_or_else(missing)?;
         let claim = if request.literal { Claim::Member } else { Claim::Equal };
-        let parsed = claim.read_side(Which::Left, &pattern.text, pattern.options(), &self.limits)?;
-        let (_, new) = self.commit(
-            &parsed,
-            v1::Reading::of(claim, Which::Left, pattern),
-            hidden.at_least,
-            &request.label,
-            now,
-        )?;
-        Ok((
-            Checked { key, new },
-            parsed.warnings.iter().map(|warning| v1::Warning::new(None, warning)).collect(),
-        ))
+        let text = self.text(claim, Which::Left, hidden.pattern.as_ref().ok_or_else(missing)?)?;
+        let (_, new) = self.commit(&text, hidden.at_least, &request.label, now)?;
+        let advice = advice::about_side(claim, Which::Left, &text.source());
+        let sideless =
+            |advice: advice::Advice| v1::Warning { side: v1::Which::Unspecified.into(), ..advice.into() };
+        Ok((Checked { key, new }, advice.into_iter().map(sideless).collect()))
     }
 
     /// The named verifiers, each once.
@@ -147,51 +165,39 @@ impl Intake {
         Ok(self.verifiers.iter().filter(|name| names.contains(name)).cloned().collect())
     }
 
-    fn read(
+    fn text<'a>(&self, claim: Claim, which: Which, pattern: &'a v1::Pattern) -> Result<Text<'a>, Failure> {
+        let parsed = claim.read_side(which, &pattern.text, pattern.options(), &self.limits)?;
+        Ok(Text { pattern, reading: v1::Reading::of(claim, which, pattern), parsed })
+    }
+
+    fn read<'a>(
         &self,
         claim: Claim,
         which: Which,
-        input: Option<&v1::Input>,
+        input: Option<&'a v1::Input>,
         label: &str,
         now: Timestamp,
-    ) -> Result<Read, Failure> {
-        let parse =
-            |pattern: &v1::Pattern| claim.read_side(which, &pattern.text, pattern.options(), &self.limits);
-        let plain = |side, warnings| Read { side, warnings, commitment: None, spent: Duration::ZERO };
+    ) -> Result<Read<'a>, Failure> {
+        let plain = |side, text| Read { side, text, commitment: None, spent: Duration::ZERO };
         Ok(match input.and_then(|input| input.kind.as_ref()).ok_or_else(missing)? {
-            input::Kind::Commitment(sha256) => {
-                plain(Side::Committed { sha256: parse_digest(sha256)? }, Vec::new())
-            }
+            input::Kind::Commitment(sha256) => plain(Side::Committed { sha256: parse_digest(sha256)? }, None),
             input::Kind::Revealed(pattern) => {
-                let warnings = parse(pattern)?.warnings;
-                plain(Side::Public { pattern: pattern.text.clone(), options: pattern.options() }, warnings)
+                let text = self.text(claim, which, pattern)?;
+                plain(Side::Public { pattern: pattern.text.clone(), options: pattern.options() }, Some(text))
             }
             input::Kind::Hidden(hidden) => {
                 let started = Instant::now();
-                let pattern = hidden.pattern.as_ref().ok_or_else(missing)?;
-                let parsed = parse(pattern)?;
-                let (sha256, commitment) = self.commit(
-                    &parsed,
-                    v1::Reading::of(claim, which, pattern),
-                    hidden.at_least,
-                    label,
-                    now,
-                )?;
+                let text = self.text(claim, which, hidden.pattern.as_ref().ok_or_else(missing)?)?;
+                let (sha256, commitment) = self.commit(&text, hidden.at_least, label, now)?;
                 let side = Side::Committed { sha256 };
-                Read {
-                    side,
-                    warnings: parsed.warnings,
-                    commitment: Some(commitment),
-                    spent: started.elapsed(),
-                }
+                Read { side, text: Some(text), commitment: Some(commitment), spent: started.elapsed() }
             }
         })
     }
 
     fn commit(
         &self,
-        parsed: &Parsed,
-        reading: v1::Reading,
+        Text { reading, parsed, .. }: &Text<'_>,
         at_least: Option<v1::Shape>,
         label: &str,
         now: Timestamp,
@@ -207,8 +213,35 @@ impl Intake {
         let shape = Some(opening.encoding.shape.into());
         let record =
             v1::Commitment { sha256: sha256.to_string(), label: label.into(), shape, create_time: Some(now) };
-        Ok((sha256, commitments::New { record, reading, opening_json: opening.to_json() }))
+        Ok((sha256, commitments::New { record, reading: reading.clone(), opening_json: opening.to_json() }))
     }
+}
+
+/// The sides of a request that name an earlier commitment.
+pub fn earlier_commitments(request: &v1::SubmitRequest) -> Vec<(Which, Digest)> {
+    let named = |(which, input): (Which, &Option<v1::Input>)| match input.as_ref()?.kind.as_ref()? {
+        input::Kind::Commitment(sha256) => Some((which, parse_digest(sha256).ok()?)),
+        _ => None,
+    };
+    [(Which::Left, &request.left), (Which::Right, &request.right)].into_iter().filter_map(named).collect()
+}
+
+/// What can be said of such sides without their text.
+pub fn warn_of_earlier(
+    db: &Connection,
+    owner: &str,
+    sides: &[(Which, Digest)],
+) -> database::Result<Vec<v1::Warning>> {
+    let mut warnings = Vec::new();
+    for &(which, sha256) in sides {
+        let opening =
+            commitments::opening(db, owner, sha256).map_err(|error| Failure::from(error).on(which))?;
+        let advice = advice::accepts_nothing(&opening.encoding.regex());
+        warnings.extend(
+            advice.map(|advice| v1::Warning { side: v1::Which::from(which).into(), ..advice.into() }),
+        );
+    }
+    Ok(warnings)
 }
 
 fn missing() -> Failure {

@@ -16,7 +16,7 @@ use tokio::sync::Semaphore;
 use tonic::{Request, Response, Status};
 
 use crate::Config;
-use crate::intake::{Checked, Intake, Wiped};
+use crate::intake::{self, Checked, Intake, Wiped};
 use crate::jobs::{Job, Jobs};
 use crate::store::{commitments, submissions};
 
@@ -59,6 +59,20 @@ impl OwnerApi {
             read(&intake, now)
         });
         parsing.await
+    }
+
+    async fn check(
+        &self,
+        owner: Owner,
+        request: Wiped<v1::SubmitRequest>,
+    ) -> Result<Checked<submissions::New>, Failure> {
+        let earlier = intake::earlier_commitments(&request.0);
+        let mut checked = self.parse(move |intake, now| intake.submission(&request, now)).await?;
+        if !earlier.is_empty() {
+            let warnings = self.database.read(move |db| intake::warn_of_earlier(db, &owner, &earlier));
+            checked.new.record.warnings.extend(warnings.await?);
+        }
+        Ok(checked)
     }
 
     /// Stores a submission, or finds the one that this request made before, and sees to it that it has a job
@@ -162,7 +176,7 @@ impl ProverService for OwnerApi {
         let mut request = Wiped(request);
         // A retry may wait where the first try did not, and is still the same request.
         let wait = std::mem::take(&mut request.0.wait);
-        let checked = self.parse(move |intake, now| intake.submission(&request, now)).await?;
+        let checked = self.check(owner.clone(), request).await?;
         let (record, job) = self.daemon.uncancellable(self.clone().admit(owner.clone(), checked)).await?;
         let submission = if wait { self.finished(owner, record, job).await? } else { self.described(record) };
         Ok(Response::new(v1::SubmitResponse { submission: Some(submission) }))

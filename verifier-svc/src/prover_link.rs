@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crepe_core::limits::{Limit, Limits};
 use crepe_core::protocol::{Verified, VerifyError, Version, verify_in};
-use crepe_core::statement::Statement;
+use crepe_core::statement::{Side, Statement, Which};
 use crepe_proto::v1::proof_service_client::ProofServiceClient;
 use crepe_proto::v1::{
     Accepted, Failure, ProveRequest, ProveResponse, Reason, RunStats, prove_request, prove_response,
@@ -76,7 +76,9 @@ impl ProverLink {
         let checking = self.daemon.blocking(move || {
             let verdict =
                 verify_in(version, &mut channel, &statement, &limits).map_err(|error| match error {
-                    VerifyError::Pattern(which, error) => Failure::from(error).on(which),
+                    VerifyError::Pattern(which, error) => {
+                        unreadable(&statement, which, &limits).unwrap_or(error.into()).on(which)
+                    }
                     VerifyError::Limit(exceeded) if exceeded.limit == Limit::MemoryMib => Failure::new(
                         Reason::Rejected,
                         "the proof needs more memory than the prover announced",
@@ -128,4 +130,10 @@ impl ProverLink {
     fn restate(&self, failure: impl Into<Failure>) -> Failure {
         peer_failure(&format!("prover {}", self.name), failure)
     }
+}
+
+/// Why a public side cannot be read, in words that a `PatternError` may not have.
+fn unreadable(statement: &Statement, which: Which, limits: &Limits) -> Option<Failure> {
+    let Side::Public { pattern, options } = statement.side(which) else { return None };
+    statement.claim.read_side(which, pattern, *options, limits).err().map(Into::into)
 }

@@ -18,6 +18,7 @@ mod daemons {
     #[cfg(feature = "outside-tools")]
     mod outside_tools;
     mod privacy;
+    mod protocols;
     #[cfg(target_os = "linux")]
     mod systemd;
 }

@@ -2,9 +2,12 @@
 
 mod commitments;
 mod databases;
+mod details;
 mod jobs;
 mod operation;
+mod protocols;
 mod rig;
 mod runs;
 mod sharing;
 mod submissions;
+mod warnings;

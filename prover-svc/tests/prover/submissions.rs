@@ -56,15 +56,6 @@ async fn bad_requests_name_their_cause_and_store_nothing() {
 }
 
 #[tokio::test]
-async fn warnings_name_their_side() {
-    let rig = Rig::new();
-    let prover = rig.start().await;
-    let submission =
-        submit(&mut rig.submitter(&prover, "build"), equal(hidden("a"), hidden("a{,3}"))).await.unwrap();
-    assert_eq!(submission.warnings.iter().map(v1::Warning::side).collect::<Vec<_>>(), [Which::Right]);
-}
-
-#[tokio::test]
 async fn retries_share_one_record_even_when_they_race() {
     let rig = Rig::new();
     let prover = rig.start().await;

@@ -19,6 +19,7 @@ async fn a_proof_is_attested_and_both_parties_account_for_it() {
     let attested = verify(record.envelope_json.as_bytes(), &[rig.key]).unwrap();
     assert_eq!(Some((&attested.statement).into()), request.statement);
     assert_eq!((&attested.id, &*attested.prover), (&record.id, "vendor"));
+    assert_eq!(protocol(&record), 2);
     assert_eq!(attested.leaked, serde_json::from_str::<serde_json::Value>(&record.leaked_json).unwrap());
     let stored =
         operator.verifier().get_attestation(v1::GetAttestationRequest { id: record.id.clone() }).await;

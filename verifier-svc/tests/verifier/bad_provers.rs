@@ -27,6 +27,8 @@ type Script = fn(usize, Kind) -> Option<Result<Kind, Failure>>;
 struct Relay {
     prover: Connection,
     script: Script,
+    /// The protocol that it says it has chosen. It passes no metadata on, so the real prover runs protocol 1.
+    protocol: Option<&'static str>,
 }
 
 #[tonic::async_trait]
@@ -61,19 +63,34 @@ impl ProofService for Relay {
                 }
             }
         });
-        Ok(Response::new(outgoing))
+        let mut response = Response::new(outgoing);
+        if let Some(protocol) = self.protocol {
+            response.metadata_mut().insert("crepe-protocol", protocol.parse().unwrap());
+        }
+        Ok(response)
     }
 }
 
 async fn start_relay(rig: &Rig, prover: &Running, script: Script) -> Running {
+    start_relay_naming(None, rig, prover, script).await
+}
+
+async fn start_relay_naming(
+    protocol: Option<&'static str>,
+    rig: &Rig,
+    prover: &Running,
+    script: Script,
+) -> Running {
     let remote = Remote::new(prover.local_addr().to_string(), rig.prover.submitters.ca.clone());
     let prover = Connection::new(&remote, &rig.verifier.tls, &Http2::default()).unwrap();
     let mut access = Access::default();
     access.grant(Role::Verifier, None, &rig.verifier.operators.ca, "ca").unwrap();
     let daemon = Daemon::new(Default::default(), Default::default(), Hooks::default());
     let server = Server::new(daemon, &rig.prover.tls, access, Http2::default()).unwrap();
-    let server =
-        server.route(Some(Role::Verifier), ProofServiceServer::from_arc(Arc::new(Relay { prover, script })));
+    let server = server.route(
+        Some(Role::Verifier),
+        ProofServiceServer::from_arc(Arc::new(Relay { prover, script, protocol })),
+    );
     server.listen(rig.prover.listen, None).await.unwrap()
 }
 
@@ -102,6 +119,24 @@ const SILENT: Script = |index, kind| (index == 0).then_some(Ok(kind));
 #[tokio::test]
 async fn a_faithful_relay_is_attested() {
     assert_eq!(outcome(&Rig::new(), |_, kind| Some(Ok(kind))).await, (AttestationState::Attested, None));
+}
+
+#[tokio::test]
+async fn a_prover_is_held_to_the_protocol_that_it_names() {
+    let rig = Rig::new();
+    let (prover, request) = rig.start_prover(Hooks::default()).await;
+    for (named, expected) in [
+        (None, Ok(1)),
+        (Some("1"), Ok(1)),
+        (Some("2"), Err(Reason::Rejected)),
+        (Some("99"), Err(Reason::Unavailable)),
+        (Some("1,2"), Err(Reason::Unavailable)),
+    ] {
+        let relay = start_relay_naming(named, &rig, &prover, |_, kind| Some(Ok(kind))).await;
+        let (_verifier, operator) = rig.start_verifier(&relay).await;
+        let attested = attest(&operator, &request).await;
+        assert_eq!(attested.as_ref().map(protocol).map_err(Failure::reason), expected, "{named:?}");
+    }
 }
 
 #[tokio::test]

@@ -2,6 +2,8 @@
 
 use std::net::SocketAddr;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use crepe_proto::v1::{self, AttestRequest, Attestation, Failure, input};
 use crepe_svc_common::client::{self, Connection};
 use crepe_svc_common::config::{DataDir, Http2, Pem, Remote, Tls, Trust};
@@ -57,7 +59,10 @@ impl Rig {
 
     /// Starts the prover, and submits a true claim to it.
     pub async fn start_prover(&self, hooks: Hooks) -> (Running, AttestRequest) {
-        let prover = crepe_prover::start_with(self.prover.clone(), hooks).await.unwrap();
+        let mut settings = crepe_prover::Settings::from(self.prover.clone());
+        // However slow the machine is, protocol 1's proof is there with the answer.
+        settings.head_start_seconds = u32::MAX;
+        let prover = crepe_prover::start_with_settings(settings, hooks).await.unwrap();
         let pattern = |text| v1::Pattern::new(text, Default::default());
         let hidden = v1::HiddenPattern { pattern: Some(pattern("(a*a)*")), at_least: None };
         let [left, right] = [input::Kind::Hidden(hidden), input::Kind::Revealed(pattern("a*"))]
@@ -94,6 +99,13 @@ impl Rig {
 
 pub async fn attest(operator: &Connection, request: &AttestRequest) -> Result<Attestation, Failure> {
     client::attest(operator, request.clone(), |_| {}).await
+}
+
+/// The protocol that the signed payload names.
+pub fn protocol(record: &Attestation) -> u64 {
+    let envelope: serde_json::Value = serde_json::from_str(&record.envelope_json).unwrap();
+    let payload = STANDARD.decode(envelope["payload"].as_str().unwrap()).unwrap();
+    serde_json::from_slice::<serde_json::Value>(&payload).unwrap()["predicate"]["protocol"].as_u64().unwrap()
 }
 
 pub async fn records(operator: &Connection) -> Vec<Attestation> {
