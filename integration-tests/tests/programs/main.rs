@@ -4,8 +4,13 @@ mod support;
 
 mod command {
     mod answers;
+    mod batches;
+    mod cases;
+    mod engines;
     mod files;
     mod limits;
+    mod owner;
+    mod slips;
     mod terminal;
 }
 

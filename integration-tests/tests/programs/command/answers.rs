@@ -1,58 +1,8 @@
 //! What `check` and `prove` answer, and their exit statuses.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value, json};
 
 use crate::support::{Scratch, crepe, text};
-
-const SPELLINGS: &str = include_str!("../../../data/spellings.jsonl");
-
-fn assert_spellings(command: &[&str]) {
-    let mut batches: BTreeMap<Vec<String>, Vec<Value>> = BTreeMap::new();
-    for case in SPELLINGS.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
-        batches
-            .entry(serde_json::from_value(case["args"].clone()).unwrap_or_default())
-            .or_default()
-            .push(case);
-    }
-    assert_eq!(batches.values().map(Vec::len).sum::<usize>(), 47);
-    let scratch = Scratch::new();
-    for (options, cases) in batches {
-        scratch.write("batch", cases.iter().map(|case| format!("{case}\n")).collect::<String>());
-        let options: Vec<_> = options.iter().map(String::as_str).collect();
-        let answers =
-            scratch.crepe(&[command, &["--json", "--batch", "batch"], &options].concat()).json_lines();
-        assert_eq!(answers.len(), cases.len());
-        for (answer, case) in answers.iter().zip(cases) {
-            assert_eq!((&answer["id"], &answer["result"]), (&case["id"], &case["expect"]), "{answer}");
-            let length = |value: &Value| text(&value["witness"]).chars().count();
-            match text(&case["expect"]) {
-                "fails" => assert_eq!(length(answer), length(&case), "{answer}"),
-                "error" => assert!(
-                    text(&answer["error"]).to_lowercase().contains(text(&case["mentions"])),
-                    "{answer}"
-                ),
-                _ => assert_eq!(answer["attestation"].is_object(), command == ["prove"], "{answer}"),
-            }
-        }
-    }
-}
-
-#[test]
-fn every_spelling_is_decided() {
-    assert_spellings(&["check"]);
-}
-
-#[test]
-fn every_spelling_gets_a_proof_that_checks() {
-    assert_spellings(&["check", "--proof"]);
-}
-
-#[test]
-fn every_spelling_is_attested() {
-    assert_spellings(&["prove"]);
-}
 
 #[test]
 fn a_false_claim_exits_1_with_a_shortest_witness_and_its_side() {
@@ -66,10 +16,10 @@ fn a_false_claim_exits_1_with_a_shortest_witness_and_its_side() {
 #[test]
 fn a_syntax_error_exits_2_and_names_its_column_but_not_the_pattern() {
     for command in ["check", "prove"] {
-        let ran = crepe(&[command, "--json", "a", "secret(?=b)"]).exits(2);
+        let ran = crepe(&[command, "--json", "a", "secret(?1)"]).exits(2);
         assert_eq!((&ran.json()["side"], &ran.json()["column"]), (&json!("right"), &json!(7)));
         assert!(!format!("{ran:?}").contains("secret"), "{ran:?}");
-        let ran = crepe(&[command, "a", "secret(?=b)"]).exits(2).says("right pattern").says("column 7");
+        let ran = crepe(&[command, "a", "secret(?1)"]).exits(2).says("right pattern").says("column 7");
         assert!(!format!("{ran:?}").contains("secret"), "{ran:?}");
     }
 }

@@ -2,6 +2,9 @@
 
 use crate::support::{ENDLESS, Ran, Scratch, crepe, program};
 
+/// A claim whose sets of derivatives fill any memory limit at once.
+pub const HUNGRY: [&str; 2] = ["[ab]*[ab]{30000}", "[ab]{30000}[ab]*"];
+
 #[test]
 fn each_limit_exits_3_and_names_its_setting_and_its_flag() {
     for (flag, setting, [left, right]) in [
@@ -10,11 +13,21 @@ fn each_limit_exits_3_and_names_its_setting_and_its_flag() {
         ("--max-expanded-size", "100", ["a", "(ab){500}"]),
         ("--max-steps", "5", ["(a*b)*a*", "[ab]*"]),
         ("--max-seconds", "0", ENDLESS),
-        ("--max-memory-mib", "2", ENDLESS),
+        ("--max-memory-mib", "2", HUNGRY),
     ] {
         let named = format!("{} = {setting}", flag[2..].replace('-', "_"));
         crepe(&["check", "--proof", left, right, flag, setting]).exits(3).says(&named).says(flag);
         crepe(&["prove", left, right, flag, setting]).exits(3).says(&named).says(flag);
+    }
+}
+
+#[test]
+fn a_claim_that_is_out_of_reach_is_told_what_else_to_try() {
+    for command in ["check", "prove"] {
+        let ran = crepe(&[&[command, "--max-memory-mib", "2"], &HUNGRY[..]].concat()).exits(3);
+        ran.says("--max-memory-mib raises it").says("alternative on its own").says("counted gap");
+        let ran = crepe(&[command, "--max-nesting", "1", "((a))", "a"]).exits(3);
+        assert!(!ran.stderr.contains("counted gap"), "{ran:?}");
     }
 }
 
@@ -38,7 +51,7 @@ fn under_an_address_space_limit_small_claims_are_proved_and_large_ones_refused()
     limited(300_000, &["prove", "(a*a)*", "a*"]).exits(0);
     scratch.write("long", "a*".repeat(250_000));
     for command in [&["check"][..], &["check", "--proof"], &["prove"]] {
-        limited(300_000, &[command, &ENDLESS].concat()).exits(3).says("max_memory_mib").says("ulimit");
+        limited(300_000, &[command, &HUNGRY].concat()).exits(3).says("max_memory_mib").says("ulimit");
         let long = [command, &["--left-file", "long", "a"]].concat();
         limited(100_000, &long).exits(3).says("max_expanded_size").says("ulimit");
     }

@@ -26,8 +26,16 @@ fn on_terminal(args: &[&str]) -> String {
 #[test]
 fn a_syntax_error_points_at_its_column() {
     for command in ["check", "prove"] {
-        let shown = on_terminal(&[command, "a", "\u{7}b(?=c)"]);
-        assert!(shown.ends_with("  \\u{7}b(?=c)\r\n        ^\r\n"), "{shown:?}");
+        let shown = on_terminal(&[command, "a", "\u{7}b(?1)"]);
+        assert!(shown.ends_with("  \\u{7}b(?1)\r\n        ^\r\n"), "{shown:?}");
+    }
+}
+
+#[test]
+fn the_caret_stays_under_the_users_own_text_when_an_engine_is_named() {
+    for command in ["check", "prove"] {
+        let shown = on_terminal(&[command, "--engine", "pcre", "--bytes", "a", "éb(c"]);
+        assert!(shown.ends_with("(column 3)\r\n  éb(c\r\n    ^\r\n"), "{shown:?}");
     }
 }
 
