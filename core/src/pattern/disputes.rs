@@ -68,7 +68,7 @@ impl Comparison {
                     None
                 } else if self.agree_on_whole_units(folded, their_folded) || is_astral && unfolded != plain {
                     Some(HALVES)
-                } else if unfolded == plain || self.agree_on_whole_units(unfolded, plain) {
+                } else if unfolded.zip(plain).is_none_or(|(a, b)| a == b || self.agree_on_whole_units(a, b)) {
                     Some(CASES)
                 } else {
                     Some(self.name(spelling, ours))
@@ -124,6 +124,42 @@ impl Comparison {
             }
             ([b'{', ..], _) => "these braces have another meaning",
             _ => "the text here has another meaning",
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Engine::{Go, JavaScript, Pcre, Python, Rust};
+
+    #[test]
+    fn each_kind_of_difference_is_named_once_at_its_first_column() {
+        let cases: &[(Engine, &str, &[(usize, &str)])] = &[
+            (Pcre, "^é$|b$", &[(3, "final newline")]),
+            (Pcre, r"\d\w\s.\b", &[]),
+            (Pcre, r"(?i)a[b-d]k", &[(11, "ignoring case")]),
+            (Python, r"[^\W\d]x\d", &[(3, r"`\w`"), (5, r"`\d`")]),
+            (Python, "a[[:alpha:]]", &[(3, "POSIX")]),
+            (JavaScript, r"a.[^b]\z", &[(2, "`.`"), (3, "counts as two"), (7, "plain letter")]),
+            (JavaScript, "😀{2}", &[(1, "counts as two")]),
+            (JavaScript, "/a/", &[(1, "delimiters")]),
+            (Go, r"\s+a{,2}", &[(1, r"`\s`"), (5, "braces")]),
+            (Go, r"\s(?=a)", &[]),
+            (Rust, r"[a-c]\bx++", &[(6, r"`\b`"), (9, "second repetition")]),
+            (Rust, "(?i)[a-c][^d]", &[]),
+            (Rust, "(?i).[j-l]", &[(6, "ignoring case")]),
+            (Rust, "[a&&b]", &[(1, "this class")]),
+        ];
+        for &(engine, pattern, expected) in cases {
+            let found = disputed_spellings(pattern, ReadOptions::default(), engine);
+            let agrees = |(found, expected): (&(usize, &str), &(usize, &str))| {
+                found.0 == expected.0 && found.1.contains(expected.1)
+            };
+            assert!(
+                found.len() == expected.len() && found.iter().zip(expected).all(agrees),
+                "{pattern}: {found:?}"
+            );
         }
     }
 }

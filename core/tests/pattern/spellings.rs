@@ -5,10 +5,9 @@ use crepe_core::pattern::{PatternError, ReadOptions, parse};
 use crepe_core::statement::{Claim, Encoding, Which};
 use rand::prelude::*;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
 use crate::matcher::{Matcher, witness};
-use crate::{WHOLE, read};
+use crate::{WHOLE, cases, read};
 
 const CLAIMS: &str = include_str!("data/claims.jsonl");
 const READINGS: &str = include_str!("data/readings.jsonl");
@@ -41,10 +40,6 @@ struct Refusal {
     pattern: String,
     error: String,
     column: usize,
-}
-
-fn cases<T: DeserializeOwned>(lines: &str) -> impl Iterator<Item = T> {
-    lines.lines().map(|line| serde_json::from_str(line).unwrap())
 }
 
 #[test]

@@ -62,7 +62,8 @@ impl Scanner<'_> {
         self.count_elements(1)?;
         let part = self.assertion_part(at, assertion)?;
         self.record(at, Meaning::Other(part));
-        self.push(part, Extent::BLANK, Last::Anchor)
+        let between_halves = matches!(assertion, Assertion::NoBoundary { .. });
+        self.push(part, Extent { between_halves, ..Extent::BLANK }, Last::Anchor)
     }
 
     /// `\R`, which never takes the `\r` of `\r\n` alone.

@@ -14,6 +14,8 @@ pub struct Extent {
     pub nesting: u64,
     /// The greatest product of counts inside one another.
     pub copies: u64,
+    /// Whether it matches between the halves of a character, where no class and no anchor does.
+    pub between_halves: bool,
 }
 
 impl Extent {
@@ -21,7 +23,7 @@ impl Extent {
     pub const CHARACTER: Self = Self::between(1, 1);
 
     pub const fn between(least: u64, most: u64) -> Self {
-        Self { least, most, rigid: least == most, nesting: 0, copies: 1 }
+        Self { least, most, rigid: least == most, nesting: 0, copies: 1, between_halves: most == 0 }
     }
 
     pub fn then(self, next: Self) -> Self {
@@ -31,6 +33,7 @@ impl Extent {
             rigid: self.rigid && next.rigid,
             nesting: self.nesting.max(next.nesting),
             copies: self.copies.max(next.copies),
+            between_halves: self.between_halves && next.between_halves,
         }
     }
 
@@ -40,6 +43,7 @@ impl Extent {
             least: self.least.min(other.least),
             most: self.most.max(other.most),
             rigid: both.rigid && self.least == other.least,
+            between_halves: self.between_halves || other.between_halves,
             ..both
         }
     }
@@ -50,6 +54,7 @@ impl Extent {
             most: self.most.saturating_mul(max.map_or(u64::MAX, u64::from)),
             rigid: self.rigid && max == Some(min),
             nesting: self.nesting + 1,
+            between_halves: self.between_halves || min == 0,
             copies: if max == Some(0) {
                 1
             } else {

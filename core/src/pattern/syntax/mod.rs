@@ -72,9 +72,9 @@ pub struct Spelled {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Meaning {
-    /// One character, without and with case folding.
+    /// One character, without and with case folding. A class that is folded operand by operand has only the second.
     Set {
-        unfolded: PartId,
+        unfolded: Option<PartId>,
         folded: PartId,
     },
     Other(PartId),

@@ -118,15 +118,20 @@ impl Scanner<'_> {
     /// Any character but those given, which have no cases.
     pub fn any_but(&mut self, at: usize, excluded: &str) -> Result {
         let excluded = normalized(excluded.chars().map(|c| (c.into(), u32::from(c) + 1)).collect());
-        self.set(at, &points::complement(&excluded))
+        let part = self.set_part(&points::complement(&excluded));
+        self.push_set(at, Some(part), part)
     }
 
     /// A class that is already folded and negated.
     pub fn set(&mut self, at: usize, points: &[Span]) -> Result {
-        self.count_elements(1)?;
         let part = self.set_part(points);
-        self.record(at, Meaning::Set { unfolded: part, folded: part });
-        self.push(part, Extent::CHARACTER, Last::Atom)
+        self.push_set(at, Some(part).filter(|_| !self.flags.ignore_case), part)
+    }
+
+    fn push_set(&mut self, at: usize, unfolded: Option<PartId>, folded: PartId) -> Result {
+        self.count_elements(1)?;
+        self.record(at, Meaning::Set { unfolded, folded });
+        self.push(folded, Extent::CHARACTER, Last::Atom)
     }
 
     /// In a text of bytes, the UTF-8 of any character among `points`.
@@ -228,7 +233,7 @@ impl Scanner<'_> {
 
     fn record_class(&mut self, at: usize, members: &[Member], negated: bool) -> Result {
         if self.trace.is_some() {
-            let unfolded = self.class_part(members.to_vec(), negated, None)?;
+            let unfolded = Some(self.class_part(members.to_vec(), negated, None)?);
             let folded = self.class_part(members.to_vec(), negated, self.folding())?;
             self.record(at, Meaning::Set { unfolded, folded });
         }

@@ -158,7 +158,8 @@ impl Scanner<'_> {
                 }
                 let part = self.tree.look(part, behind, negated);
                 let last = if behind { Last::Lookbehind } else { Last::Lookahead };
-                self.push(part, Extent { nesting: extent.nesting, ..Extent::BLANK }, last)
+                let between_halves = extent.between_halves != negated;
+                self.push(part, Extent { nesting: extent.nesting, between_halves, ..Extent::BLANK }, last)
             }
         }
     }
@@ -198,6 +199,13 @@ impl Scanner<'_> {
             _ => return self.repeat(at, count, greed),
         };
         self.reject(at, feature, Kind::NothingToRepeat)
+    }
+
+    /// Whether the pattern so far matches between the halves of a character, where no class and no anchor does.
+    pub fn matches_between_halves(&self) -> bool {
+        let Body { branches, items, .. } = &self.structure.body;
+        let matches = |item: &Item| item.extent.between_halves;
+        branches.iter().any(matches) || items.iter().all(matches)
     }
 
     /// Puts `\A` before the whole pattern.

@@ -4,10 +4,16 @@ use super::shorthands;
 use crate::pattern::engines::tables;
 use crate::pattern::points::is_surrogate;
 use crate::pattern::refusal::Cause;
-use crate::pattern::syntax::{Assertion, Braces, Member, Result, Scanner, Side, control_escape, number};
+use crate::pattern::syntax::{
+    Assertion, Braces, Cursor, Member, Result, Scanner, Side, control_escape, number,
+};
 use crate::pattern::{SyntaxErrorKind as Kind, WarningKind};
 
 const ABOVE_BYTE: Cause = Cause::Other("this escape is above \\xFF, the last byte", Kind::CodePoint);
+const NAMED_BOUNDARY: Cause = Cause::Other(
+    "a word boundary such as \\b{start} is Rust's alone: name the engine, or write [[:<:]] or [[:>:]]",
+    Kind::WordBoundary,
+);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Position {
@@ -34,6 +40,7 @@ pub fn outside_class(scan: &mut Scanner, at: usize) -> Result {
         }
         // \K moves the reported start of a match, and leaves the language as it is.
         Some('K') => Assertion::Always,
+        Some('b') if is_named_boundary(scan.cursor) => return scan.refuse(at, NAMED_BOUNDARY),
         Some('b') => Assertion::Boundary { word },
         Some('B') => Assertion::NoBoundary { word },
         Some('G') => return scan.refuse(at, Kind::PreviousMatchAnchor),
@@ -44,6 +51,10 @@ pub fn outside_class(scan: &mut Scanner, at: usize) -> Result {
     };
     scan.cursor.next();
     scan.assertion(at, assertion)
+}
+
+fn is_named_boundary(mut cursor: Cursor) -> bool {
+    cursor.eat("b{") && ["start}", "end}", "start-half}", "end-half}"].iter().any(|name| cursor.eat(name))
 }
 
 /// Reads what follows the backslash at `at`.

@@ -9,6 +9,7 @@ use super::tables::Shorthands;
 use super::{Dialect, warn_of_delimiters};
 use crate::pattern::SyntaxErrorKind as Kind;
 use crate::pattern::cases::CaseRule;
+use crate::pattern::points::{self, BMP_END};
 use crate::pattern::syntax::{
     Assertion, Braces, Count, Folding, Greed, Group, Last, Lines, Lookbehind, Member, Opener, Result,
     Scanner, Side, TableFolding,
@@ -98,6 +99,10 @@ fn read(scan: &mut Scanner) -> Result {
     }
     if is_sticky {
         scan.match_only_at_start();
+    } else if scan.flags.unicode && scan.source.options.search && scan.matches_between_halves() {
+        // V8 tries an empty match there too, which the standard does not.
+        scan.bar()?;
+        scan.set(scan.cursor.offset(), &[(BMP_END, points::END)])?;
     }
     Ok(())
 }
@@ -126,8 +131,8 @@ fn read_flags<'a>(scan: &mut Scanner<'a>) -> Result<&'a str> {
 /// `member`, or its two surrogates if the pattern is read by code units.
 fn units(scan: &Scanner, member: Member) -> impl Iterator<Item = Member> + use<> {
     let (first, second) = match member {
-        Member::Code(code @ 0x1_0000..) if !scan.flags.unicode => {
-            let offset = code - 0x1_0000;
+        Member::Code(code @ BMP_END..) if !scan.flags.unicode => {
+            let offset = code - BMP_END;
             (Member::Code(0xD800 + (offset >> 10)), Some(Member::Code(0xDC00 + (offset & 0x3FF))))
         }
         _ => (member, None),

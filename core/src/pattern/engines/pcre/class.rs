@@ -24,6 +24,44 @@ const UCP_CLASSES: &[(&str, &str)] = &[
     ("word", tables::LETTER_NUMBER_OR_UNDERSCORE),
 ];
 
+/// What decides whether PCRE2 10.42 gets a class wrong above U+00FF. It keeps one flag for "and all of those",
+/// which the negation of an ASCII set turns on.
+#[derive(Default)]
+struct WideCharacters {
+    are_members: bool,
+    /// A later POSIX class has turned the flag off again.
+    are_forgotten: bool,
+    has_property: bool,
+}
+
+impl WideCharacters {
+    /// `spelling` starts with the member's own.
+    fn note(&mut self, spelling: &str, ucp: bool) {
+        let name = spelling.strip_prefix("[:").map(|name| name.trim_start_matches('^'));
+        let is_ascii =
+            !ucp || name.is_some_and(|name| name.starts_with("ascii") || name.starts_with("xdigit"));
+        match spelling.as_bytes() {
+            [b'\\', b'D' | b'S' | b'W', ..] | [b'[', b':', b'^', ..] if is_ascii => {
+                (self.are_members, self.are_forgotten) = (true, false);
+            }
+            [b'[', b':', ..] if is_ascii => self.are_forgotten = self.are_members,
+            [b'\\', b'p' | b'P', ..] => self.has_property |= !ucp,
+            _ => {}
+        }
+    }
+
+    fn fault(&self, negated: bool) -> Option<Cause> {
+        let message = if self.are_forgotten {
+            "a POSIX class after a negated set such as \\W is not supported, because pcre misreads it: put it first"
+        } else if negated && self.are_members && self.has_property {
+            "a negated class with both \\p and a negated set such as \\W is not supported, because pcre misreads it"
+        } else {
+            return None;
+        };
+        Some(Cause::Other(message, Kind::Malformed))
+    }
+}
+
 pub fn read(scan: &mut Scanner, open: usize) -> Result {
     for (spelling, side) in [("[:<:]]", Side::Start), ("[:>:]]", Side::End)] {
         if scan.cursor.eat(spelling) {
@@ -36,8 +74,10 @@ pub fn read(scan: &mut Scanner, open: usize) -> Result {
     skip_ignored(scan);
     let negated = scan.cursor.eat("^");
     let mut members = Members::new(DashAfterSet::Ordinary);
+    let mut wide = WideCharacters::default();
     loop {
         skip_ignored(scan);
+        let spelling = scan.cursor.rest();
         if scan.cursor.eat(r"\Q") {
             scan.cursor
                 .quotation()
@@ -48,7 +88,7 @@ pub fn read(scan: &mut Scanner, open: usize) -> Result {
             return scan.refuse(open, Kind::UnclosedClass);
         };
         let member = match character {
-            ']' if !members.is_empty() => return scan.class(open, members.finish(), negated),
+            ']' if !members.is_empty() => break,
             '-' => {
                 members.dash(scan, at)?;
                 continue;
@@ -57,12 +97,17 @@ pub fn read(scan: &mut Scanner, open: usize) -> Result {
             '[' => posix_class(scan, at)?.unwrap_or(character.into()),
             _ => character.into(),
         };
-        if let (Member::Table { .. }, [b'-', next, ..]) = (member, scan.cursor.rest().as_bytes())
-            && *next != b']'
-        {
-            return members.reject_set(scan, at);
+        if let Member::Table { .. } = member {
+            if matches!(scan.cursor.rest().as_bytes(), [b'-', next, ..] if *next != b']') {
+                return members.reject_set(scan, at);
+            }
+            wide.note(spelling, scan.flags.unicode);
         }
         members.push(scan, at, member)?;
+    }
+    match wide.fault(negated).filter(|_| !scan.is_bytes()) {
+        Some(fault) => scan.refuse(open, fault),
+        None => scan.class(open, members.finish(), negated),
     }
 }
 

@@ -84,7 +84,8 @@ impl Reader<'_, '_> {
     }
 
     fn code(&self, literal: &ast::Literal) -> Result<u32> {
-        if self.scan.flags.unicode || literal.c.is_ascii() || literal.byte().is_some() {
+        if self.scan.flags.unicode || literal.c.is_ascii() || literal.byte().is_some() && self.scan.is_bytes()
+        {
             return Ok(literal.c.into());
         }
         self.scan.reject(
