@@ -8,16 +8,18 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Index;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::StateId;
 use super::distance::Distances;
+use super::focus::Focus;
 use super::sets::{Restarts, SetId, Sets};
 use crate::calculus::Letter;
 use crate::limits::Stopped;
 
 /// With its entries in the queue and the tables, and later its plan.
 const BYTES_PER_PAIR: u64 = 256;
+const BYTES_PER_OFFER: u64 = 48;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PairId(pub u32);
@@ -78,34 +80,44 @@ impl Antichains {
 #[derive(Clone, Copy)]
 pub enum Aim<'a> {
     /// Any answer. A state keeps only its `width` smallest sets.
-    Decide { width: usize, restarts: Restarts },
+    Decide { width: usize, focus: &'a Focus },
     /// A shortest string, if it has fewer letters than `length`, within some units of work.
-    Shorten { length: usize, distances: &'a Distances, effort: u64 },
+    Shorten { length: usize, effort: u64 },
 }
 
 pub enum Finding {
     /// There is no such string, and these pairs show it.
     Closed(Antichains),
-    /// The first state accepts this string. The second may too, if restarts were dropped.
+    /// The first state accepts this string, and the second does not.
     Escape(Vec<Letter>),
+    /// At these states the set gave out, for want of what the focus left out.
+    Starved(Vec<StateId>),
     /// The width or the effort was too small to tell.
     Unknown,
 }
 
 struct Search<'a, 'sets> {
     sets: &'a mut Sets<'sets>,
+    distances: &'a Distances,
+    wide: StateId,
     aim: Aim<'a>,
     found: Antichains,
     /// The least length at which each pair has been offered.
     offered: FxHashMap<(StateId, SetId), u32>,
     queue: BinaryHeap<([u32; 2], Reverse<PairId>)>,
+    starved: FxHashSet<StateId>,
     is_crowded: bool,
 }
 
-pub fn search(sets: &mut Sets, [narrow, wide]: [StateId; 2], aim: Aim) -> Result<Finding, Stopped> {
+pub fn search(
+    sets: &mut Sets,
+    distances: &Distances,
+    [narrow, wide]: [StateId; 2],
+    aim: Aim,
+) -> Result<Finding, Stopped> {
     let (set, held_before) = (sets.closure(wide)?, sets.other_bytes);
-    let (found, offered, queue) = Default::default();
-    let mut search = Search { sets, aim, found, offered, queue, is_crowded: false };
+    let (found, offered, queue, starved) = Default::default();
+    let mut search = Search { sets, distances, wide, aim, found, offered, queue, starved, is_crowded: false };
     search.offer(Pair { state: narrow, set, length: 0, from: None, is_waiting: true })?;
     let finding = search.run();
     if !matches!(finding, Ok(Finding::Closed(_))) {
@@ -122,16 +134,37 @@ impl Search<'_, '_> {
                 continue;
             }
             let pair = self.found[id];
-            if self.sets.automaton[pair.state].accepts_blank && !self.sets.accepts_blank(pair.set) {
-                return Ok(Finding::Escape(self.found.string_to(id)));
+            if self.gives_out(pair) {
+                if self.starved.insert(pair.state) {
+                    let mut string = self.found.string_to(id);
+                    string.extend(self.distances.string(pair.state));
+                    if !self.sets.accepts(self.wide, &string)? {
+                        return Ok(Finding::Escape(string));
+                    }
+                }
+                continue;
             }
-            if matches!(self.aim, Aim::Shorten { effort, .. } if self.sets.units_spent() - spent_before > effort)
-            {
-                return Ok(Finding::Unknown);
+            match self.aim {
+                Aim::Shorten { effort, .. } if self.sets.units_spent() - spent_before > effort => {
+                    return Ok(Finding::Unknown);
+                }
+                _ => self.follow(id)?,
             }
-            self.follow(id)?;
         }
-        Ok(if self.is_crowded { Finding::Unknown } else { Finding::Closed(self.found) })
+        Ok(match (self.starved.is_empty(), self.is_crowded) {
+            (false, _) => Finding::Starved(self.starved.into_iter().collect()),
+            (true, true) => Finding::Unknown,
+            (true, false) => Finding::Closed(self.found),
+        })
+    }
+
+    /// Whether the set plainly rejects the state's shortest string.
+    fn gives_out(&self, pair: Pair) -> bool {
+        match self.distances.length(pair.state) {
+            Some(0) => !self.sets.accepts_blank(pair.set),
+            Some(_) => self.sets[pair.set].is_empty(),
+            None => false,
+        }
     }
 
     fn follow(&mut self, id: PairId) -> Result<(), Stopped> {
@@ -144,10 +177,9 @@ impl Search<'_, '_> {
             self.offer(next(inner, pair.set, None))?;
         }
         for edge in automaton.edges(pair.state) {
-            // While the first side has not started its match, the second need not have either.
             let restarts = match self.aim {
-                Aim::Decide { restarts, .. } if !automaton.restarts(edge) => restarts,
-                _ => Restarts::Followed,
+                Aim::Decide { focus, .. } => focus.restarts(&automaton, edge),
+                Aim::Shorten { .. } => Restarts::Followed,
             };
             let mut before = None;
             for &letter in automaton.classes[edge.class].letters() {
@@ -160,25 +192,33 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    fn offer(&mut self, pair: Pair) -> Result<(), Stopped> {
-        let size = self.sets[pair.set].len();
+    fn offer(&mut self, mut pair: Pair) -> Result<(), Stopped> {
         // Only a search for a shortest string has to keep a wider set that was reached sooner.
-        let (priority, width, length_counts) = match self.aim {
-            Aim::Decide { width, .. } => ([pair.state.0, !(size as u32)], width, false),
-            Aim::Shorten { length, distances, .. } => match pair.length.saturating_add(distances[pair.state])
-            {
-                least if (least as usize) < length => ([!least, pair.length], usize::MAX, true),
-                _ => return Ok(()),
-            },
-        };
+        let length_counts = matches!(self.aim, Aim::Shorten { .. });
         let length_of = |pair: &Pair| if length_counts { pair.length } else { 0 };
         let least = self.offered.entry((pair.state, pair.set)).or_insert(u32::MAX);
-        if *least <= length_of(&pair) || self.sets.cover(pair.set, pair.state).is_some() {
+        if *least <= length_of(&pair) {
             return Ok(());
         }
         *least = length_of(&pair);
-        self.sets.other_bytes += BYTES_PER_PAIR / 8;
+        self.sets.other_bytes += BYTES_PER_OFFER;
+        if self.sets.cover(pair.set, pair.state).is_some() {
+            return Ok(());
+        }
+        let (priority, width) = match self.aim {
+            Aim::Decide { width, focus } => {
+                pair.set = focus.narrow(self.sets, pair.set, pair.state)?;
+                ([pair.state.0, !(self.sets[pair.set].len() as u32)], width)
+            }
+            Aim::Shorten { length, .. } => {
+                match self.distances.length(pair.state).map(|rest| pair.length + rest) {
+                    Some(least) if (least as usize) < length => ([!least, pair.length], usize::MAX),
+                    _ => return Ok(()),
+                }
+            }
+        };
 
+        let size = self.sets[pair.set].len();
         let Antichains { pairs, by_state } = &mut self.found;
         let rivals = by_state.entry(pair.state).or_default();
         self.sets.work(rivals.len() * (4 + size.min(64)))?;

@@ -202,6 +202,23 @@ impl Automaton {
         &self.unions[self[state].unions.clone()]
     }
 
+    /// Where a state leads, each with a letter that leads there or, for an inner state, none.
+    pub fn moves(&self, state: StateId) -> impl Iterator<Item = (StateId, Option<Letter>)> {
+        let edges = self.edges(state).iter();
+        let edges =
+            edges.filter_map(|edge| Some((edge.to, Some(*self.classes[edge.class].letters().first()?))));
+        edges.chain(self.inner(state).iter().map(|&inner| (inner, None)))
+    }
+
+    /// By state, the moves that lead to it.
+    pub fn sources(&self) -> Vec<Vec<(StateId, Option<Letter>)>> {
+        let mut sources = vec![Vec::new(); self.states.len()];
+        for state in self.states() {
+            self.moves(state).for_each(|(target, letter)| sources[target.index()].push((state, letter)));
+        }
+        sources
+    }
+
     fn skips(&self, edge: &Edge) -> bool {
         edge.to == edge.from && self.classes[edge.class].is_everything()
     }
@@ -209,10 +226,6 @@ impl Automaton {
     /// Whether `edge` is the loop with which a search moves on to try its pattern at the next position.
     pub fn restarts(&self, edge: &Edge) -> bool {
         self.skips(edge) && !self[edge.from].accepts_blank
-    }
-
-    pub fn has_restarts(&self) -> bool {
-        self.edges.iter().any(|edge| self.restarts(edge))
     }
 
     pub fn accepts_everything(&self, state: StateId) -> bool {

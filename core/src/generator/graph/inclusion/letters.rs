@@ -11,6 +11,12 @@ use crate::limits::Stopped;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ClassId(u32);
 
+impl ClassId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 pub struct Class {
     pub node: TermId,
     letters: Vec<Letter>,
@@ -48,11 +54,15 @@ impl Index<ClassId> for Classes {
     type Output = Class;
 
     fn index(&self, class: ClassId) -> &Class {
-        &self.classes[class.0 as usize]
+        &self.classes[class.index()]
     }
 }
 
 impl Classes {
+    pub fn all(&self) -> &[Class] {
+        &self.classes
+    }
+
     pub fn of(&mut self, draft: &mut Draft, node: TermId) -> Result<ClassId, Stopped> {
         if let Some(&known) = self.ids.get(&node) {
             return Ok(known);

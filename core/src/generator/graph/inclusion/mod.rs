@@ -9,6 +9,7 @@ mod assemble;
 mod atoms;
 mod automaton;
 mod distance;
+mod focus;
 mod letters;
 mod order;
 mod sets;
@@ -20,7 +21,9 @@ mod witness;
 use antichains::{Aim, Antichains, Finding};
 use assemble::Assembly;
 use automaton::{Automaton, StateId};
-use sets::{Restarts, Sets};
+use distance::Distances;
+use focus::Focus;
+use sets::Sets;
 use support::Support;
 use within::Inclusions;
 
@@ -33,7 +36,7 @@ use crate::statement::{Claim, Which};
 use crate::tables::{Alphabet, Problem};
 
 /// How many sets a state keeps at first. A narrow search finds most witnesses, and proves most claims.
-const FIRST_WIDTH: usize = 16;
+const FIRST_WIDTH: usize = 64;
 const WIDENING: usize = 8;
 
 /// One inclusion of a claim.
@@ -41,8 +44,7 @@ struct Direction {
     /// The side that has to be within the other.
     narrow: Which,
     states: [StateId; 2],
-    /// Two patterns mostly match at the same position, and a proof of that can leave out the other positions.
-    may_drop_restarts: bool,
+    focus: Focus,
     closed: Option<Antichains>,
 }
 
@@ -50,6 +52,7 @@ struct Direction {
 pub struct Inclusion<'a> {
     lemmas: Lemmas<'a>,
     sets: Sets<'a>,
+    distances: Distances,
     /// The normal forms of the left and the right side.
     roots: [Shown; 2],
     directions: Vec<Direction>,
@@ -68,30 +71,32 @@ pub fn search<'a>(
     let automaton = Automaton::new(&mut lemmas, roots.map(|root| root.term))?;
 
     let [left, right] = roots.map(|root| automaton.state_of(root.term));
-    let may_drop_restarts = automaton.has_restarts();
+    let distances = Distances::of(&automaton);
+    let mut sets = Sets::new(automaton, &lemmas.draft);
+    let focus = Focus::new(&mut sets)?;
     let directions = [(Which::Left, [left, right]), (Which::Right, [right, left])]
         .into_iter()
         .take(if problem.claim == Claim::Equal { 2 } else { 1 })
-        .map(|(narrow, states)| Direction { narrow, states, may_drop_restarts, closed: None })
+        .map(|(narrow, states)| Direction { narrow, states, focus: focus.clone(), closed: None })
         .collect();
-    let sets = Sets::new(automaton, &lemmas.draft);
-    Inclusion { lemmas, sets, roots, directions }.widen_until_decided()
+    Inclusion { lemmas, sets, distances, roots, directions }.widen_until_decided()
 }
 
 impl Direction {
     /// Searches at one width, and returns the witness if it finds one.
-    fn attempt(&mut self, sets: &mut Sets, width: usize) -> Result<Option<Vec<Letter>>, Stopped> {
-        for restarts in [Restarts::Dropped, Restarts::Followed] {
-            if self.closed.is_some() || restarts == Restarts::Dropped && !self.may_drop_restarts {
-                continue;
-            }
-            match antichains::search(sets, self.states, Aim::Decide { width, restarts })? {
+    fn attempt(
+        &mut self,
+        sets: &mut Sets,
+        distances: &Distances,
+        width: usize,
+    ) -> Result<Option<Vec<Letter>>, Stopped> {
+        while self.closed.is_none() {
+            match antichains::search(sets, distances, self.states, Aim::Decide { width, focus: &self.focus })?
+            {
                 Finding::Closed(pairs) => self.closed = Some(pairs),
-                Finding::Escape(string) if !sets.accepts(self.states[1], &string)? => {
-                    return Ok(Some(string));
-                }
-                Finding::Escape(_) => self.may_drop_restarts = false,
-                Finding::Unknown => {}
+                Finding::Escape(string) => return Ok(Some(string)),
+                Finding::Starved(states) => self.focus.broaden(&sets.automaton, &states),
+                Finding::Unknown => break,
             }
         }
         Ok(None)
@@ -104,7 +109,7 @@ impl<'a> Inclusion<'a> {
         let mut width = FIRST_WIDTH;
         while self.directions.iter().any(|direction| direction.closed.is_none()) {
             for at in 0..self.directions.len() {
-                if let Some(string) = self.directions[at].attempt(&mut self.sets, width)? {
+                if let Some(string) = self.directions[at].attempt(&mut self.sets, &self.distances, width)? {
                     return Ok(Verdict::Fails(self.refute(at, string)));
                 }
             }
@@ -114,7 +119,7 @@ impl<'a> Inclusion<'a> {
     }
 
     pub fn prove(self) -> Result<Draft<'a>, Stopped> {
-        let Self { lemmas, mut sets, roots: [left, right], directions } = self;
+        let Self { lemmas, mut sets, roots: [left, right], directions, .. } = self;
         sets.forget_derivatives();
         let mut supports = Vec::new();
         for Direction { states, closed, .. } in directions {

@@ -1,6 +1,7 @@
 //! Sets of states: those that the accepting side may be in after some string.
 //!
-//! A set holds its states' inner states too, but no state beside a wider one. Each is stored once, sorted by rank.
+//! A set stands for its states' own edges, so it holds their inner states too, but no state beside a wider one.
+//! Each is stored once, sorted by rank.
 
 use std::ops::Index;
 use std::rc::Rc;
@@ -140,6 +141,14 @@ impl<'a> Sets<'a> {
         self.scratch = states;
         self.derivatives.insert((set, letter, restarts), derivative);
         Ok(derivative)
+    }
+
+    pub fn filter(&mut self, set: SetId, keeps: impl Fn(StateId) -> bool) -> Result<SetId, Stopped> {
+        self.work(self[set].len() / 4)?;
+        if self[set].iter().all(|&member| keeps(member)) {
+            return Ok(set);
+        }
+        self.intern(&mut self[set].iter().copied().filter(|&member| keeps(member)).collect())
     }
 
     pub fn accepts_blank(&self, set: SetId) -> bool {

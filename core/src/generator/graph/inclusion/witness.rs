@@ -3,7 +3,6 @@
 use super::Inclusion;
 use super::antichains::{self, Aim, Finding};
 use super::automaton::StateId;
-use super::distance::Distances;
 use super::sets::Sets;
 use crate::calculus::Letter;
 use crate::generator::Refutation;
@@ -15,15 +14,15 @@ const EFFORT: u64 = 1 << 21;
 impl Inclusion<'_> {
     /// `string` refutes the direction at position `refuted`. A limit that is reached here only leaves it longer.
     pub(super) fn refute(&mut self, mut refuted: usize, mut string: Vec<Letter>) -> Refutation {
-        let (distances, mut shortest) = (Distances::of(&self.sets.automaton), true);
+        let mut shortest = true;
         for (at, direction) in
             self.directions.iter().enumerate().filter(|(_, direction)| direction.closed.is_none())
         {
-            let aim = Aim::Shorten { length: string.len(), distances: &distances, effort: EFFORT };
-            match antichains::search(&mut self.sets, direction.states, aim) {
+            let aim = Aim::Shorten { length: string.len(), effort: EFFORT };
+            match antichains::search(&mut self.sets, &self.distances, direction.states, aim) {
                 Ok(Finding::Escape(shorter)) => (refuted, string) = (at, shorter),
                 Ok(Finding::Closed(_)) => {}
-                Ok(Finding::Unknown) | Err(_) => shortest = false,
+                Ok(Finding::Starved(_) | Finding::Unknown) | Err(_) => shortest = false,
             }
         }
         let direction = &self.directions[refuted];
