@@ -16,8 +16,8 @@ fn turns(version: Version) -> &'static [(Method, u64)] {
     match version {
         Version::V1 => &[(Method::Bisimulation, u64::MAX)],
         Version::V2 => &[
-            (Method::Bisimulation, 1 << 11),
-            (Method::Inclusion, 1 << 26),
+            (Method::Bisimulation, 1 << 10),
+            (Method::Inclusion, 1 << 27),
             (Method::Bisimulation, 1 << 26),
             (Method::Inclusion, u64::MAX),
             (Method::Bisimulation, u64::MAX),

@@ -64,6 +64,14 @@ impl Antichains {
         self.by_state.values().flatten().copied()
     }
 
+    pub fn set_aside(&mut self, pair: PairId) {
+        self.by_state.entry(self[pair].state).or_default().retain(|&other| other != pair);
+    }
+
+    pub fn restore(&mut self, pair: PairId) {
+        self.by_state.entry(self[pair].state).or_default().push(pair);
+    }
+
     /// One more than the greatest id.
     pub fn id_count(&self) -> usize {
         self.pairs.len()

@@ -77,32 +77,64 @@ pub struct Support {
     needs: Vec<Vec<StateId>>,
 }
 
+/// A pair's place in the queue: by state, and then by the size of its set.
+type Turn = (StateId, usize, PairId);
+
+#[derive(Clone, Default)]
+struct Progress {
+    is_planned: bool,
+    /// The plans that have to be made again if this pair's needs grow.
+    cited_by: Vec<Turn>,
+    /// The pairs that were set aside because their sets cover this pair's needs as they are.
+    stands_for: Vec<Turn>,
+}
+
 const CLOSED: &str = "a closed search has a pair for whatever a pair leads to";
 
 impl Support {
     pub fn of(sets: &mut Sets, pairs: Antichains, [narrow, wide]: [StateId; 2]) -> Result<Self, Stopped> {
-        let mut pending: BTreeSet<(StateId, PairId)> = pairs.all().map(|id| (pairs[id].state, id)).collect();
+        let entry = |pairs: &Antichains, id| (pairs[id].state, sets[pairs[id].set].len(), id);
+        let mut pending: BTreeSet<Turn> = pairs.all().map(|id| entry(&pairs, id)).collect();
         let count = pairs.id_count();
-        let mut citing = vec![Vec::new(); count];
+        let mut progress = vec![Progress::default(); count];
         let mut support = Self {
             pairs,
             plans: vec![Plan::default(); count],
             root: Bound::Itself,
             needs: vec![Vec::new(); count],
         };
-        while let Some((state, id)) = pending.pop_first() {
+        while let Some(turn @ (state, _, id)) = pending.pop_first() {
+            let pair = support.pairs[id];
+            if !progress[id.index()].is_planned {
+                sets.work(4 * support.pairs.of(state).len())?;
+                let serves = |other: &&PairId| {
+                    progress[other.index()].is_planned
+                        && support.needs[other.index()]
+                            .iter()
+                            .all(|&need| sets.cover(pair.set, need).is_some())
+                };
+                if let Some(&other) = support.pairs.of(state).iter().find(serves) {
+                    support.pairs.set_aside(id);
+                    progress[other.index()].stands_for.push(turn);
+                    pending.extend(progress[id.index()].cited_by.drain(..));
+                    continue;
+                }
+            }
             let mut needs = support.needs[id.index()].clone();
-            let plan = support.plan(sets, support.pairs[id], &mut needs)?;
+            let plan = support.plan(sets, pair, &mut needs)?;
             for cited in plan.cited() {
-                if citing[cited.index()].last() != Some(&(state, id)) {
-                    citing[cited.index()].push((state, id));
+                if progress[cited.index()].cited_by.last() != Some(&turn) {
+                    progress[cited.index()].cited_by.push(turn);
                 }
             }
             support.plans[id.index()] = plan;
+            let progress = &mut progress[id.index()];
+            progress.is_planned = true;
             needs.sort_unstable();
             if needs != support.needs[id.index()] {
                 support.needs[id.index()] = needs;
-                pending.extend(citing[id.index()].drain(..));
+                progress.stands_for.iter().for_each(|&(.., other)| support.pairs.restore(other));
+                pending.extend(progress.cited_by.drain(..).chain(progress.stands_for.drain(..)));
             }
         }
         let start = sets.closure(wide)?;
