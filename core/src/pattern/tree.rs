@@ -147,10 +147,6 @@ impl TreeBuilder {
         self.add(Part::Atomic(body))
     }
 
-    pub fn part(&self, id: PartId) -> &Part {
-        &self.parts[id.0 as usize]
-    }
-
     pub fn finish(self, root: PartId) -> Tree {
         Tree { parts: self.parts, sets: self.sets, root, empty_round_ends_count: false }
     }

@@ -234,14 +234,15 @@ impl Compiler<'_, '_> {
             let next = if matches!(edge.label, Label::Read(_)) { Next::always(next.moved) } else { next };
             Ok(Edge { to: explorer.place(Task::Preferred { original: edge.to, passed: 0, next })?, ..edge })
         };
-        match self.explorer.graph.edges(original)[passed as usize..] {
-            [first, Edge { label: Label::Skip, .. }, ..] => {
+        let left = &self.explorer.graph.edges(original)[passed as usize..];
+        match [left.first().copied(), left.get(1).copied()] {
+            [Some(first), Some(Edge { label: Label::Skip, .. })] => {
                 let others = self.explorer.place(Task::Preferred { original, passed: passed + 1, next })?;
                 let fails = Look { body: first.to, behind: false, negated: true };
                 Ok(vec![copy(&mut self.explorer, first)?, Edge::check(fails, others)])
             }
-            // One edge, or a fork of an inner atomic group, whose branches already exclude each other.
-            ref edges => edges.to_owned().into_iter().map(|edge| copy(&mut self.explorer, edge)).collect(),
+            // One edge, or the two of an inner atomic group's fork, which already exclude each other.
+            edges => edges.into_iter().flatten().map(|edge| copy(&mut self.explorer, edge)).collect(),
         }
     }
 

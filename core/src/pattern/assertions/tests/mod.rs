@@ -88,7 +88,8 @@ impl Trial {
     fn run(&self) {
         let texts = self.texts();
         let (mut telling, mut skipped) = (0, 0);
-        for seed in 0..self.trees {
+        let trees = if std::env::var_os("CREPE_THOROUGH").is_some() { 20 * self.trees } else { self.trees };
+        for seed in 0..trees {
             let (rng, mut builder) = (&mut StdRng::seed_from_u64(seed), TreeBuilder::default());
             let parts = [3, 2].map(|depth| self.draw(&mut builder, rng, depth + u32::from(seed % 4 == 0)));
             let root = builder.sequence(parts.to_vec());
@@ -115,8 +116,8 @@ impl Trial {
                 telling += u64::from(0 < accepted && accepted < texts.len());
             }
         }
-        assert!(skipped < self.trees / 10, "the matcher gave up on {skipped} patterns");
-        assert!(telling > self.trees / 2, "only {telling} patterns accept some texts and reject others");
+        assert!(skipped < trees / 10, "the matcher gave up on {skipped} patterns");
+        assert!(telling > trees / 2, "only {telling} patterns accept some texts and reject others");
     }
 }
 
