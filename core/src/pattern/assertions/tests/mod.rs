@@ -19,12 +19,21 @@ enum Kind {
     Repeat,
     Look,
     Atomic,
+    /// A lookaround for two parts with a counted gap between them, anywhere.
+    Gap,
+    /// Any text.
+    Rest,
 }
 
 const EVERY_KIND: &[Kind] = {
     use Kind::*;
     &[Leaf, Anchor, Sequence, Sequence, Sequence, Choice, Choice, Repeat, Repeat, Look, Look, Look, Atomic]
 };
+
+fn any_text(builder: &mut TreeBuilder) -> PartId {
+    let any = builder.set(Some(0..0x11_0000));
+    builder.repeat(any, 0, None, true)
+}
 
 struct Trial {
     units: Units,
@@ -57,7 +66,7 @@ impl Trial {
     fn draw(&self, builder: &mut TreeBuilder, rng: &mut StdRng, depth: u32) -> PartId {
         let kind = if depth == 0 { Kind::Leaf } else { *self.kinds.choose(rng).unwrap() };
         let count = match kind {
-            Kind::Leaf | Kind::Anchor => 0,
+            Kind::Leaf | Kind::Anchor | Kind::Gap | Kind::Rest => 0,
             Kind::Sequence | Kind::Choice => rng.random_range(2..=3),
             _ => 1,
         };
@@ -82,6 +91,14 @@ impl Trial {
             }
             Kind::Look => builder.look(parts[0], rng.random(), rng.random()),
             Kind::Atomic => builder.atomic(parts[0]),
+            Kind::Rest => any_text(builder),
+            Kind::Gap => {
+                let [first, filler, last] = [(); 3].map(|()| self.draw(builder, rng, 0));
+                let skipped = any_text(builder);
+                let gap = builder.repeat(filler, 0, Some(rng.random_range(3..=4)), true);
+                let body = builder.sequence(vec![skipped, first, gap, last]);
+                builder.look(body, rng.random_ratio(1, 4), rng.random_ratio(3, 4))
+            }
         }
     }
 
@@ -137,6 +154,12 @@ fn longer_texts_agree_with_backtracking() {
 fn atomic_groups_agree_with_backtracking() {
     let kinds = &[Kind::Sequence, Kind::Choice, Kind::Repeat, Kind::Repeat, Kind::Atomic, Kind::Atomic];
     Trial { units: Units::Scalars, characters: &['a', 'b'], longest: 4, kinds, trees: 1500 }.run();
+}
+
+#[test]
+fn gaps_in_lookarounds_agree_with_backtracking() {
+    let kinds = &[Kind::Gap, Kind::Gap, Kind::Gap, Kind::Rest, Kind::Rest];
+    Trial { units: Units::Scalars, characters: &['a', 'b', 'c'], longest: 6, kinds, trees: 400 }.run();
 }
 
 #[test]
