@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Index;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::automaton::StateId;
 use super::distance::Distances;
@@ -77,11 +77,12 @@ impl Antichains {
         self.pairs.len()
     }
 
-    fn string_to(&self, pair: PairId) -> Vec<Letter> {
-        let path = std::iter::successors(self[pair].from, |&(before, _)| self[before].from);
-        let mut letters: Vec<Letter> = path.filter_map(|(_, letter)| letter).collect();
-        letters.reverse();
-        letters
+    /// From the first pair to `last`.
+    fn path_to(&self, last: PairId) -> Vec<Pair> {
+        let backwards = std::iter::successors(Some(self[last]), |pair| Some(self[pair.from?.0]));
+        let mut path: Vec<Pair> = backwards.collect();
+        path.reverse();
+        path
     }
 }
 
@@ -98,7 +99,7 @@ pub enum Finding {
     Closed(Antichains),
     /// The first state accepts this string, and the second does not.
     Escape(Vec<Letter>),
-    /// At these states the set gave out, for want of what the focus left out.
+    /// At these states the focus left out something that was needed.
     Starved(Vec<StateId>),
     /// The width or the effort was too small to tell.
     Unknown,
@@ -107,13 +108,13 @@ pub enum Finding {
 struct Search<'a, 'sets> {
     sets: &'a mut Sets<'sets>,
     distances: &'a Distances,
-    wide: StateId,
+    start: SetId,
     aim: Aim<'a>,
     found: Antichains,
     /// The least length at which each pair has been offered.
     offered: FxHashMap<(StateId, SetId), u32>,
     queue: BinaryHeap<([u32; 2], Reverse<PairId>)>,
-    starved: FxHashSet<StateId>,
+    starved: Vec<StateId>,
     is_crowded: bool,
 }
 
@@ -125,7 +126,8 @@ pub fn search(
 ) -> Result<Finding, Stopped> {
     let (set, held_before) = (sets.closure(wide)?, sets.other_bytes);
     let (found, offered, queue, starved) = Default::default();
-    let mut search = Search { sets, distances, wide, aim, found, offered, queue, starved, is_crowded: false };
+    let mut search =
+        Search { sets, distances, start: set, aim, found, offered, queue, starved, is_crowded: false };
     search.offer(Pair { state: narrow, set, length: 0, from: None, is_waiting: true })?;
     let finding = search.run();
     if !matches!(finding, Ok(Finding::Closed(_))) {
@@ -143,13 +145,14 @@ impl Search<'_, '_> {
             }
             let pair = self.found[id];
             if self.gives_out(pair) {
-                if self.starved.insert(pair.state) {
-                    let mut string = self.found.string_to(id);
-                    string.extend(self.distances.string(pair.state));
-                    if !self.sets.accepts(self.wide, &string)? {
-                        return Ok(Finding::Escape(string));
-                    }
+                let path = self.found.path_to(id);
+                let letters = path.iter().filter_map(|pair| pair.from?.1);
+                let string: Vec<Letter> = letters.chain(self.distances.string(pair.state)).collect();
+                if !self.sets.accepts(self.start, &string)? {
+                    return Ok(Finding::Escape(string));
                 }
+                self.blame(&path, &string)?;
+                self.found.set_aside(id);
                 continue;
             }
             match self.aim {
@@ -160,10 +163,25 @@ impl Search<'_, '_> {
             }
         }
         Ok(match (self.starved.is_empty(), self.is_crowded) {
-            (false, _) => Finding::Starved(self.starved.into_iter().collect()),
+            (false, _) => Finding::Starved(self.starved),
             (true, true) => Finding::Unknown,
             (true, false) => Finding::Closed(self.found),
         })
+    }
+
+    /// Notes the first state on `path` whose set has lost the rest of `string`, which the second side accepts.
+    fn blame(&mut self, path: &[Pair], string: &[Letter]) -> Result<(), Stopped> {
+        let (mut first, mut last) = (0, path.len() - 1);
+        while first < last {
+            let middle = (first + last) / 2;
+            if self.sets.accepts(path[middle].set, &string[path[middle].length as usize..])? {
+                first = middle + 1;
+            } else {
+                last = middle;
+            }
+        }
+        self.starved.push(path[first].state);
+        Ok(())
     }
 
     /// Whether the set plainly rejects the state's shortest string.

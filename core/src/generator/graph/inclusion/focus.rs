@@ -10,8 +10,10 @@ use crate::limits::Stopped;
 
 /// A set no larger than this costs too little to be worth a guess.
 const SMALL_SET: usize = 4;
+/// A class of no more letters than this may be an alternation on the other side.
+const SMALL_CLASS: usize = 4;
 /// After this many broadenings nothing is left out anywhere.
-const MOST_BROADENINGS: u32 = 6;
+const MOST_BROADENINGS: u32 = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Breadth {
@@ -31,7 +33,7 @@ pub struct Focus {
     broadenings: u32,
     /// By state: the classes that all its paths take.
     required: Vec<Signature>,
-    /// By state: the classes that include the class of an edge that it can reach.
+    /// By state: the classes that some edge within its reach is sure to match, or that a small class there meets.
     spelled: Vec<Signature>,
 }
 
@@ -55,7 +57,11 @@ impl Focus {
         let mut including = Vec::with_capacity(classes.all().len());
         for class in classes.all() {
             sets.work(classes.all().len())?;
-            let wider = classes.all().iter().enumerate().filter(|(_, other)| class.is_within(other));
+            let wider = classes.all().iter().enumerate().filter(|(_, other)| {
+                let is_small = class.letters().len() <= SMALL_CLASS;
+                class.is_within(other)
+                    || is_small && class.letters().iter().any(|&letter| other.holds(letter))
+            });
             including.push(wider.fold(0, |all, (other, _)| all | bit(other)));
         }
         let (mut spelled, mut is_growing) = (vec![0; count], true);
@@ -88,36 +94,19 @@ impl Focus {
         sets.filter(set, |member| self.required[member.index()] & !self.spelled[state.index()] == 0)
     }
 
-    /// Takes in more on every path through the states at which the second side gave out.
-    pub fn broaden(&mut self, automaton: &Automaton, failed: &[StateId]) {
+    /// Takes in more at the states where too much was left out, and from there on.
+    pub fn broaden(&mut self, automaton: &Automaton, mut starved: Vec<StateId>) {
         self.broadenings += 1;
         if self.broadenings > MOST_BROADENINGS {
             return self.breadths.fill(Breadth::Whole);
         }
-        let sources = automaton.sources();
-        let before = reached(self.breadths.len(), failed, |state| {
-            sources[state.index()].iter().map(|&(source, _)| source)
-        });
-        let after =
-            reached(self.breadths.len(), failed, |state| automaton.moves(state).map(|(target, _)| target));
-        for (state, breadth) in self.breadths.iter_mut().enumerate() {
-            if before[state] || after[state] {
+        let mut is_done = vec![false; self.breadths.len()];
+        while let Some(state) = starved.pop() {
+            if !std::mem::replace(&mut is_done[state.index()], true) {
+                let breadth = &mut self.breadths[state.index()];
                 *breadth = if *breadth == Breadth::Aligned { Breadth::Kindred } else { Breadth::Whole };
+                starved.extend(automaton.moves(state).map(|(target, _)| target));
             }
         }
     }
-}
-
-fn reached<I: Iterator<Item = StateId>>(
-    count: usize,
-    starts: &[StateId],
-    next: impl Fn(StateId) -> I,
-) -> Vec<bool> {
-    let (mut reached, mut pending) = (vec![false; count], starts.to_vec());
-    while let Some(state) = pending.pop() {
-        if !std::mem::replace(&mut reached[state.index()], true) {
-            pending.extend(next(state));
-        }
-    }
-    reached
 }

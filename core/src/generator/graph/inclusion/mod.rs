@@ -95,7 +95,7 @@ impl Direction {
             {
                 Finding::Closed(pairs) => self.closed = Some(pairs),
                 Finding::Escape(string) => return Ok(Some(string)),
-                Finding::Starved(states) => self.focus.broaden(&sets.automaton, &states),
+                Finding::Starved(states) => self.focus.broaden(&sets.automaton, states),
                 Finding::Unknown => break,
             }
         }

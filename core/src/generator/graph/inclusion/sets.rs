@@ -155,10 +155,9 @@ impl<'a> Sets<'a> {
         self[set].iter().any(|&state| self.automaton[state].accepts_blank)
     }
 
-    pub fn accepts(&mut self, state: StateId, string: &[Letter]) -> Result<bool, Stopped> {
-        let start = self.closure(state)?;
+    pub fn accepts(&mut self, set: SetId, string: &[Letter]) -> Result<bool, Stopped> {
         let end =
-            string.iter().try_fold(start, |set, &letter| self.derivative(set, letter, Restarts::Followed))?;
+            string.iter().try_fold(set, |set, &letter| self.derivative(set, letter, Restarts::Followed))?;
         Ok(self.accepts_blank(end))
     }
 

@@ -41,6 +41,7 @@ fn cut_stretches(
     [narrow, wide]: [StateId; 2],
     string: &mut Vec<Letter>,
 ) -> Result<(), Stopped> {
+    let (narrow, wide) = (sets.closure(narrow)?, sets.closure(wide)?);
     let (until, mut length) = (sets.units_spent() + EFFORT, string.len());
     while length > 0 {
         let mut start = 0;
