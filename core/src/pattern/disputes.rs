@@ -33,14 +33,20 @@ pub fn disputed_spellings(text: &str, options: ReadOptions, engine: Engine) -> V
 
     let mut found: Vec<(usize, &'static str)> = Vec::new();
     let mut last_disputed = None;
+    // Large sets are compared once for each way in which their spelling starts.
+    let mut known = FxHashMap::default();
     for Spelled { at, meaning } in ours {
         // A class comes after its members, and a disputed member explains it.
         if last_disputed >= Some(at) {
             continue;
         }
-        if let Some(difference) = comparison.difference(&text[at..], meaning, theirs.get(&at).copied()) {
+        let (spelling, other) = (&text[at..], theirs.get(&at).copied());
+        let key = (spelling.chars().next(), spelling.chars().nth(1), meaning, other);
+        if let Some(difference) =
+            *known.entry(key).or_insert_with(|| comparison.difference(spelling, meaning, other))
+        {
             last_disputed = Some(at);
-            if found.iter().all(|&(_, known)| known != difference) {
+            if found.iter().all(|&(_, earlier)| earlier != difference) {
                 found.push((at, difference));
             }
         }

@@ -2,7 +2,7 @@
 
 use super::cursor::{Cursor, is_ascii_space, number};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Count {
     pub min: u32,
     pub max: Option<u32>,

@@ -59,6 +59,8 @@ pub struct Flags {
     pub verbose_classes: bool,
     /// PCRE's `J`.
     pub duplicate_names: bool,
+    /// PCRE's `n`.
+    pub only_named_captures: bool,
     /// JavaScript's `v`.
     pub class_sets: bool,
 }
@@ -70,7 +72,7 @@ pub struct Spelled {
     pub meaning: Meaning,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Meaning {
     /// One character, without and with case folding. A class that is folded operand by operand has only the second.
     Set {

@@ -1,12 +1,13 @@
 //! Groups and flags.
 
+use super::numbering::Numbering;
 use crate::pattern::SyntaxErrorKind as Kind;
 use crate::pattern::syntax::{Flags, Group, Opener, Result, Scanner};
 
 const MAX_DEPTH: usize = 250;
 const MAX_NAME_BYTES: usize = 32;
 
-pub fn open(scan: &mut Scanner, at: usize, has_branch_reset: &mut bool) -> Result {
+pub fn open<'a>(scan: &mut Scanner<'a>, at: usize, numbering: &mut Numbering<'a>) -> Result {
     if scan.depth() >= MAX_DEPTH {
         return scan.reject(at, "groups nested more than 250 deep", Kind::Malformed);
     }
@@ -15,11 +16,11 @@ pub fn open(scan: &mut Scanner, at: usize, has_branch_reset: &mut bool) -> Resul
     }
     let mut flags = scan.flags;
     if scan.cursor.eat("?P<") || scan.cursor.eat("?<") {
-        name(scan, ">", *has_branch_reset)?;
+        name(scan, ">", numbering)?;
     } else if scan.cursor.eat("?'") {
-        name(scan, "'", *has_branch_reset)?;
+        name(scan, "'", numbering)?;
     } else if scan.cursor.eat("?|") {
-        *has_branch_reset = true;
+        numbering.start_reset(scan);
     } else if scan.cursor.eat("?") {
         flags = read_flags(scan, at)?;
         if scan.cursor.next() == Some(')') {
@@ -27,13 +28,13 @@ pub fn open(scan: &mut Scanner, at: usize, has_branch_reset: &mut bool) -> Resul
             scan.leave_nothing_to_repeat();
             return Ok(());
         }
-    } else {
+    } else if !flags.only_named_captures {
         scan.captures += 1;
     }
     scan.open(at, Group::Plain, flags)
 }
 
-fn name(scan: &mut Scanner, end: &str, has_branch_reset: bool) -> Result {
+fn name<'a>(scan: &mut Scanner<'a>, end: &str, numbering: &mut Numbering<'a>) -> Result {
     let (at, is_bytes) = (scan.cursor.offset(), scan.is_bytes());
     let name = scan
         .cursor
@@ -48,10 +49,7 @@ fn name(scan: &mut Scanner, end: &str, has_branch_reset: bool) -> Result {
             Kind::GroupName,
         );
     }
-    if scan.name_group(name) || scan.flags.duplicate_names || has_branch_reset {
-        return Ok(());
-    }
-    scan.reject(at, "two groups of one name without the J flag", Kind::GroupName)
+    numbering.name_group(scan, at, name)
 }
 
 /// Reads up to the `:` or `)` that ends the flags.
@@ -78,7 +76,7 @@ fn read_flags(scan: &mut Scanner, group: usize) -> Result<Flags> {
             }
             'U' => flags.ungreedy = on,
             'J' => flags.duplicate_names = on,
-            'n' => {}
+            'n' => flags.only_named_captures = on,
             _ => return scan.refuse(at, Kind::UnknownFlag),
         }
     }

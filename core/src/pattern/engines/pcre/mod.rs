@@ -3,6 +3,7 @@
 mod class;
 mod escape;
 mod group;
+mod numbering;
 mod property;
 
 use super::tables::{self, Shorthands};
@@ -40,16 +41,15 @@ fn read(scan: &mut Scanner) -> Result {
     warn_of_delimiters(scan);
     scan.flags.unicode = scan.source.options.unicode;
     read_settings(scan);
-    // Branches of a branch reset may give their groups the same names.
-    let mut has_branch_reset = false;
+    let mut numbering = numbering::Numbering::default();
     loop {
         skip_ignored(scan)?;
         let Some((at, character)) = scan.cursor.next_at() else { return Ok(()) };
         let multi_line = scan.flags.multi_line;
         match character {
-            '(' => group::open(scan, at, &mut has_branch_reset)?,
-            ')' => scan.close(at)?,
-            '|' => scan.bar()?,
+            '(' => group::open(scan, at, &mut numbering)?,
+            ')' => numbering.close(scan, at)?,
+            '|' => numbering.bar(scan)?,
             '*' | '+' | '?' => repetition(scan, at, Count::of_operator(character))?,
             '{' => brace(scan, at)?,
             '[' => class::read(scan, at)?,
