@@ -74,6 +74,13 @@ fn released_patterns_keep_their_terms() {
 }
 
 #[test]
+fn each_engines_spellings_keep_their_terms() {
+    for Frozen { pattern, digest: frozen } in cases(include_str!("data/engine-terms.jsonl")) {
+        assert_eq!(digest(std::slice::from_ref(&pattern)), frozen, "{pattern}");
+    }
+}
+
+#[test]
 fn the_corpus_keeps_its_terms() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/corpus");
     if !folder.exists() {

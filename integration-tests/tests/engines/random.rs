@@ -8,7 +8,6 @@ use crate::matcher::{LONGEST_TEXT, accepts, sample};
 use crate::oracle::{Request, ask};
 use crate::{Mode, assert_none};
 
-const PATTERNS: usize = 4000;
 /// Characters on which engines differ. All have had their properties since Unicode 13.
 const TRICKY: &str = "abAkKsSiI07_- \t\n\r\u{b}\0\u{8}\u{1c}\u{85}\u{a0}\u{2028}\u{feff}ſKıİéÉßẞµμσςΣ٣²ŉ😀𐐀𐐨";
 
@@ -25,8 +24,10 @@ pub fn compare(engine: Engine) {
         .into_iter()
         .flat_map(|mode| Generator::all(mode).into_iter().map(move |generator| (mode, generator)))
         .collect();
+    // Rust's compiler of patterns is slow in a test build.
+    let count = if engine == Engine::Rust { 1200 } else { 4000 };
     let (mut cases, mut requests) = (Vec::new(), Vec::new());
-    for (mode, generator) in generators.iter().cycle().take(PATTERNS) {
+    for (mode, generator) in generators.iter().cycle().take(count) {
         let pattern = generator.pattern(rng);
         let case = Case { mode: *mode, readings: [false, true].map(|search| mode.read(&pattern, search)) };
         let texts = texts(&case, &pattern, rng);
@@ -73,7 +74,7 @@ pub fn compare(engine: Engine) {
         "{engine}: {compared} readings compared, {rejected} rejected by both, {unsupported} not supported"
     );
     assert_none(&disagreements);
-    assert!(compared > PATTERNS && rejected > PATTERNS / 10 && unsupported < compared / 10);
+    assert!(compared > count && rejected > count / 10 && unsupported < compared / 10);
 }
 
 /// Each tricky character, all short texts over a few, and texts that the reader takes for matches.
