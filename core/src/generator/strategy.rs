@@ -10,13 +10,17 @@ pub enum Method {
     Inclusion,
 }
 
-/// Each method with the units of work that it gets. Neither is always the better one, so each gets a full turn in
-/// the end, but only after the other has had some seconds.
+/// Each method with the units of work that it gets. Inclusion is the better one on nearly all large claims, but a
+/// bisimulation gets turns between, so that it still proves what it does in protocol 1.
 fn turns(version: Version) -> &'static [(Method, u64)] {
     match version {
         Version::V1 => &[(Method::Bisimulation, u64::MAX)],
         Version::V2 => &[
             (Method::Bisimulation, 1 << 10),
+            (Method::Inclusion, 1 << 22),
+            (Method::Bisimulation, 1 << 19),
+            (Method::Inclusion, 1 << 25),
+            (Method::Bisimulation, 1 << 22),
             (Method::Inclusion, 1 << 27),
             (Method::Bisimulation, 1 << 26),
             (Method::Inclusion, u64::MAX),
