@@ -16,7 +16,7 @@ fn the_manual_has_each_group_of_rules_as_declared() {
     let group = |rule: &Inference| -> (Group, Version) { (rule.declaration().group, rule.since()) };
     for rules in Inference::ALL.chunk_by(|a, b| group(a) == group(b)) {
         let rows: String = rules.iter().map(|rule| row(rule.declaration())).collect();
-        let table = format!("| Inference | Premises | Conclusion |\n|---|---|---|\n{rows}\n");
+        let table = format!("| Rule | Premises | Conclusion |\n|---|---|---|\n{rows}\n");
         assert!(manual.contains(&table), "docs/calculus.md should have this table:\n\n{table}");
     }
 }

@@ -3,10 +3,10 @@
 use super::{Attempt, Case, FACTS, both_calculi, encode, holds, problem};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Row, StringId, Tag, TermId};
-use crate::generator::derive_over;
+use crate::generator::{derive_by_inclusion, derive_over};
 use crate::limits::{Budget, Limits};
 use crate::pattern::CharIndex;
-use crate::statement::{Claim, EncodedNode, EncodedRange, NodeKind};
+use crate::statement::{Claim, EncodedNode, EncodedRange, NodeKind, Which};
 use crate::tables::{Alphabet, Column, StepId};
 use crate::version::Version;
 use crate::zk::backend::Check;
@@ -81,6 +81,37 @@ fn false_claim(calculus: Calculus, derive: impl FnOnce(&mut Case, TermId, TermId
         let goal = derive(case, left, right);
         case.conclude(goal);
     })
+}
+
+fn within(narrow: TermId, wide: TermId) -> Row {
+    Row::new(Tag::Bisim, wide, wide).naming(narrow)
+}
+
+/// An inclusion shares its tag with a Bisim. The true a ⊆ a|b must not pass for a = a|b, however it is cited.
+#[test]
+fn an_inclusion_is_no_equivalence() {
+    let subset = derive_by_inclusion(&problem(Claim::Subset, "a", "a|b"), &Budget::new(Limits::default()));
+    let mut case =
+        Case { proof: holds(subset.unwrap()), public: [Some("a"), Some("a|b")], ..unproved(Graph) };
+    let (narrow, wide) = (case.proof.problem.root(Which::Left), case.proof.problem.root(Which::Right));
+    let premises = [case.proof.problem.goal().0.into(), case.proof.steps.last().unwrap().premises[1]];
+    let included = case.add_step(Inference::WithinBisim, &premises, within(narrow, wide));
+    assert!(case.attempt().is_accepted());
+
+    case.restate(|problem| problem.claim = Claim::Equal);
+    case.proof.formulas[0] = Row::new(Tag::Unequal, narrow, wide);
+    assert!(!changed(case.clone(), |case| case.conclude(included)).is_accepted());
+    for (rule, premises, stray) in [
+        (Inference::BisimMutual, [included.into(); 2], EMPTY),
+        (Inference::WithinBisim, premises, narrow),
+        (Inference::WithinRefl, premises, wide),
+    ] {
+        let attempt = changed(case.clone(), |case| {
+            let forged = case.add_step(rule, &premises, Row::new(Tag::Bisim, narrow, wide).naming(stray));
+            case.conclude(forged);
+        });
+        assert!(!attempt.is_accepted(), "{rule:?}");
+    }
 }
 
 /// Proves a|b = a over an alphabet whose n stops short of b.
@@ -183,6 +214,14 @@ forgeries! {
         let nothing = case.add_step(Inference::BisimRefl, &[], Row::new(Tag::Bisim, EMPTY, EMPTY));
         let premises = [left, right, case.next_step(), nothing].map(Into::into);
         case.add_step(Inference::BisimUnion, &premises, Row::new(Tag::Bisim, a, b))
+    });
+    an_inclusion_that_reads_no_letter: "a premise is an earlier step", 3 => false_claim(Graph, |case, a, b| {
+        let [left, right] = [a, b].map(|term| case.add_step(Inference::CatBlank, &[], Row::new(Tag::Concat, BLANK, term).naming(term)));
+        let blank = case.add_step(Inference::WithinRefl, &[], within(BLANK, BLANK));
+        let [forth, back] = [(left, right, within(a, b)), (right, left, within(b, a))].map(|(narrow, wide, claim)| {
+            case.add_step(Inference::WithinConcat, &[narrow, wide, blank, case.next_step()].map(Into::into), claim)
+        });
+        case.add_step(Inference::BisimMutual, &[forth.into(), back.into()], Row::new(Tag::Bisim, a, b))
     });
     a_premise_that_no_step_concluded: FACTS, 0 => {
         let mut case = unproved(Graph);
