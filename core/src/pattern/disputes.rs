@@ -141,7 +141,8 @@ mod tests {
 
     #[test]
     fn each_kind_of_difference_is_named_once_at_its_first_column() {
-        let cases: &[(Engine, &str, &[(usize, &str)])] = &[
+        type Spellings = &'static [(usize, &'static str)];
+        let cases: &[(Engine, &str, Spellings)] = &[
             (Pcre, "^é$|b$", &[(3, "final newline")]),
             (Pcre, r"\d\w\s.\b", &[]),
             (Pcre, r"(?i)a[b-d]k", &[(11, "ignoring case")]),
