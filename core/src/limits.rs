@@ -141,7 +141,7 @@ pub struct Budget {
     /// Units of work so far. Unlike the clock, they are the same on every machine.
     spent: Arc<AtomicU64>,
     /// The value of `spent` at which an attempt is given up.
-    allowance: Arc<AtomicU64>,
+    allowance: u64,
 }
 
 impl Budget {
@@ -150,13 +150,7 @@ impl Budget {
     }
 
     pub fn monitored(limits: Limits, monitor: Arc<Monitor>) -> Self {
-        Self {
-            limits,
-            started: Instant::now(),
-            monitor,
-            spent: Arc::default(),
-            allowance: Arc::new(u64::MAX.into()),
-        }
+        Self { limits, started: Instant::now(), monitor, spent: Arc::default(), allowance: u64::MAX }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -169,8 +163,7 @@ impl Budget {
         effort: u64,
         work: impl FnOnce(&Self) -> Result<T, Stopped>,
     ) -> Result<Option<T>, Stopped> {
-        let allowance = self.spent.load(Ordering::Relaxed).saturating_add(effort);
-        let allowance = Arc::new(allowance.min(self.allowance.load(Ordering::Relaxed)).into());
+        let allowance = self.spent.load(Ordering::Relaxed).saturating_add(effort).min(self.allowance);
         match work(&Self { allowance, ..self.clone() }) {
             Err(Stopped::Cancelled) if !self.monitor.cancelled.load(Ordering::Relaxed) => {
                 self.spend(0).map(|()| None)
@@ -179,15 +172,10 @@ impl Budget {
         }
     }
 
-    /// Lets the attempt that holds this budget go on to its end, within the limits.
-    pub(crate) fn see_through(&self) {
-        self.allowance.store(u64::MAX, Ordering::Relaxed);
-    }
-
     /// Counts work, and cancels an attempt that has had its share.
     pub(crate) fn spend(&self, units: u64) -> Result<(), Stopped> {
         let spent = self.spent.fetch_add(units, Ordering::Relaxed) + units;
-        if spent > self.allowance.load(Ordering::Relaxed) { Err(Stopped::Cancelled) } else { Ok(()) }
+        if spent > self.allowance { Err(Stopped::Cancelled) } else { Ok(()) }
     }
 
     /// Reports progress, and fails once the work is cancelled, out of time or holding too many `bytes`.

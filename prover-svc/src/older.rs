@@ -126,6 +126,10 @@ impl OlderProofs {
             let started = Instant::now();
             let state = self.attempt_in_background(id, version, cancelled).await;
             drop(reserved);
+            if cancelled.is_cancelled() {
+                return Ok(());
+            }
+            let state = state?;
             let is_pending = matches!(state, State::Pending);
             if !is_pending {
                 self.unless_stopped(cancelled, sleep(until_publication(started.elapsed()))).await;
@@ -145,27 +149,28 @@ impl OlderProofs {
         }
     }
 
+    /// Fails if the database does, which says nothing against the proof.
     async fn attempt_in_background(
         &self,
         id: &str,
         version: Version,
         cancelled: &CancellationToken,
-    ) -> State<proofs::New> {
+    ) -> Result<State<proofs::New>, Failure> {
         let id = id.to_owned();
         let begun = self.database.write(move |db| {
-            if older_proofs::begin(db, &id, version)? >= MAX_CRASHES {
-                let message = format!("the daemon died {MAX_CRASHES} times while generating it");
-                return Err(Failure::new(Reason::Internal, message).into());
-            }
-            submissions::work(db, &id)
+            let may_try = older_proofs::begin(db, &id, version)? < MAX_CRASHES;
+            may_try.then(|| submissions::work(db, &id)).transpose()
         });
         let stop = async {
             self.unless_stopped(cancelled, self.daemon.memory.wanted()).await;
         };
-        match begun.await {
-            Ok(work) => self.attempt(version, &work.submission, stop).await,
-            Err(failure) => State::Failed(failure),
-        }
+        Ok(match begun.await? {
+            Some(work) => self.attempt(version, &work.submission, stop).await,
+            None => {
+                let message = format!("the daemon died {MAX_CRASHES} times while generating it");
+                State::Failed(Failure::new(Reason::Internal, message))
+            }
+        })
     }
 
     async fn attempt(

@@ -3,7 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::{Advice, Source};
-use crate::pattern::{Node, NodeId, Regex};
+use crate::pattern::{Engine, Node, NodeId, Regex};
 use crate::statement::{Claim, Which};
 
 const NOTHING: &str = "it accepts no text at all, so a claim about it says little";
@@ -23,7 +23,20 @@ pub fn about_side(claim: Claim, which: Which, source: &Source) -> Vec<Advice> {
         Some(column) => at(column, &format!("{NOTHING}; this white space lies outside an anchor")),
         None => general,
     });
-    spellings.chain(backspace).chain(nothing).map(|advice| Advice { side: Some(which), ..advice }).collect()
+    let all = spellings.chain(backspace).chain(nothing).chain(idle_unicode(source));
+    all.map(|advice| Advice { side: Some(which), ..advice }).collect()
+}
+
+/// Python and Rust are Unicode already, so only these two give less than the option asks for.
+fn idle_unicode(source: &Source) -> Option<Advice> {
+    let sentence = match source.split().0.engine.filter(|_| source.options.unicode)? {
+        Engine::JavaScript => {
+            "the unicode option changes nothing in JavaScript; for its Unicode mode, write /.../u"
+        }
+        Engine::Go => "the unicode option changes nothing in Go, whose \\d, \\w and \\s are always ASCII",
+        _ => return None,
+    };
+    Some(Advice::new(None, None, sentence))
 }
 
 /// A warning if `regex` accepts no text. It names no side.

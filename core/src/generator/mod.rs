@@ -95,16 +95,9 @@ fn prove_by(
     alphabet: &Alphabet,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
-    // Once a search has succeeded, its proof is nearer than another method's.
     let draft = match method {
-        Method::Bisimulation => graph::search(problem, alphabet, budget)?.try_map(|found| {
-            budget.see_through();
-            found.prove()
-        }),
-        Method::Inclusion => inclusion::search(problem, alphabet, budget)?.try_map(|found| {
-            budget.see_through();
-            found.prove()
-        }),
+        Method::Bisimulation => graph::search(problem, alphabet, budget)?.try_map(|found| found.prove()),
+        Method::Inclusion => inclusion::search(problem, alphabet, budget)?.try_map(|found| found.prove()),
     };
     draft?.try_map(|draft| draft.tidy(Calculus::Graph))
 }

@@ -16,11 +16,11 @@ fn turns(version: Version) -> &'static [(Method, u64)] {
     match version {
         Version::V1 => &[(Method::Bisimulation, u64::MAX)],
         Version::V2 => &[
-            (Method::Bisimulation, 1 << 10),
-            (Method::Inclusion, 1 << 22),
-            (Method::Bisimulation, 1 << 19),
-            (Method::Inclusion, 1 << 25),
-            (Method::Bisimulation, 1 << 22),
+            (Method::Bisimulation, 1 << 11),
+            (Method::Inclusion, 1 << 21),
+            (Method::Bisimulation, 1 << 20),
+            (Method::Inclusion, 1 << 24),
+            (Method::Bisimulation, 1 << 23),
             (Method::Inclusion, 1 << 27),
             (Method::Bisimulation, 1 << 26),
             (Method::Inclusion, u64::MAX),

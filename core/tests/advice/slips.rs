@@ -1,6 +1,7 @@
 //! Warnings about one side.
 
 use crepe_core::advice::{Advice, Source, about_side, accepts_nothing};
+use crepe_core::pattern::{Engine, ReadOptions};
 use crepe_core::statement::{Claim, Which};
 
 use crate::{SEARCH, WHOLE, read};
@@ -45,6 +46,18 @@ fn a_backspace_is_warned_of_once_and_only_in_a_pattern() {
     assert!(advice.message.contains("backspace") && advice.message.ends_with("(column 2)"), "{advice}");
     assert_eq!(about(Claim::Equal, Which::Left, r"[\b]\x08"), []);
     assert_eq!(about(Claim::Member, Which::Left, "\u{8}cat\u{8}"), []);
+}
+
+#[test]
+fn the_unicode_option_is_warned_of_where_the_engine_ignores_it() {
+    let options = ReadOptions { unicode: true, ..WHOLE };
+    for &engine in Engine::ALL.iter() {
+        let text = format!(r"(*ENGINE={})\d", engine.name());
+        let parsed = read(Claim::Equal, Which::Left, &text, options);
+        let advice = about_side(Claim::Equal, Which::Left, &Source::new(&text, options, &parsed));
+        assert_eq!(advice.len(), usize::from(matches!(engine, Engine::JavaScript | Engine::Go)), "{engine}");
+        assert_eq!(about(Claim::Equal, Which::Left, &text), []);
+    }
 }
 
 #[test]

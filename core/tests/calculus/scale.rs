@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::generator::{Outcome, Verdict, decide, settle};
+use crepe_core::generator::{Outcome, Verdict, decide, derive_by_inclusion, settle};
 use crepe_core::limits::{Budget, Limits};
 use crepe_core::pattern::ReadOptions;
 use crepe_core::protocol::{Padding, Sizes};
@@ -124,6 +124,29 @@ fn a_long_alternation_equals_its_trie() {
     assert_proved("words, factored", Claim::Equal, [&listed, &factored], WHOLE, 24 * listed.len());
     assert_proved("words, unfactored", Claim::Equal, [&factored, &listed], WHOLE, 24 * listed.len());
     assert_proved("words, factored, search", Claim::Equal, [&listed, &factored], SEARCH, 24 * listed.len());
+}
+
+#[test]
+fn a_long_alternation_under_a_star_is_proved_by_either_method() {
+    let listed = words()[..1000].join("|");
+    let sides = [format!("(?:{listed})+"), format!("(?:{listed})*(?:{listed})")];
+    assert_proved("words, repeated", Claim::Equal, [&sides[0], &sides[1]], WHOLE, 100 * listed.len());
+    let proof = derive_by_inclusion(
+        &problem(Claim::Equal, &sides[0], &sides[1], WHOLE),
+        &Budget::new(Limits::default()),
+    );
+    assert!(matches!(proof, Ok(Verdict::Holds(proof)) if proof.check().is_ok()));
+}
+
+/// Their sets are many or large, but they have few derivatives.
+#[test]
+fn what_only_a_bisimulation_reaches_is_still_proved() {
+    let pairs =
+        [["(?:a{30})*(?:a{31})*|a{0,900}", "a*"], ["(?:a*b*){1000}", "(?:a*b*){500}(?:a*(?:bb*|)){500}"]];
+    for sides in pairs {
+        let problem = problem(Claim::Equal, sides[0], sides[1], WHOLE);
+        assert_eq!(derivation_of(&problem).step_count(), proof_of(&problem, Calculus::Graph).step_count());
+    }
 }
 
 #[test]

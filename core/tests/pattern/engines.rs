@@ -134,13 +134,14 @@ fn deep_nesting_needs_no_deep_stack_in_any_reading() {
 }
 
 #[test]
-fn set_operations_and_group_names_count_as_size() {
+fn set_operations_group_names_and_open_brackets_count_as_size() {
     let limits = Limits { max_expanded_size: 10_000, ..Limits::default() };
     let names: String = (0..2000).map(|number| format!("(?<n{number}>)")).collect();
     for text in [
         under(Engine::Rust, &format!(r"[\pL{}]", "--a".repeat(100))),
         under(Engine::JavaScript, &format!(r"/[\p{{L}}{}]/v", "--a".repeat(100))),
         under(Engine::Rust, &names),
+        under(Engine::Rust, &"[[:".repeat(1000)),
     ] {
         let error = pattern::read(&text, WHOLE, &limits).unwrap_err();
         assert_eq!((error.limit(), error.column()), (Some(limits.exceeded(Limit::ExpandedSize)), None));

@@ -4,6 +4,7 @@
 //! are a least fixed point, found from the earliest state up. Pairs that differ only in the rest become one lemma.
 
 use std::collections::BTreeSet;
+use std::ops::Bound::{Excluded, Unbounded};
 
 use super::antichains::{Antichains, Pair, PairId};
 use super::automaton::{Edge, StateId};
@@ -103,7 +104,11 @@ impl Support {
             root: Bound::Itself,
             needs: vec![Vec::new(); count],
         };
-        while let Some(turn @ (state, _, id)) = pending.pop_first() {
+        // In sweeps: a star that was planned again after each state of its body would take quadratic time.
+        let mut last = Unbounded;
+        while let Some(&turn @ (state, _, id)) = pending.range((last, Unbounded)).next().or(pending.first()) {
+            pending.remove(&turn);
+            last = Excluded(turn);
             let pair = support.pairs[id];
             if !progress[id.index()].is_planned {
                 sets.work(4 * support.pairs.of(state).len())?;

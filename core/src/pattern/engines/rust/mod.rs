@@ -26,6 +26,7 @@ pub const DIALECT: Dialect = Dialect {
     splits_characters: false,
 };
 
+const NODES_PER_BRACKET: u64 = 6;
 const UNICODE_BOUNDARY: Cause =
     Cause::Other("a Unicode word boundary on bytes is not supported: write (?-u:\\b)", Kind::WordBoundary);
 
@@ -45,6 +46,8 @@ fn read(scan: &mut Scanner) -> Result {
     // The parser keeps names in a sorted list, which takes quadratic time.
     let names = (pattern.matches("?<").count() + pattern.matches("?P<").count()) as u64;
     scan.admit(names * names / 256)?;
+    // It also holds over a kilobyte for each open group or class, and checks their nesting only at its end.
+    scan.admit(NODES_PER_BRACKET * pattern.matches(['(', '[']).count() as u64)?;
     let ast = ast::parse::Parser::new().parse(pattern).or_else(|error| error::refuse(scan, &error))?;
     ast::visit(&ast, Reader { scan, operands: Vec::new() })
 }
