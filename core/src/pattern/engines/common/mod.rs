@@ -73,8 +73,12 @@ fn read(scan: &mut Scanner) -> Result {
     Ok(())
 }
 
-/// Skips comments, empty quotations and, under the x flag, white space.
 fn skip_ignored(scan: &mut Scanner) -> Result {
+    skip_ignored_with(scan, is_ascii_space)
+}
+
+/// Skips comments, empty quotations and, under the x flag, white space.
+pub fn skip_ignored_with(scan: &mut Scanner, is_space: fn(char) -> bool) -> Result {
     loop {
         let at = scan.cursor.offset();
         scan.cursor.skip_empty_quotations();
@@ -82,7 +86,7 @@ fn skip_ignored(scan: &mut Scanner) -> Result {
             return scan.refuse(at, Kind::UnclosedComment);
         }
         if scan.flags.verbose {
-            scan.cursor.take_while(usize::MAX, is_ascii_space);
+            scan.cursor.take_while(usize::MAX, is_space);
             if scan.cursor.eat("#") {
                 scan.cursor.take_while(usize::MAX, |character| character != '\n');
             }

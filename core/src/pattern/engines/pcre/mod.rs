@@ -6,6 +6,7 @@ mod group;
 mod numbering;
 mod property;
 
+use super::common::skip_ignored_with;
 use super::tables::{self, Shorthands};
 use super::{Dialect, warn_of_delimiters};
 use crate::pattern::cases::CaseRule;
@@ -75,26 +76,10 @@ fn read_settings(scan: &mut Scanner) {
     }
 }
 
-/// Skips comments, empty quotations and, under the x flag, white space.
 fn skip_ignored(scan: &mut Scanner) -> Result {
     let is_space =
         |c| is_ascii_space(c) || matches!(c, '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}');
-    loop {
-        let at = scan.cursor.offset();
-        scan.cursor.skip_empty_quotations();
-        if scan.cursor.eat("(?#") && scan.cursor.through(")").is_none() {
-            return scan.refuse(at, Kind::UnclosedComment);
-        }
-        if scan.flags.verbose {
-            scan.cursor.take_while(usize::MAX, is_space);
-            if scan.cursor.eat("#") {
-                scan.cursor.take_while(usize::MAX, |character| character != '\n');
-            }
-        }
-        if scan.cursor.offset() == at {
-            return Ok(());
-        }
-    }
+    skip_ignored_with(scan, is_space)
 }
 
 fn brace(scan: &mut Scanner, at: usize) -> Result {
