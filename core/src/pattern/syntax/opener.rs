@@ -83,6 +83,11 @@ impl Opener {
         }
     }
 
+    /// The same for an engine that has only these spellings.
+    pub fn open_if_among(self, spellings: &[&str], scan: &mut Scanner, at: usize) -> Result {
+        if spellings.contains(&self.spelling) { self.open(scan, at) } else { self.reject(scan, at) }
+    }
+
     /// Refuses the form as one that the engine lacks.
     pub fn reject<T>(self, scan: &Scanner, at: usize) -> Result<T> {
         let is_pcre_only = self.meaning.is_ok() && self.spelling.contains('*');

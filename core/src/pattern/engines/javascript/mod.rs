@@ -166,11 +166,7 @@ fn repetition(scan: &mut Scanner, at: usize, count: Count) -> Result {
 
 fn open_group(scan: &mut Scanner, at: usize) -> Result {
     if let Some(opener) = Opener::at(scan.cursor) {
-        return if OPENERS.contains(&opener.spelling) {
-            opener.open(scan, at)
-        } else {
-            opener.reject(scan, at)
-        };
+        return opener.open_if_among(OPENERS, scan, at);
     }
     if scan.cursor.eat("?<") {
         group_name(scan)?;

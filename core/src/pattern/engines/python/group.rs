@@ -8,11 +8,7 @@ const OPENERS: &[&str] = &["?=", "?!", "?<=", "?<!", "?>", "?P=", "?("];
 
 pub fn open(scan: &mut Scanner, at: usize, global: &mut Global) -> Result {
     if let Some(opener) = Opener::at(scan.cursor) {
-        return if OPENERS.contains(&opener.spelling) {
-            opener.open(scan, at)
-        } else {
-            opener.reject(scan, at)
-        };
+        return opener.open_if_among(OPENERS, scan, at);
     }
     if scan.cursor.eat("?P<") {
         name(scan)?;
