@@ -8,15 +8,21 @@ pub struct Meter<'a> {
     budget: &'a Budget,
     spent: u64,
     reported: u64,
+    counts_towards_attempt: bool,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        Self { budget, spent: 0, reported: 0 }
+        Self { budget, spent: 0, reported: 0, counts_towards_attempt: true }
     }
 
     pub fn spent(&self) -> u64 {
         self.spent
+    }
+
+    /// For work with a bound of its own, which has to run even if the attempt has had its share. Limits still apply.
+    pub fn leave_attempt(&mut self) {
+        self.counts_towards_attempt = false;
     }
 
     /// `lemmas` and `bytes` are all that the work has made and holds so far.
@@ -25,7 +31,10 @@ impl<'a> Meter<'a> {
         if self.spent - self.reported < UNITS_PER_CHECKPOINT {
             return Ok(());
         }
-        self.budget.spend(self.spent - std::mem::replace(&mut self.reported, self.spent))?;
+        let unreported = self.spent - std::mem::replace(&mut self.reported, self.spent);
+        if self.counts_towards_attempt {
+            self.budget.spend(unreported)?;
+        }
         // However much memory is allowed, ids stay far from overflowing.
         self.budget.checkpoint(lemmas, if bytes < 1 << 37 { bytes } else { u64::MAX })
     }

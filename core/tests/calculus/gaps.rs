@@ -88,6 +88,13 @@ fn a_witness_is_found_and_trimmed_where_a_shortest_one_is_out_of_reach() {
     assert!(found.witness.strip_suffix('d').unwrap().chars().all(|letter| "ab".contains(letter)));
 }
 
+/// The first witness crosses both gaps in full, and the search for a shortest one outlasts its method's turn.
+#[test]
+fn a_witness_loses_the_gap_that_it_does_not_need() {
+    let found = refutation(Claim::Equal, "a.{0,300}b.{0,300}c", "a.{0,300}b.{0,299}c");
+    assert_eq!((found.accepted_by, found.witness.len()), (Which::Left, 303));
+}
+
 #[test]
 fn a_union_of_rules_costs_what_its_rules_do() {
     let rule = |number: usize| {

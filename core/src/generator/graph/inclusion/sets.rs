@@ -36,7 +36,7 @@ pub struct Sets<'a> {
     closures: Vec<Option<SetId>>,
     derivatives: FxHashMap<(SetId, Letter, Restarts), SetId>,
     scratch: Vec<StateId>,
-    meter: Meter<'a>,
+    pub meter: Meter<'a>,
     lemmas: u64,
     draft_bytes: u64,
     member_count: u64,

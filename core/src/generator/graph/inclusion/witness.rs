@@ -8,8 +8,9 @@ use crate::calculus::Letter;
 use crate::generator::Refutation;
 use crate::limits::Stopped;
 
-/// Units of work for each way of shortening.
-const EFFORT: u64 = 1 << 21;
+/// Units of work for the search for a shortest witness, and for cutting a longer one.
+const SEARCH_EFFORT: u64 = 1 << 21;
+const CUTTING_EFFORT: u64 = 1 << 19;
 
 impl Inclusion<'_> {
     /// `string` refutes the direction at position `refuted`. A limit that is reached here only leaves it longer.
@@ -18,7 +19,7 @@ impl Inclusion<'_> {
         for (at, direction) in
             self.directions.iter().enumerate().filter(|(_, direction)| direction.closed.is_none())
         {
-            let aim = Aim::Shorten { length: string.len(), effort: EFFORT };
+            let aim = Aim::Shorten { length: string.len(), effort: SEARCH_EFFORT };
             match antichains::search(&mut self.sets, &self.distances, direction.states, aim) {
                 Ok(Finding::Escape(shorter)) => (refuted, string) = (at, shorter),
                 Ok(Finding::Closed(_)) => {}
@@ -27,6 +28,8 @@ impl Inclusion<'_> {
         }
         let direction = &self.directions[refuted];
         if !shortest {
+            // The search may have used up this method's turn.
+            self.sets.meter.leave_attempt();
             let _ = cut_stretches(&mut self.sets, direction.states, &mut string);
         }
         let examples = self.lemmas.draft.alphabet.examples();
@@ -42,7 +45,7 @@ fn cut_stretches(
     string: &mut Vec<Letter>,
 ) -> Result<(), Stopped> {
     let (narrow, wide) = (sets.closure(narrow)?, sets.closure(wide)?);
-    let (until, mut length) = (sets.units_spent() + EFFORT, string.len());
+    let (until, mut length) = (sets.units_spent() + CUTTING_EFFORT, string.len());
     while length > 0 {
         let mut start = 0;
         while start + length <= string.len() && sets.units_spent() < until {
