@@ -8,6 +8,7 @@ mod error;
 pub mod field;
 pub mod gadgets;
 pub mod quicksilver;
+pub(crate) mod tagging;
 pub mod vole;
 
 pub use channel::{Channel, MAX_MESSAGE_BYTES, MemoryChannel, Phase};

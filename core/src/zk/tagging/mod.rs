@@ -1,0 +1,59 @@
+//! How a run commits its bits. Each bit gets a tag: a MAC for the prover, and for the verifier the key
+//! mac + bit·Δ.
+//!
+//! A run commits two strings. The tape is known from the start. The supplement follows the circuit's
+//! challenge. Both parties take the tags of one and then of the other, a stretch at a time, and at the end the
+//! prover's answer goes to the verifier.
+
+use super::backend::{MAX_DEGREE, Tape};
+use super::field::Gf128;
+use super::{Channel, Result};
+
+/// The lengths of the two strings, in bits. Neither is zero, and the supplement's is a multiple of 128.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lengths {
+    pub tape: u64,
+    pub supplement: u64,
+}
+
+/// The prover's last word on the constraints.
+pub type Answer = [Gf128; MAX_DEGREE];
+
+/// The tags of some consecutive bits of one string.
+pub struct Stretch<'a> {
+    /// Never empty.
+    pub tags: &'a [Gf128],
+    /// The verifier drew it after these bits, and all before them, were committed.
+    pub weight_seed: Gf128,
+}
+
+/// What both parties can do.
+pub trait Tags {
+    /// The stretch that the last call of `advance` moved to.
+    fn stretch(&self) -> Stretch<'_>;
+
+    /// The circuit's challenge, which the verifier drew after the whole tape was committed. It is asked for only
+    /// when the current stretch is the tape's last.
+    fn challenge(&self) -> Gf128;
+}
+
+/// The prover's side. No branch, address, length or error depends on a bit of either string.
+pub trait Macs: Tags {
+    /// Moves to the next stretch of `string`: the whole tape until its last stretch has been handed out, and
+    /// from then on the whole supplement.
+    fn advance(&mut self, channel: &mut dyn Channel, string: &Tape) -> Result<()>;
+
+    /// Ends the run. `answer` depends on the MACs, so it leaves only when every check on them has passed.
+    fn finish(self: Box<Self>, channel: &mut dyn Channel, answer: &Answer) -> Result<()>;
+}
+
+/// The verifier's side.
+pub trait Keys: Tags {
+    fn delta(&self) -> Gf128;
+
+    /// Moves to the next stretch.
+    fn advance(&mut self, channel: &mut dyn Channel) -> Result<()>;
+
+    /// Returns an answer that the prover gave while Δ was hidden from it, if every check on the keys has passed.
+    fn finish(self: Box<Self>, channel: &mut dyn Channel) -> Result<Answer>;
+}
