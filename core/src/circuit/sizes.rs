@@ -2,14 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::category::Category;
-use super::layout::Layout;
 use crate::calculus::{Calculus, Multiplex};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::statement::{Shape, ShapeError};
-use crate::tables::{AnyRule, Column, Placement, Proof};
+use crate::tables::{AnyRule, Placement, Proof};
+use crate::v1;
 use crate::version::Version;
-use crate::zk::gadgets::counter_bits;
 
 /// The least sizes that the owner wants the verifier to see. A zero leaves that size to its bucket.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -168,11 +166,7 @@ impl Sizes {
         }
         limits.admit(Limit::MemoryMib, self.memory_bytes_in(version).div_ceil(1 << 20))?;
 
-        let layout = Layout::of(self);
-        let fits = |row_bits, reads: u64| reads < 1 << 31 && row_bits + counter_bits(reads) <= 128;
-        let rows_fit = fits(layout.row_bits(), self.fact_reads(version))
-            && fits(layout.column_row_bits(), self.column_reads());
-        if rows_fit { Ok(()) } else { Err(SizesError::Unsupported) }
+        if v1::circuit::sizes::rows_fit(version, self) { Ok(()) } else { Err(SizesError::Unsupported) }
     }
 
     pub fn placement(&self) -> Placement {
@@ -184,39 +178,8 @@ impl Sizes {
         self.steps.iter().map(|&count| u64::from(count)).sum::<u64>() + 2
     }
 
-    pub(super) fn fact_reads(&self, version: Version) -> u64 {
-        let reads = Category::schedule(version, self).map(|(category, count)| {
-            let each =
-                category.reads.len() as u64 + 2 * category.walks.len() as u64 * u64::from(self.string_length);
-            each.saturating_mul(count.into())
-        });
-        reads.fold(0, u64::saturating_add)
-    }
-
-    pub(super) fn column_words(&self) -> usize {
-        self.placement().class_count().div_ceil(Column::WORD_BITS)
-    }
-
-    pub(super) fn column_reads(&self) -> u64 {
-        u64::from(self.intervals) * self.column_words() as u64
-    }
-
     /// An upper estimate of the memory that either party needs to check a proof of these sizes.
     pub fn memory_bytes_in(&self, version: Version) -> u64 {
-        /// A prover's wire: a value and its MAC.
-        const WIRE: u64 = 32;
-        const CORRELATION_BUFFERS: u64 = 128 << 20;
-        let classes = self.placement().class_count() as u64;
-        // A step adds a row, and its id is kept for the permutation check.
-        let rows = 2 * self.step_total() + u64::from(self.terms) + u64::from(self.strings);
-        let cells = classes * (u64::from(self.letters) + u64::from(self.intervals));
-        let sides = [self.left, self.right].map(|shape| 8 * shape.body_bytes() as u64);
-        // Each read, row and cell keeps two wires until the challenge; the third is for the tape and spare room.
-        let kept = [self.fact_reads(version), rows, cells]
-            .into_iter()
-            .fold(0, u64::saturating_add)
-            .saturating_mul(3);
-        let working = kept.saturating_add(sides[0].max(sides[1])).saturating_mul(WIRE);
-        working.saturating_add(CORRELATION_BUFFERS.min(working.saturating_mul(64)))
+        v1::circuit::sizes::memory_bytes(version, self)
     }
 }

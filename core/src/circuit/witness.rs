@@ -86,11 +86,11 @@ impl<'a, R: AnyRule> Witness<'a, R> {
 }
 
 impl Witness<'_, Inference> {
-    pub(super) fn salt(&self, which: Which) -> &[u8; 32] {
+    pub(crate) fn salt(&self, which: Which) -> &[u8; 32] {
         &self.salts[usize::from(which == Which::Right)]
     }
 
-    pub(super) fn step(&self, turn: usize) -> (Inference, StepRows) {
+    pub(crate) fn step(&self, turn: usize) -> (Inference, StepRows) {
         #[cfg(test)]
         if let Some(&step) = self.lies.steps.get(turn) {
             return step;
@@ -101,7 +101,7 @@ impl Witness<'_, Inference> {
         }
     }
 
-    pub(super) fn walk(&self, walk: Row) -> Vec<(Row, Row)> {
+    pub(crate) fn walk(&self, walk: Row) -> Vec<(Row, Row)> {
         #[cfg(test)]
         if let Some((_, rows)) = self.lies.walks.iter().find(|(claimed, _)| *claimed == walk) {
             return rows.clone();
@@ -110,7 +110,7 @@ impl Witness<'_, Inference> {
     }
 
     /// The id under which the memory holds a fetched row.
-    pub(super) fn id_of(&self, step: Option<StepId>) -> u32 {
+    pub(crate) fn id_of(&self, step: Option<StepId>) -> u32 {
         match step {
             Some(step) if step.index() + 1 == self.proof.steps.len() => self.turns.len() as u32,
             Some(step) => step.0.wrapping_add(1),

@@ -4,8 +4,8 @@ use crate::circuit::Instance;
 use crate::limits::Limits;
 use crate::protocol::{Verified, VerifyError, cost_in, verify_in};
 use crate::statement::Statement;
+use crate::v1::backend::Counter;
 use crate::version::Version::V1;
-use crate::zk::backend::Counter;
 use crate::zk::{self, Channel};
 
 /// The protocol of the functions that take no [`Version`](crate::protocol::Version).

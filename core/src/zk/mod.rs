@@ -2,14 +2,18 @@
 //!
 //! Nothing here knows about regular expressions.
 
-pub mod backend;
 mod channel;
+pub(crate) mod check;
 mod error;
 pub mod field;
-pub mod gadgets;
-pub mod quicksilver;
+pub(crate) mod sha256;
 pub(crate) mod tagging;
+pub(crate) mod tape;
 pub mod vole;
 
 pub use channel::{Channel, MAX_MESSAGE_BYTES, MemoryChannel, Phase};
+pub(crate) use check::{Check, MAX_DEGREE};
 pub use error::{Error, Result};
+pub(crate) use tape::Tape;
+
+pub use crate::v1::{backend, gadgets, quicksilver};

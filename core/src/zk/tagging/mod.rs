@@ -5,9 +5,8 @@
 //! challenge. Both parties take the tags of one and then of the other, a stretch at a time, and at the end the
 //! prover's answer goes to the verifier.
 
-use super::backend::{MAX_DEGREE, Tape};
 use super::field::Gf128;
-use super::{Channel, Result};
+use super::{Channel, MAX_DEGREE, Result, Tape};
 
 /// The lengths of the two strings, in bits. Neither is zero, and the supplement's is a multiple of 128.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

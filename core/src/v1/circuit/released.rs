@@ -1,0 +1,50 @@
+//! The circuit's public names, which take no version.
+
+use super::{Deferred, commit_and_check_in, run_in};
+use crate::calculus::{Inference, Multiplex};
+use crate::circuit::{Instance, Padding, Sizes, SizesError, Witness};
+use crate::limits::Limits;
+use crate::tables::Proof;
+use crate::v1::backend::Backend;
+use crate::version::Version::V1;
+use crate::zk::Result;
+
+/// Runs the whole circuit of protocol 1 on a back end that has the prover's tape, or needs none.
+pub fn run<B: Backend>(b: &mut B, instance: &Instance) -> Result<()> {
+    run_in(V1, b, instance)
+}
+
+/// The part of that circuit that comes before the challenge.
+pub fn commit_and_check<B: Backend>(
+    b: &mut B,
+    instance: &Instance,
+    witness: Option<&Witness>,
+) -> Result<Deferred<B>> {
+    let proof = witness.map(|witness| witness.proof.renamed(Inference::from));
+    let witness = witness.zip(proof.as_ref()).map(|(witness, proof)| witness.of_copy(proof));
+    commit_and_check_in(V1, b, instance, witness.as_ref())
+}
+
+impl<'a> Witness<'a> {
+    /// `sizes` must hold `proof`, which need not be valid.
+    pub fn new(proof: &'a Proof, salts: [[u8; 32]; 2], sizes: &Sizes) -> Self {
+        Self::new_in(V1, proof, salts, sizes)
+    }
+}
+
+impl Sizes {
+    /// The smallest buckets that hold `proof` and `padding` in protocol 1.
+    pub fn fitting(proof: &Proof, multiplex: Multiplex, padding: &Padding) -> Self {
+        Self::fitting_in(V1, proof, multiplex, padding)
+    }
+
+    /// [`Self::validate_in`] protocol 1.
+    pub fn validate(&self, limits: &Limits) -> std::result::Result<(), SizesError> {
+        self.validate_in(V1, limits)
+    }
+
+    /// [`Self::memory_bytes_in`] protocol 1.
+    pub fn memory_bytes(&self) -> u64 {
+        self.memory_bytes_in(V1)
+    }
+}
