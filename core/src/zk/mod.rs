@@ -8,6 +8,7 @@ mod error;
 pub mod field;
 pub(crate) mod sha256;
 pub(crate) mod tagging;
+pub mod tally;
 pub(crate) mod tape;
 pub mod vole;
 

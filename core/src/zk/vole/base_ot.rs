@@ -16,7 +16,7 @@ use super::hash::{Digest, hash, require_equal};
 use super::row::bit_mask;
 use crate::labels;
 use crate::zk::field::Gf128;
-use crate::zk::{Channel, Error, Result};
+use crate::zk::{Channel, Error, Result, tally};
 
 pub const COUNT: usize = 128;
 /// The sender starts on the first points while the receiver makes the rest.
@@ -61,6 +61,9 @@ pub fn send(channel: &mut dyn Channel) -> Result<(PadPairs, ExpectedAnswer)> {
         transcript.extend_from_slice(&message);
     }
 
+    tally::tabled_curve_products(1);
+    tally::curve_products(1 + COUNT);
+
     let session = Session::new(&transcript);
     let shared = Zeroizing::new(RistrettoPoint::double_and_compress_batch(shared.iter()));
     let pads: PadPairs = per_ot(|index| [0, 1].map(|choice| session.pad(index, &shared[2 * index + choice])));
@@ -100,6 +103,7 @@ pub fn receive(channel: &mut dyn Channel, choices: Gf128) -> Result<ChosenPads> 
     let session = Session::new(&transcript);
     let table = RistrettoBasepointTable::create(&(key + key));
     let shared = per_ot(|index| &half_secrets[index] * &table);
+    tally::tabled_curve_products(2 * COUNT);
     let shared = Zeroizing::new(RistrettoPoint::double_and_compress_batch(shared.iter()));
     let pads = per_ot(|index| session.pad(index, &shared[index]));
 

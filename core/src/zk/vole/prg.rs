@@ -7,6 +7,7 @@ use aes::{Aes128Enc, Block};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::zk::field::Gf128;
+use crate::zk::tally;
 
 /// A fresh secret from the thread's cryptographic generator.
 pub fn random_block() -> Gf128 {
@@ -29,11 +30,13 @@ impl Cipher {
 
     #[inline(never)]
     pub fn encrypt(&self, blocks: &mut [Gf128]) {
+        tally::aes_blocks(blocks.len());
         self.0.encrypt_blocks(Block::cast_slice_from_core_mut(cast_slice_mut(blocks)));
     }
 
     #[inline(never)]
     pub fn encrypt_into(&self, input: &[Gf128], output: &mut [Gf128]) {
+        tally::aes_blocks(input.len());
         let input = Block::cast_slice_from_core(cast_slice(input));
         let output = Block::cast_slice_from_core_mut(cast_slice_mut(output));
         self.0.encrypt_blocks_b2b(input, output).expect("callers pass slices of one length");
