@@ -10,3 +10,4 @@ pub mod generator;
 pub mod protocol;
 pub mod quicksilver;
 mod rules;
+pub mod vole;

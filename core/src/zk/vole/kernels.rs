@@ -2,10 +2,10 @@
 
 use std::hint::black_box;
 
+use super::batch::{FOREST, SECRET};
 use super::buffer::Buffer;
 use super::ggm::{self, DEPTH, LevelKeys};
 use super::lpn::{self, Matrix, NOISE_WEIGHT};
-use super::plan::{FOREST, SECRET};
 use super::prg::Cipher;
 use super::row::Row;
 use super::softspoken::{CHUNK_BLOCKS, STRIDE};

@@ -1,184 +1,24 @@
-//! Random subfield VOLE: the prover gets bits and MACs, the verifier Δ and keys, with key = mac + bit·Δ.
+//! The parts of subfield VOLE: the prover gets bits and MACs, the verifier Δ and keys, with key = mac + bit·Δ.
 //!
-//! Base OTs seed punctured PRFs, which SoftSpokenOT stretches to any length. Beyond about a million
-//! correlations, SoftSpokenOT only makes the base that Ferret expands. docs/protocol.md lists every message.
+//! Base OTs seed punctured PRFs, which SoftSpokenOT stretches to any length, and Ferret expands further. Each
+//! protocol puts the parts together in its own way. docs/protocol.md lists every message.
 
-mod base_ot;
-mod buffer;
-mod coin;
-mod ferret;
-mod ggm;
-mod hash;
+pub(crate) mod base_ot;
+pub(crate) mod batch;
+pub(crate) mod buffer;
+pub(crate) mod coin;
+pub(crate) mod ggm;
+pub(crate) mod hash;
 pub mod kernels;
-mod lpn;
-mod plan;
-mod pprf;
-mod prg;
-mod row;
-mod simd;
-mod softspoken;
+pub(crate) mod lpn;
+pub(crate) mod pprf;
+pub(crate) mod prg;
+pub(crate) mod row;
+pub(crate) mod simd;
+pub(crate) mod softspoken;
 #[cfg(test)]
-mod tests;
-mod transpose;
-mod weights;
+pub(crate) mod tests;
+pub(crate) mod transpose;
+pub(crate) mod weights;
 
-use std::fmt;
-use std::ops::Range;
-
-use zeroize::Zeroizing;
-
-use self::buffer::{Authenticated, Buffer};
-use self::plan::Plan;
-use super::field::Gf128;
-use super::{Channel, Error, Phase, Result};
-
-/// What `refill` returns after the last batch, or after a failure.
-const EXHAUSTED: Error = Error::CheckFailed("count of correlations");
-
-/// Where the next batch comes from.
-enum Source<Direct, Ferret> {
-    Direct(Direct),
-    Ferret(Ferret),
-    Exhausted,
-}
-
-impl<Direct, Ferret> Source<Direct, Ferret> {
-    /// Leaves `Exhausted` behind, so that a failure drops all state.
-    fn take(&mut self) -> Self {
-        std::mem::replace(self, Self::Exhausted)
-    }
-}
-
-/// The prover's side. Batch lengths are multiples of 128 that depend on `total` alone.
-pub struct ProverVole {
-    source: Source<Authenticated, ferret::Prover>,
-    output: Authenticated,
-    batch: Range<usize>,
-}
-
-impl ProverVole {
-    /// Sets up for at least `total` correlations. The batch is empty until the first `refill`.
-    pub fn start(channel: &mut dyn Channel, total: u64) -> Result<Self> {
-        let plan = Plan::new(total);
-        channel.enter(Phase::BaseOt);
-        let (pads, answer) = base_ot::send(channel)?;
-        channel.enter(Phase::Vole);
-        let leaves = pprf::send(channel, &pads)?;
-        let coin = plan.schedule.map(|_| coin::commit(channel)).transpose()?;
-        let columns = softspoken::send_columns(channel, &leaves, plan.extended)?;
-        // The verifier's three replies are read only now, so that they share one round trip.
-        answer.verify(channel)?;
-        let coin = coin.map(|coin| coin.receive_share(channel)).transpose()?;
-        let extended = columns.answer_challenge(channel)?;
-        let source = match plan.schedule.zip(coin) {
-            Some((schedule, coin)) => {
-                Source::Ferret(ferret::Prover::new(extended, coin.open(channel)?, schedule))
-            }
-            None => Source::Direct(extended),
-        };
-        Ok(Self { source, output: Authenticated::zeroed(plan.expanded()), batch: 0..0 })
-    }
-
-    /// Replaces the batch with the next one, which has passed every check that this party makes.
-    pub fn refill(&mut self, channel: &mut dyn Channel) -> Result<()> {
-        channel.enter(Phase::Vole);
-        self.batch = 0..0;
-        let mut output = std::mem::take(&mut self.output);
-        match self.source.take() {
-            Source::Direct(extended) => (self.batch, output) = (0..extended.macs.len(), extended),
-            Source::Ferret(mut ferret) => {
-                self.batch = ferret.expand(channel, &mut output)?;
-                self.source = Source::Ferret(ferret);
-            }
-            Source::Exhausted => return Err(EXHAUSTED),
-        }
-        self.output = output;
-        Ok(())
-    }
-
-    /// The batch's bits, 64 to a word, least significant first.
-    #[inline]
-    pub fn bits(&self) -> &[u64] {
-        &self.output.bits[self.batch.start / 64..self.batch.end / 64]
-    }
-
-    #[inline]
-    pub fn macs(&self) -> &[Gf128] {
-        &self.output.macs[self.batch.clone()]
-    }
-}
-
-/// The verifier's side. Its batches match the prover's in length.
-pub struct VerifierVole {
-    delta: Zeroizing<Gf128>,
-    source: Source<Buffer, ferret::Verifier>,
-    output: Buffer,
-    batch: Range<usize>,
-}
-
-impl VerifierVole {
-    /// Draws Δ and sets up for at least `total` correlations. The batch is empty until the first `refill`.
-    pub fn start(channel: &mut dyn Channel, total: u64) -> Result<Self> {
-        let plan = Plan::new(total);
-        let delta = Zeroizing::new(prg::random_block());
-        channel.enter(Phase::BaseOt);
-        let pads = base_ot::receive(channel, pprf::choices(*delta))?;
-        channel.enter(Phase::Vole);
-        let leaves = pprf::receive(channel, &pads, *delta)?;
-        let coin = plan.schedule.map(|_| coin::contribute(channel)).transpose()?;
-        let extended = softspoken::receive(channel, &leaves, *delta, plan.extended)?;
-        let source = match plan.schedule.zip(coin) {
-            Some((schedule, coin)) => {
-                Source::Ferret(ferret::Verifier::new(extended, coin.receive_opening(channel)?, schedule))
-            }
-            None => Source::Direct(extended),
-        };
-        Ok(Self { delta, source, output: Buffer::zeroed(plan.expanded()), batch: 0..0 })
-    }
-
-    /// Replaces the batch with the next one, which has passed every check that this party makes.
-    pub fn refill(&mut self, channel: &mut dyn Channel) -> Result<()> {
-        channel.enter(Phase::Vole);
-        self.batch = 0..0;
-        let mut output = std::mem::take(&mut self.output);
-        match self.source.take() {
-            Source::Direct(extended) => (self.batch, output) = (0..extended.len(), extended),
-            Source::Ferret(mut ferret) => {
-                self.batch = ferret.expand(channel, *self.delta, &mut output)?;
-                self.source = Source::Ferret(ferret);
-            }
-            Source::Exhausted => return Err(EXHAUSTED),
-        }
-        self.output = output;
-        Ok(())
-    }
-
-    #[inline]
-    pub fn delta(&self) -> Gf128 {
-        *self.delta
-    }
-
-    #[inline]
-    pub fn keys(&self) -> &[Gf128] {
-        &self.output[self.batch.clone()]
-    }
-}
-
-/// The most memory that one party's correlations take at once, in bytes.
-pub fn memory_bytes(total: u64) -> u64 {
-    let plan = Plan::new(total);
-    let correlations = plan.extended + plan.expanded();
-    (correlations * size_of::<Gf128>() + correlations / 8 + 2 * buffer::HUGE_PAGE) as u64
-}
-
-impl fmt::Debug for ProverVole {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ProverVole").finish_non_exhaustive()
-    }
-}
-
-impl fmt::Debug for VerifierVole {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("VerifierVole").finish_non_exhaustive()
-    }
-}
+pub use crate::v1::vole::{ProverVole, VerifierVole, memory_bytes};

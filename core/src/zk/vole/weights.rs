@@ -5,8 +5,8 @@
 
 use zeroize::Zeroizing;
 
+use super::batch::FOREST;
 use super::lpn::Lanes;
-use super::plan::FOREST;
 use super::prg::Cipher;
 use super::row::LANES;
 use crate::zk::field::{Gf128, Multiplier, Wide, inner_product};

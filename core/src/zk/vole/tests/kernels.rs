@@ -4,24 +4,24 @@ use bytemuck::{cast_slice, must_cast};
 
 use super::*;
 use crate::zk::field::Portable;
+use crate::zk::vole::batch::{FOREST, SECRET};
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::ggm::{self, DEPTH, LEAVES, LevelKeys, sigma};
 use crate::zk::vole::lpn::{self, Matrix};
-use crate::zk::vole::plan::{FOREST, SECRET};
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::{LANES, Row};
 use crate::zk::vole::simd::PORTABLE_ONLY;
 use crate::zk::vole::transpose::transpose;
 use crate::zk::vole::weights::WeightedSum;
 
-fn on_both_paths(test: impl Fn()) {
+pub fn on_both_paths(test: impl Fn()) {
     for portable in [true, false] {
         PORTABLE_ONLY.set(portable);
         test();
     }
 }
 
-fn random(length: usize, seed: u64) -> Vec<Gf128> {
+pub fn random(length: usize, seed: u64) -> Vec<Gf128> {
     std::iter::repeat_with(blocks(seed)).take(length).collect()
 }
 

@@ -1,9 +1,8 @@
-//! Each layer runs on an ideal version of the one below it; `end_to_end` runs them all.
+//! Each layer runs on an ideal version of the one below it. The protocols' own tests share the helpers here.
 
 mod base_ot;
 mod coin;
-mod end_to_end;
-mod ferret;
+mod frozen;
 mod kernels;
 mod pprf;
 mod softspoken;
@@ -23,15 +22,15 @@ use crate::zk::{Channel, Error, MAX_MESSAGE_BYTES, Result};
 const WINDOW: usize = 8;
 
 /// One end of a bounded channel that records what it sends and may alter it.
-struct Wire<'a> {
+pub struct Wire<'a> {
     outgoing: SyncSender<(usize, Vec<u8>)>,
     incoming: Receiver<(usize, Vec<u8>)>,
     /// The longest chain of messages, each sent after the one before arrived, that has reached this end.
-    flights: usize,
-    sent_lengths: Vec<usize>,
+    pub flights: usize,
+    pub sent_lengths: Vec<usize>,
     received: usize,
     /// For each message sent, how many had been received by then.
-    sent_after: Vec<usize>,
+    pub sent_after: Vec<usize>,
     alteration: Option<(usize, Alteration<'a>)>,
 }
 
@@ -39,7 +38,7 @@ type Alteration<'a> = Box<dyn FnOnce(&mut Vec<u8>) + Send + 'a>;
 
 impl<'a> Wire<'a> {
     /// Alters the message with this number among those that this end sends.
-    fn altering(&mut self, number: usize, alter: impl FnOnce(&mut Vec<u8>) + Send + 'a) -> &mut Self {
+    pub fn altering(&mut self, number: usize, alter: impl FnOnce(&mut Vec<u8>) + Send + 'a) -> &mut Self {
         self.alteration = Some((number, Box::new(alter)));
         self
     }
@@ -65,7 +64,7 @@ impl Channel for Wire<'_> {
 }
 
 /// Runs two parties against each other. A party that returns hangs up.
-fn run<'a, P: Send, V: Send>(
+pub fn run<'a, P: Send, V: Send>(
     prover: impl FnOnce(&mut Wire<'a>) -> P + Send,
     verifier: impl FnOnce(&mut Wire<'a>) -> V + Send,
 ) -> (P, V) {
@@ -87,21 +86,21 @@ fn run<'a, P: Send, V: Send>(
     })
 }
 
-fn blocks(seed: u64) -> impl FnMut() -> Gf128 {
+pub fn blocks(seed: u64) -> impl FnMut() -> Gf128 {
     let mut rng = StdRng::seed_from_u64(seed);
     move || Gf128::new(rng.random())
 }
 
-fn bit(bits: &[u64], index: usize) -> bool {
+pub fn bit(bits: &[u64], index: usize) -> bool {
     bits[index / 64] >> (index % 64) & 1 == 1
 }
 
 /// `value` with the three bits from `start` on replaced.
-fn with_bits(value: Gf128, start: usize, bits: usize) -> Gf128 {
+pub fn with_bits(value: Gf128, start: usize, bits: usize) -> Gf128 {
     Gf128::new(value.to_u128() & !(7 << start) | (bits as u128) << start)
 }
 
-fn correlated(bits: &[u64], macs: &[Gf128], keys: &[Gf128], delta: Gf128) -> bool {
+pub fn correlated(bits: &[u64], macs: &[Gf128], keys: &[Gf128], delta: Gf128) -> bool {
     let offsets = [0, delta.to_u128()];
     let holds =
         |index: usize| (macs[index] + keys[index]).to_u128() == offsets[usize::from(bit(bits, index))];
@@ -109,13 +108,30 @@ fn correlated(bits: &[u64], macs: &[Gf128], keys: &[Gf128], delta: Gf128) -> boo
 }
 
 /// Whether the ones are within six standard deviations of a half.
-fn balanced(bits: &[u64]) -> bool {
+pub fn balanced(bits: &[u64]) -> bool {
     let ones: f64 = bits.iter().map(|word| f64::from(word.count_ones())).sum();
     let length = bits.len() as f64 * 64.0;
     (ones - length / 2.0).abs() < 3.0 * length.sqrt()
 }
 
 #[track_caller]
-fn assert_caught<T>(result: Result<T>, check: &'static str) {
+pub fn assert_caught<T>(result: Result<T>, check: &'static str) {
     assert_eq!(result.err(), Some(Error::CheckFailed(check)));
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Damage {
+    Flip,
+    Truncate,
+    Extend,
+}
+
+impl Damage {
+    pub fn apply(self, message: &mut Vec<u8>) {
+        match self {
+            Self::Flip => message[1] ^= 4,
+            Self::Truncate => message.truncate(message.len() - 1),
+            Self::Extend => message.push(0),
+        }
+    }
 }

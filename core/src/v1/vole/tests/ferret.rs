@@ -2,12 +2,13 @@ use std::collections::HashSet;
 
 use super::*;
 use crate::labels;
+use crate::v1::vole::ferret::{Prover, Verifier};
+use crate::v1::vole::plan::Schedule;
+use crate::zk::vole::batch::{FOREST, MASK, Public, SECRET, path};
 use crate::zk::vole::buffer::{Authenticated, Buffer};
-use crate::zk::vole::ferret::{Prover, Public, Verifier};
 use crate::zk::vole::ggm::{Corrections, DEPTH, LEAVES};
 use crate::zk::vole::hash::{Digest, hash};
 use crate::zk::vole::lpn::{self, DIMENSION, NOISE_WEIGHT};
-use crate::zk::vole::plan::{self, FOREST, MASK, SECRET, Schedule};
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::LANES;
 use crate::zk::vole::weights::WeightedSum;
@@ -78,7 +79,7 @@ fn a_zero_secret_leaves_one_noise_bit_in_each_tree_where_the_base_points() {
     let output = setup.run().0.unwrap();
     let mut expected = Vec::new();
     for (forest, lane) in (0..FORESTS).flat_map(|forest| (0..LANES).map(move |lane| (forest, lane))) {
-        let path = plan::path(forest).skip(lane).step_by(LANES);
+        let path = path(forest).skip(lane).step_by(LANES);
         let hole: usize =
             path.enumerate().map(|(level, index)| usize::from(bit(&base, index)) << level).sum();
         expected.push(forest * FOREST + hole * LANES + lane);
@@ -92,7 +93,7 @@ fn a_zero_secret_leaves_one_noise_bit_in_each_tree_where_the_base_points() {
 fn a_verifier_with_a_bad_tree_is_caught() {
     for (forest, level, lane) in [(0, 0, 0), (1, 1, 1), (17, DEPTH / 2, 2), (FORESTS - 1, DEPTH - 1, 3)] {
         let mut setup = Setup::new(0..0);
-        setup.keys[plan::path(forest).start + level * LANES + lane] += Gf128::ONE;
+        setup.keys[path(forest).start + level * LANES + lane] += Gf128::ONE;
         assert_caught(setup.run().0, CHECK);
     }
 }
@@ -101,10 +102,10 @@ fn a_verifier_with_a_bad_tree_is_caught() {
 #[test]
 fn a_verifier_with_the_same_error_in_two_trees_is_caught() {
     for (forest, lane) in [(0, 1), (1, 0)] {
-        let mut setup = Setup::new(0..plan::path(4).start);
+        let mut setup = Setup::new(0..path(4).start);
         let last_level = (DEPTH - 1) * LANES;
-        setup.keys[plan::path(0).start + last_level] += Gf128::ONE;
-        setup.keys[plan::path(forest).start + last_level + lane] += Gf128::ONE;
+        setup.keys[path(0).start + last_level] += Gf128::ONE;
+        setup.keys[path(forest).start + last_level + lane] += Gf128::ONE;
         assert_caught(setup.run().0, CHECK);
     }
 }
@@ -149,7 +150,7 @@ fn a_prover_that_lies_about_its_holes_gets_only_a_hash_of_what_would_give_delta(
 
 /// The challenge and the weighted holes that a prover sends when all its holes are at leaf 0, and its mask.
 fn request_for_first_leaves() -> [Gf128; 3] {
-    let Setup { base, .. } = Setup::new(MASK.end..plan::path(FORESTS).start.next_multiple_of(128));
+    let Setup { base, .. } = Setup::new(MASK.end..path(FORESTS).start.next_multiple_of(128));
     let mask = Gf128::new(MASK.rev().fold(0, |mask, index| mask << 1 | u128::from(bit(&base.bits, index))));
     let (sent_after, request) = run(
         |wire| {
@@ -189,8 +190,8 @@ fn the_parts_of_a_base_are_disjoint_and_fit() {
         let (mut base, mut released) = (schedule.base_length(), 0);
         for batch in schedule {
             assert!(released < total, "a batch too many");
-            assert!(SECRET.end <= MASK.start && MASK.end <= plan::path(0).start);
-            assert!(plan::path(0).end <= plan::path(1).start && plan::path(batch.forests - 1).end <= base);
+            assert!(SECRET.end <= MASK.start && MASK.end <= path(0).start);
+            assert!(path(0).end <= path(1).start && path(batch.forests - 1).end <= base);
             assert!(batch.forests <= NOISE_WEIGHT && batch.released.len() % 128 == 0);
             base = batch.released.start;
             assert!(base <= schedule.base_length());
@@ -206,8 +207,8 @@ fn the_parts_of_a_base_are_disjoint_and_fit() {
 fn a_prover_with_equal_macs_in_two_trees_does_not_learn_delta() {
     let Setup { mut keys, delta, .. } = Setup::new(0..0);
     // Every MAC of the first forest is zero, and so is every bit but one on the second level.
-    keys[plan::path(0)].fill(Gf128::ZERO);
-    keys[plan::path(0).start + LANES] = delta;
+    keys[path(0)].fill(Gf128::ZERO);
+    keys[path(0).start + LANES] = delta;
     let (message, _) = run(
         |wire| wire.receive().unwrap(),
         |wire| {
@@ -237,7 +238,7 @@ fn the_prover_cannot_predict_a_root() {
 fn no_hash_key_or_matrix_serves_twice() {
     let (mut keys, mut first_rows) = (HashSet::new(), HashSet::new());
     for batch in Schedule::new(5_000_000) {
-        let mut public = Public::new(&[1; 32], &batch);
+        let mut public = Public::new(&[1; 32], batch.number);
         for forest in 0..3 {
             keys.extend(public.level_keys(forest).map(Gf128::to_u128));
             first_rows.insert(public.matrix.rows(forest)[0]);
@@ -269,8 +270,8 @@ fn each_batch_is_encoded_from_outputs_that_the_one_before_kept_back() {
 
     // The first correction is the first tree's root plus a base key, and its odd leaves sum to that root.
     let mut encoded_secret = vec![Gf128::ZERO; FOREST];
-    lpn::encode(Public::new(&[1; 32], &last).matrix.rows(0), &base, &mut encoded_secret, |_, _, _| ());
+    lpn::encode(Public::new(&[1; 32], last.number).matrix.rows(0), &base, &mut encoded_secret, |_, _, _| ());
     let root: Gf128 =
         (LANES..FOREST).step_by(2 * LANES).map(|leaf| output[leaf] + encoded_secret[leaf]).sum();
-    assert_eq!(correction, root + base[plan::path(0).start]);
+    assert_eq!(correction, root + base[path(0).start]);
 }

@@ -1,7 +1,7 @@
 use super::*;
-use crate::zk::vole::plan::SOFTSPOKEN_LIMIT;
+use crate::v1::vole::plan::SOFTSPOKEN_LIMIT;
+use crate::v1::vole::{EXHAUSTED, ProverVole, VerifierVole, memory_bytes};
 use crate::zk::vole::simd::PORTABLE_ONLY;
-use crate::zk::vole::{EXHAUSTED, ProverVole, VerifierVole, memory_bytes};
 
 const SMALLEST_FERRET: u64 = SOFTSPOKEN_LIMIT + 1;
 
@@ -107,23 +107,6 @@ fn a_prover_starts_only_after_the_right_base_ot_answer() {
 #[test]
 fn memory_is_bounded_for_any_total() {
     assert!(memory_bytes(u64::MAX) < 90 << 20);
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Damage {
-    Flip,
-    Truncate,
-    Extend,
-}
-
-impl Damage {
-    fn apply(self, message: &mut Vec<u8>) {
-        match self {
-            Self::Flip => message[1] ^= 4,
-            Self::Truncate => message.truncate(message.len() - 1),
-            Self::Extend => message.push(0),
-        }
-    }
 }
 
 /// Damages, in turn, the first of each run of like messages from each party, but for the `skipped` first.

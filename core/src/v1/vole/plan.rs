@@ -2,34 +2,11 @@
 
 use std::ops::Range;
 
-use super::ggm::{DEPTH, LEAVES};
-use super::lpn::{DIMENSION, NOISE_WEIGHT};
-use super::row::LANES;
+use crate::zk::vole::batch::{FOREST, base_length};
+use crate::zk::vole::lpn::NOISE_WEIGHT;
 
 /// Up to here, Ferret saves less than it spends on its base and its extra round trip.
 pub const SOFTSPOKEN_LIMIT: u64 = 1 << 20;
-
-/// Correlations that one forest yields.
-pub const FOREST: usize = LEAVES * LANES;
-/// The LPN secrets' place in a batch's base.
-pub const SECRET: Range<usize> = 0..DIMENSION * LANES;
-/// The place of the correlations that mask the consistency check.
-pub const MASK: Range<usize> = SECRET.end..SECRET.end + 128;
-
-/// The place of the correlations that pick one forest's noise positions.
-pub const fn path(forest: usize) -> Range<usize> {
-    let start = MASK.end + forest * DEPTH * LANES;
-    start..start + DEPTH * LANES
-}
-
-/// The place of one forest in a batch's output.
-pub const fn leaves(forest: usize) -> Range<usize> {
-    forest * FOREST..(forest + 1) * FOREST
-}
-
-const fn base_length(forests: usize) -> usize {
-    path(forests).start.next_multiple_of(128)
-}
 
 pub struct Plan {
     /// How many correlations SoftSpokenOT makes.

@@ -5,24 +5,23 @@
 //! the prover picks weights χ and reveals Σ χ_hole under a mask. The verifier must then show that it knows
 //! Σ χ·w. Until then the leaves wait in the output, where they are weighed and encoded in one pass.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 use zeroize::Zeroizing;
 
 use super::EXHAUSTED;
-use super::buffer::{Authenticated, Buffer};
-use super::coin::Seed;
-use super::ggm::{self, Corrections, DEPTH, Holes, LevelKeys};
-use super::hash::{Digest, hash, require_equal};
-use super::lpn::{self, DIMENSION, Matrix};
-use super::plan::{self, Batch, FOREST, MASK, Schedule};
-use super::prg::{Cipher, random_block};
-use super::row::{LANES, Row};
-use super::weights::WeightedSum;
-use crate::labels;
+use super::plan::{Batch, Schedule};
 use crate::zk::field::{Gf128, pack, with_multiplier};
+use crate::zk::vole::batch::{self, FOREST, MASK, Public, holes};
+use crate::zk::vole::buffer::{Authenticated, Buffer};
+use crate::zk::vole::coin::Seed;
+use crate::zk::vole::ggm::{self, Corrections};
+use crate::zk::vole::hash::{Digest, require_equal};
+use crate::zk::vole::lpn::{self, DIMENSION};
+use crate::zk::vole::prg::random_block;
+use crate::zk::vole::row::{LANES, Row};
+use crate::zk::vole::weights::WeightedSum;
 use crate::zk::{Channel, Result};
 
 /// Little enough work that the prover runs close behind the verifier.
@@ -42,7 +41,7 @@ impl Prover {
     /// Runs one batch, and returns the part of `output` that the caller may use.
     pub fn expand(&mut self, channel: &mut dyn Channel, output: &mut Authenticated) -> Result<Range<usize>> {
         let batch = self.schedule.next().ok_or(EXHAUSTED)?;
-        let mut public = Public::new(&self.seed, &batch);
+        let mut public = Public::new(&self.seed, batch.number);
         let Authenticated { bits, macs } = &mut self.base;
         let mut secret_bits = Zeroizing::new([0; DIMENSION]);
         for (row, entry) in secret_bits.iter_mut().enumerate() {
@@ -58,8 +57,8 @@ impl Prover {
             for (forest, corrections) in forests.zip(message.chunks_exact(size_of::<Corrections>())) {
                 let corrections = pod_read_unaligned(corrections);
                 let holes = Zeroizing::new(holes(bits, forest));
-                let (level_keys, path) = (public.level_keys(forest), cast_slice(&macs[plan::path(forest)]));
-                let leaves = cast_slice_mut(&mut output.macs[plan::leaves(forest)]);
+                let (level_keys, path) = (public.level_keys(forest), cast_slice(&macs[batch::path(forest)]));
+                let leaves = cast_slice_mut(&mut output.macs[batch::leaves(forest)]);
                 ggm::expand_punctured(&level_keys, &holes, path, &corrections, leaves);
                 lpn::write_noise_bits(&holes, forest_bits(&mut output.bits, forest));
                 weighted_holes += (0..LANES).map(|lane| sum.weight(forest, holes[lane] * LANES + lane)).sum();
@@ -69,7 +68,7 @@ impl Prover {
 
         let mut weighted_leaves = Zeroizing::new(pack(&macs[MASK]));
         for forest in 0..batch.forests {
-            let (rows, leaves) = (public.matrix.rows(forest), &mut output.macs[plan::leaves(forest)]);
+            let (rows, leaves) = (public.matrix.rows(forest), &mut output.macs[batch::leaves(forest)]);
             let output_bits = forest_bits(&mut output.bits, forest);
             with_multiplier!(|m| lpn::encode(rows, macs, leaves, |row, indices, noise| {
                 sum.add_row(m, row, noise);
@@ -106,13 +105,13 @@ impl Verifier {
         output: &mut Buffer,
     ) -> Result<Range<usize>> {
         let batch = self.schedule.next().ok_or(EXHAUSTED)?;
-        let mut public = Public::new(&self.seed, &batch);
+        let mut public = Public::new(&self.seed, batch.number);
         let keys = &mut self.base;
         for forests in messages(&batch) {
             let mut message = Vec::with_capacity(forests.len() * size_of::<Corrections>());
             for forest in forests {
-                let (level_keys, path) = (public.level_keys(forest), cast_slice(&keys[plan::path(forest)]));
-                let leaves = cast_slice_mut(&mut output[plan::leaves(forest)]);
+                let (level_keys, path) = (public.level_keys(forest), cast_slice(&keys[batch::path(forest)]));
+                let leaves = cast_slice_mut(&mut output[batch::leaves(forest)]);
                 let corrections = ggm::expand(&level_keys, Row(rand::random()), delta, path, leaves);
                 message.extend_from_slice(bytes_of(&corrections));
             }
@@ -124,7 +123,7 @@ impl Verifier {
         let mut sum = WeightedSum::new(challenge);
         let mut weighted_leaves = Zeroizing::new(pack(&keys[MASK]) + weighted_holes * delta);
         for forest in 0..batch.forests {
-            let (rows, leaves) = (public.matrix.rows(forest), &mut output[plan::leaves(forest)]);
+            let (rows, leaves) = (public.matrix.rows(forest), &mut output[batch::leaves(forest)]);
             with_multiplier!(|m| lpn::encode(rows, keys, leaves, |row, _, noise| sum.add_row(m, row, noise)));
             *weighted_leaves += sum.finish(forest);
         }
@@ -146,38 +145,4 @@ fn messages(batch: &Batch) -> impl Iterator<Item = Range<usize>> + use<> {
 
 fn forest_bits(bits: &mut [u64], forest: usize) -> &mut [u64] {
     &mut bits[forest * FOREST / 64..][..FOREST / 64]
-}
-
-/// The base's bits are random already, so they serve as the noise positions with no message.
-fn holes(bits: &[u64], forest: usize) -> Holes {
-    let first_row = plan::path(forest).start / LANES;
-    from_fn(|lane| {
-        let turn = |level| usize::from(lpn::row_bits(bits, first_row + level) >> lane & 1);
-        (0..DEPTH).fold(0, |hole, level| hole | turn(level) << level)
-    })
-}
-
-/// What both parties derive from the tossed seed for one batch.
-pub struct Public {
-    pub matrix: Matrix,
-    level_keys: Cipher,
-    salt: [Gf128; 2],
-}
-
-impl Public {
-    pub fn new(seed: &Seed, batch: &Batch) -> Self {
-        let [matrix, level_keys, salt @ ..]: [Gf128; 4] =
-            hash(labels::FERRET_BATCH, &[seed, &batch.number.to_le_bytes()]);
-        Self { matrix: Matrix::new(matrix), level_keys: Cipher::new(level_keys), salt }
-    }
-
-    pub fn level_keys(&self, forest: usize) -> LevelKeys {
-        let mut keys = LevelKeys::default();
-        self.level_keys.fill(forest, 0, &mut keys);
-        keys
-    }
-
-    fn digest(&self, weighted_leaves: Gf128) -> Digest {
-        hash(labels::FERRET_CHECK, &[bytes_of(&self.salt), bytes_of(&weighted_leaves)])
-    }
 }

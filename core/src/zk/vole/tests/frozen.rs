@@ -1,0 +1,41 @@
+//! Released daemons compute these values, so no kernel may change them.
+
+use bytemuck::{bytes_of, cast_slice, pod_read_unaligned};
+
+use super::kernels::on_both_paths;
+use crate::zk::field::{Gf128, Portable};
+use crate::zk::vole::batch::{self, FOREST, Public};
+use crate::zk::vole::buffer::Buffer;
+use crate::zk::vole::prg::Cipher;
+use crate::zk::vole::row::Row;
+use crate::zk::vole::weights::WeightedSum;
+use crate::zk::vole::{ggm, lpn};
+
+#[test]
+fn ferrets_kernels_give_what_they_gave_when_protocol_1_was_released() {
+    const NUMBER: usize = 5;
+    let mut base = Buffer::zeroed(batch::base_length(NUMBER + 1));
+    Cipher::new(Gf128::ONE).fill(0, 0, &mut base);
+    on_both_paths(|| {
+        let (mut public, mut leaves) = (Public::new(&[7; 32], 3), Buffer::zeroed(FOREST));
+        let mut transcript = blake3::Hasher::new();
+        let (level_keys, path) = (public.level_keys(NUMBER), cast_slice(&base[batch::path(NUMBER)]));
+        let roots: Row = pod_read_unaligned(cast_slice(&base[..4]));
+        let corrections = ggm::expand(&level_keys, roots, base[4], path, leaves.rows_mut());
+        transcript.update(bytes_of(&corrections)).update(cast_slice(&leaves));
+
+        let holes = batch::holes(cast_slice(&base), NUMBER);
+        let macs = cast_slice(&base[batch::path(0)]);
+        ggm::expand_punctured(&level_keys, &holes, macs, &corrections, leaves.rows_mut());
+        transcript.update(cast_slice(&leaves));
+
+        let mut sum = WeightedSum::new(base[5]);
+        let rows = public.matrix.rows(NUMBER);
+        lpn::encode(rows, &base, &mut leaves, |row, _, noise| sum.add_row(Portable, row, noise));
+        transcript.update(cast_slice(&leaves)).update(&public.digest(sum.finish(NUMBER)));
+        assert_eq!(
+            transcript.finalize().to_hex().as_str(),
+            "571a82bb204bc1dc4aa9ebdb277d285b7cf000b5850cb1bf766ed1435072fecb"
+        );
+    });
+}
