@@ -4,6 +4,7 @@
 
 mod channel;
 pub(crate) mod check;
+pub(crate) mod cores;
 mod error;
 pub mod field;
 pub(crate) mod sha256;

@@ -1,0 +1,125 @@
+//! Lends idle cores to a run. One party often waits while the other works, but a loaded daemon has none to spare.
+
+use std::num::NonZero;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{LazyLock, Mutex, PoisonError};
+use std::thread;
+
+static CORES: LazyLock<Cores> =
+    LazyLock::new(|| Cores::new(thread::available_parallelism().map_or(1, NonZero::get)));
+
+/// Runs `first` on this thread, and `second` on another if a core is free.
+pub fn join<A, B: Send>(first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
+    let second = Queue::new(std::iter::once(second));
+    let run_second = || second.take().map(|second| second());
+    let ((first, here), elsewhere) = with_helpers(1, || (first(), run_second()), run_second);
+    (first, here.into_iter().chain(elsewhere.into_iter().flatten()).next().expect("one thread took it"))
+}
+
+/// Runs `lead` on this thread, and `help` on each of up to `most` others. There may be none, so `lead` must be
+/// able to do all the work.
+pub fn with_helpers<A, B: Send>(
+    most: usize,
+    lead: impl FnOnce() -> A,
+    help: impl Fn() -> B + Sync,
+) -> (A, Vec<B>) {
+    CORES.with_helpers(most, lead, help)
+}
+
+/// Jobs that each go to whichever thread asks first.
+pub struct Queue<I>(Mutex<I>);
+
+impl<I: Iterator> Queue<I> {
+    pub fn new(jobs: I) -> Self {
+        Self(Mutex::new(jobs))
+    }
+
+    pub fn take(&self) -> Option<I::Item> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).next()
+    }
+}
+
+struct Cores {
+    count: usize,
+    /// The helpers, and the threads that asked for them.
+    busy: AtomicUsize,
+}
+
+/// Counts one thread as busy until it is dropped.
+struct Seat<'a>(&'a AtomicUsize);
+
+impl Drop for Seat<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+impl Cores {
+    fn new(count: usize) -> Self {
+        Self { count, busy: AtomicUsize::new(0) }
+    }
+
+    /// Also says whether its core was free.
+    fn seat(&self) -> (Seat<'_>, bool) {
+        (Seat(&self.busy), self.busy.fetch_add(1, Ordering::Relaxed) < self.count)
+    }
+
+    fn with_helpers<A, B: Send>(
+        &self,
+        most: usize,
+        lead: impl FnOnce() -> A,
+        help: impl Fn() -> B + Sync,
+    ) -> (A, Vec<B>) {
+        let (_own, help) = (self.seat(), &help);
+        thread::scope(|scope| {
+            let spawn = |_| {
+                let (seat, free) = self.seat();
+                let work = move || {
+                    let _seat = seat;
+                    help()
+                };
+                free.then(|| thread::Builder::new().spawn_scoped(scope, work).ok())?
+            };
+            let helpers: Vec<_> = (0..most).map_while(spawn).collect();
+            let led = lead();
+            let helped = helpers.into_iter().map(|helper| helper.join());
+            (led, helped.map(|result| result.unwrap_or_else(|panic| resume_unwind(panic))).collect())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::RwLock;
+
+    use super::*;
+
+    #[test]
+    fn join_returns_both_results_however_deep_it_is_nested() {
+        fn sum(start: u32, end: u32) -> u32 {
+            if end - start == 1 {
+                return start;
+            }
+            let middle = start.midpoint(end);
+            let (low, high) = join(|| sum(start, middle), || sum(middle, end));
+            assert!(low < high);
+            low + high
+        }
+        assert_eq!(sum(0, 64), 63 * 32);
+    }
+
+    #[test]
+    fn helpers_take_only_free_cores_and_give_them_back() {
+        let cores = Cores::new(3);
+        let helpers = |most| cores.with_helpers(most, || (), || ()).1.len();
+        for _ in 0..2 {
+            let gate = RwLock::new(());
+            let closed = gate.write().unwrap();
+            let lead = || (helpers(5), drop(closed)).0;
+            let (meanwhile, helped) = cores.with_helpers(5, lead, || drop(gate.read()));
+            assert_eq!((helped.len(), meanwhile), (2, 0));
+        }
+        assert_eq!((helpers(0), helpers(1)), (0, 1));
+    }
+}
