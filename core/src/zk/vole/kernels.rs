@@ -4,11 +4,11 @@ use std::hint::black_box;
 
 use super::batch::{FOREST, SECRET};
 use super::buffer::Buffer;
+use super::columns::{CHUNK_BLOCKS, STRIDE};
 use super::ggm::{self, DEPTH, LevelKeys};
 use super::lpn::{self, Matrix, NOISE_WEIGHT};
 use super::prg::Cipher;
 use super::row::Row;
-use super::softspoken::{CHUNK_BLOCKS, STRIDE};
 use super::transpose::{COLUMNS, transpose};
 use crate::zk::field::Gf128;
 

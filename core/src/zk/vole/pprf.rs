@@ -9,6 +9,7 @@ use bytemuck::{bytes_of, cast_slice, pod_read_unaligned};
 use zeroize::Zeroizing;
 
 use super::base_ot::{COUNT, ChosenPads, PadPairs};
+use super::columns::Grouping;
 use super::hash::{Digest, hash, require_equal};
 use super::row::{bit_mask, select};
 use crate::labels;
@@ -17,7 +18,8 @@ use crate::zk::{Channel, Result};
 
 /// SoftSpokenOT's k: a correlation costs 2^k / k AES blocks and 128 / k bits of traffic.
 pub const GROUP_BITS: usize = 3;
-pub const GROUPS: usize = COUNT.div_ceil(GROUP_BITS);
+pub const GROUPING: Grouping = Grouping::covering(GROUP_BITS);
+pub const GROUPS: usize = GROUPING.count;
 pub const GROUP_LEAVES: usize = 1 << GROUP_BITS;
 
 /// Two sums for each level but the first, two blocks of summed tags for each tree, and one digest.
@@ -29,7 +31,7 @@ pub type Leaves = Zeroizing<[[Gf128; GROUP_LEAVES]; GROUPS]>;
 
 /// Which bits of Δ a group covers.
 pub fn group_bits(group: usize) -> Range<usize> {
-    group * GROUP_BITS..COUNT.min((group + 1) * GROUP_BITS)
+    GROUPING.bits(group)
 }
 
 /// At each level the verifier learns the side that Δ does not take.

@@ -4,8 +4,9 @@ use zeroize::Zeroizing;
 
 use super::pprf::punctured;
 use super::*;
+use crate::zk::vole::columns::CHUNK_BLOCKS;
 use crate::zk::vole::pprf::{GROUP_LEAVES, Leaves, group_bits};
-use crate::zk::vole::softspoken::{CHUNK_BLOCKS, receive, send_columns};
+use crate::zk::vole::softspoken::{receive, send_columns};
 
 const CHECK: &str = "OT extension consistency check";
 const CHUNK: usize = CHUNK_BLOCKS * 128;

@@ -1,0 +1,65 @@
+//! The linear universal hash by which a prover shows that all columns share one bit string.
+
+use std::ops::Range;
+
+use bytemuck::cast_slice;
+use zeroize::Zeroizing;
+
+use super::columns::{CHUNK_BLOCKS, STRIDE};
+use super::hash::{Digest, hash};
+use super::prg::Cipher;
+use super::row::bit_mask;
+use super::transpose::COLUMNS;
+use crate::zk::field::{Gf128, inner_product};
+
+/// Hashes each column alone, to Σ χ_i·block_i in GF(2^128). Chunks may come in any order.
+pub struct ColumnHasher {
+    cipher: Cipher,
+    blocks: usize,
+    weights: [Gf128; CHUNK_BLOCKS],
+    sums: Zeroizing<[Gf128; COLUMNS]>,
+}
+
+impl ColumnHasher {
+    pub fn new(seed: Gf128, blocks: usize) -> Self {
+        let sums = Zeroizing::new([Gf128::ZERO; COLUMNS]);
+        Self { cipher: Cipher::new(seed), blocks, weights: [Gf128::ZERO; CHUNK_BLOCKS], sums }
+    }
+
+    /// The χ of one chunk.
+    pub fn weights(&mut self, chunk: &Range<usize>) -> &[Gf128] {
+        let weights = &mut self.weights[..chunk.len()];
+        self.cipher.fill(0, chunk.start, weights);
+        if chunk.end == self.blocks {
+            // The last block is thrown away. With a fixed weight it hides the others under any seed.
+            weights[chunk.len() - 1] = Gf128::ONE;
+        }
+        weights
+    }
+
+    /// Hashes one chunk of every column, and returns the weights that it used.
+    pub fn absorb(&mut self, chunk: &Range<usize>, columns: &[Gf128]) -> &[Gf128] {
+        self.weights(chunk);
+        let weights = &self.weights[..chunk.len()];
+        for (sum, column) in self.sums.iter_mut().zip(columns.chunks_exact(STRIDE)) {
+            *sum += inner_product(weights, &column[..chunk.len()]);
+        }
+        weights
+    }
+
+    /// Takes in the chunks that `other` has hashed.
+    pub fn merge(&mut self, other: &Self) {
+        self.sums.iter_mut().zip(&*other.sums).for_each(|(sum, &term)| *sum += term);
+    }
+
+    /// Turns the hashes of the verifier's columns into those of the prover's, given the hash of its bits.
+    pub fn remove_bits(&mut self, hashed_bits: Gf128, delta: Gf128) {
+        for (bit, sum) in self.sums.iter_mut().enumerate() {
+            *sum += hashed_bits & bit_mask(delta, bit);
+        }
+    }
+
+    pub fn digest(&self, label: &str) -> Digest {
+        hash(label, &[cast_slice(&*self.sums)])
+    }
+}
