@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
 
+use super::tally;
+
 static CORES: LazyLock<Cores> =
     LazyLock::new(|| Cores::new(thread::available_parallelism().map_or(1, NonZero::get)));
 
@@ -77,14 +79,18 @@ impl Cores {
                 let (seat, free) = self.seat();
                 let work = move || {
                     let _seat = seat;
-                    help()
+                    tally::of(help)
                 };
                 free.then(|| thread::Builder::new().spawn_scoped(scope, work).ok())?
             };
             let helpers: Vec<_> = (0..most).map_while(spawn).collect();
             let led = lead();
-            let helped = helpers.into_iter().map(|helper| helper.join());
-            (led, helped.map(|result| result.unwrap_or_else(|panic| resume_unwind(panic))).collect())
+            let helped = helpers.into_iter().map(|helper| {
+                let (result, work) = helper.join().unwrap_or_else(|panic| resume_unwind(panic));
+                tally::add(work);
+                result
+            });
+            (led, helped.collect())
         })
     }
 }
@@ -121,5 +127,11 @@ mod tests {
             assert_eq!((helped.len(), meanwhile), (2, 0));
         }
         assert_eq!((helpers(0), helpers(1)), (0, 1));
+    }
+
+    #[test]
+    fn a_helpers_work_counts_as_its_callers() {
+        let run = || Cores::new(3).with_helpers(1, || tally::products(1), || tally::products(10));
+        assert_eq!(tally::of(run).1.products, 11);
     }
 }
