@@ -25,6 +25,12 @@ pub const COIN_COMMITMENT: &str = "crepe coin commitment v1";
 /// Ferret: a batch's public keys, and the digest that ends its check.
 pub const FERRET_BATCH: &str = "crepe Ferret batch v1";
 pub const FERRET_CHECK: &str = "crepe Ferret check v1";
+/// VOLE-in-the-head: the commitment to Δ, the keys that a salt gives, the digest of all leaves' commitments,
+/// and the digest of the hashed columns.
+pub(crate) const IN_HEAD_DELTA: &str = "crepe in-the-head delta v2";
+pub(crate) const IN_HEAD_SALT: &str = "crepe in-the-head salt v2";
+pub(crate) const IN_HEAD_TREES: &str = "crepe in-the-head trees v2";
+pub(crate) const IN_HEAD_CHECK: &str = "crepe in-the-head check v2";
 
 /// The checksum of a proof that waits in the prover's database.
 pub const STORED_PROOF: &str = "crepe v1 stored proof checksum";

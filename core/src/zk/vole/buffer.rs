@@ -14,25 +14,34 @@ use crate::zk::field::Gf128;
 
 pub const HUGE_PAGE: usize = 2 << 20;
 
-/// Wiped mappings that the next run can use. Faulting fresh ones in and unmapping them costs a small proof a
+/// What a mapping is used for. It never changes sides.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Contents {
+    /// Wiped after each use.
+    #[default]
+    Secret,
+    Public,
+}
+
+/// Mappings that the next run can use. Faulting fresh ones in and unmapping them costs a small proof a
 /// twentieth of its time.
-static SPARE: Mutex<VecDeque<MmapMut>> = Mutex::new(VecDeque::new());
+static SPARE: Mutex<VecDeque<(Contents, MmapMut)>> = Mutex::new(VecDeque::new());
 const SPARE_BYTES: usize = 32 << 20;
 
-fn spare() -> MutexGuard<'static, VecDeque<MmapMut>> {
+fn spare() -> MutexGuard<'static, VecDeque<(Contents, MmapMut)>> {
     SPARE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn take_spare(bytes: usize) -> Option<MmapMut> {
+fn take_spare(contents: Contents, bytes: usize) -> Option<MmapMut> {
     let mut spare = spare();
-    let position = spare.iter().rposition(|memory| memory.len() == bytes)?;
-    spare.remove(position)
+    let position = spare.iter().rposition(|(kept, memory)| *kept == contents && memory.len() == bytes)?;
+    Some(spare.remove(position)?.1)
 }
 
-fn keep_spare(memory: MmapMut) {
+fn keep_spare(contents: Contents, memory: MmapMut) {
     let mut spare = spare();
-    spare.push_back(memory);
-    while spare.iter().map(|memory| memory.len()).sum::<usize>() > SPARE_BYTES {
+    spare.push_back((contents, memory));
+    while spare.iter().map(|(_, memory)| memory.len()).sum::<usize>() > SPARE_BYTES {
         spare.pop_front();
     }
 }
@@ -42,19 +51,31 @@ fn keep_spare(memory: MmapMut) {
 #[derive(Default)]
 pub struct Buffer {
     memory: Option<MmapMut>,
+    contents: Contents,
     start: usize,
     end: usize,
 }
 
 impl Buffer {
     pub fn zeroed(length: usize) -> Self {
+        Self::new(Contents::Secret, length)
+    }
+
+    /// For values that are no secret. It is not wiped, and starts with whatever another such buffer held.
+    pub fn public(length: usize) -> Self {
+        Self::new(Contents::Public, length)
+    }
+
+    fn new(contents: Contents, length: usize) -> Self {
         let bytes = length * size_of::<Gf128>();
         if bytes == 0 {
             return Self::default();
         }
         let huge = bytes >= HUGE_PAGE / 2;
-        let mapped = if huge { bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE } else { bytes };
-        let Ok(memory) = take_spare(mapped).map_or_else(|| MmapMut::map_anon(mapped), Ok) else {
+        // With few sizes, a spare mapping is more likely to fit.
+        let mapped =
+            if huge { bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE } else { bytes.next_power_of_two() };
+        let Ok(memory) = take_spare(contents, mapped).map_or_else(|| MmapMut::map_anon(mapped), Ok) else {
             handle_alloc_error(Layout::array::<u8>(mapped).unwrap_or(Layout::new::<Row>()))
         };
         #[cfg(target_os = "linux")]
@@ -63,7 +84,7 @@ impl Buffer {
             let _ = memory.advise(memmap2::Advice::HugePage);
         }
         let start = if huge { memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE } else { 0 };
-        Self { memory: Some(memory), start, end: start + bytes }
+        Self { memory: Some(memory), contents, start, end: start + bytes }
     }
 
     /// Wipes and forgets everything from `length` on.
@@ -97,8 +118,12 @@ impl DerefMut for Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        self.truncate(0);
-        self.memory.take().filter(|memory| memory.len() <= SPARE_BYTES / 2).into_iter().for_each(keep_spare);
+        if self.contents == Contents::Secret {
+            self.truncate(0);
+        }
+        if let Some(memory) = self.memory.take().filter(|memory| memory.len() <= SPARE_BYTES / 2) {
+            keep_spare(self.contents, memory);
+        }
     }
 }
 
@@ -126,6 +151,8 @@ mod tests {
             assert!(buffer.iter().all(|&element| element == Gf128::ZERO));
             buffer.fill(Gf128::ONE);
             buffer.truncate(100);
+            drop(buffer);
+            Buffer::public(1234).fill(Gf128::ONE);
         }
     }
 }

@@ -1,0 +1,140 @@
+//! The prover's work on one string: from seeds to corrections and columns, and from columns to MACs.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::mpsc;
+
+use bytemuck::cast_slice;
+use zeroize::Zeroizing;
+
+use super::segment::{Response, Segment, correction_bytes, helpers_for};
+use super::trees::Seeds;
+use crate::zk::cores::{Queue, with_helpers};
+use crate::zk::field::{Gf128, inner_product};
+use crate::zk::vole::buffer::Buffer;
+use crate::zk::vole::column_hash::ColumnHasher;
+use crate::zk::vole::columns::{CHUNK_BLOCKS, STRIDE, spread};
+use crate::zk::vole::expander::Expander;
+use crate::zk::vole::prg::random_block;
+use crate::zk::vole::row::LANES;
+use crate::zk::vole::simd::vectorised;
+use crate::zk::vole::transpose::{COLUMNS, transpose};
+use crate::zk::{Result, Tape};
+
+/// The blocks that a segment commits.
+pub struct Padded(Zeroizing<Vec<Gf128>>);
+
+impl Padded {
+    pub fn new(segment: Segment, string: &Tape) -> Self {
+        let mut blocks = Zeroizing::new(vec![Gf128::ZERO; segment.blocks()]);
+        for (block, position) in blocks.iter_mut().zip((0..segment.bits as u64).step_by(COLUMNS)) {
+            *block = Gf128::new(string.wide_window(position));
+        }
+        blocks[segment.blocks() - 1] = random_block();
+        Self(blocks)
+    }
+}
+
+/// One chunk of every tree's u.
+pub struct Pads {
+    pub chunk: Range<usize>,
+    bytes: Zeroizing<Vec<u8>>,
+}
+
+impl Pads {
+    /// What moves each tree's u onto the string.
+    pub fn into_corrections(mut self, string: &Padded) -> Vec<u8> {
+        let string: &[u8] = cast_slice(&string.0[self.chunk]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for pad in self.bytes.chunks_exact_mut(string.len()) {
+                    pad.iter_mut().zip(string).for_each(|(pad, bits)| *pad ^= bits);
+                }
+            },
+        );
+        std::mem::take(&mut self.bytes)
+    }
+}
+
+/// The prover's columns, chunk after chunk. They do not depend on the string.
+pub struct Columns {
+    segment: Segment,
+    stored: Buffer,
+}
+
+impl Columns {
+    /// Gives `deliver` each chunk's pads, in order and on this thread, while later ones are being made.
+    pub fn expand(
+        seeds: &Seeds,
+        segment: Segment,
+        mut deliver: impl FnMut(Pads) -> Result<()>,
+    ) -> Result<Self> {
+        let mut stored = Buffer::zeroed(segment.blocks() * COLUMNS);
+        let jobs = Queue::new(segment.chunks().zip(stored.chunks_mut(CHUNK_BLOCKS * COLUMNS)));
+        let trees = seeds.generators.grouping;
+        let worker = || {
+            let (mut expander, jobs) = (Expander::new(&seeds.generators, seeds.nonce), &jobs);
+            std::iter::from_fn(move || {
+                let (chunk, columns) = jobs.take()?;
+                let (place, columns) = (segment.place(&chunk), bytemuck::cast_slice_mut(columns));
+                let mut bytes = Zeroizing::new(Vec::with_capacity(correction_bytes(trees, &chunk)));
+                for tree in 0..trees.count {
+                    bytes.extend_from_slice(cast_slice(expander.expand(
+                        tree,
+                        &place,
+                        columns,
+                        chunk.len() / LANES,
+                    )));
+                }
+                Some(Pads { chunk, bytes })
+            })
+        };
+        let (made, from_helpers) = mpsc::channel();
+        let (mut waiting, mut next) = (BTreeMap::new(), 0);
+        let mut deliver_ready = |own: Option<Pads>| {
+            waiting.extend(from_helpers.try_iter().chain(own).map(|pads: Pads| (pads.chunk.start, pads)));
+            while let Some(pads) = waiting.remove(&next) {
+                next = pads.chunk.end;
+                deliver(pads)?;
+            }
+            Ok(())
+        };
+        let lead = || {
+            let delivered = worker().try_for_each(|pads| deliver_ready(Some(pads)));
+            // After a failure, this stops the helpers.
+            while jobs.take().is_some() {}
+            delivered
+        };
+        let help = || worker().for_each(|pads| made.send(pads).expect("the receiver outlives the helpers"));
+        with_helpers(helpers_for(segment.blocks()), lead, help).0?;
+        deliver_ready(None)?;
+        drop(jobs);
+        Ok(Self { segment, stored })
+    }
+
+    /// Hashes the columns under the verifier's seed, and turns them into a MAC for each bit of the segment.
+    pub fn into_macs(self, string: &Padded, hash_seed: Gf128) -> (Buffer, Response) {
+        let Self { segment, mut stored } = self;
+        let jobs = Queue::new(segment.chunks().zip(stored.chunks_mut(CHUNK_BLOCKS * COLUMNS)));
+        let work = || {
+            let mut hasher = ColumnHasher::new(hash_seed, segment.blocks());
+            let (mut columns, mut hashed_bits) = (Buffer::zeroed(COLUMNS * STRIDE), Gf128::ZERO);
+            while let Some((chunk, macs)) = jobs.take() {
+                spread(macs, &mut columns);
+                hashed_bits += inner_product(hasher.absorb(&chunk, &columns), &string.0[chunk]);
+                transpose(&columns, STRIDE, macs);
+            }
+            (hasher, hashed_bits)
+        };
+        // A chunk takes a third as long here as it took to expand.
+        let ((mut hasher, mut hashed_bits), helped) =
+            with_helpers(helpers_for(segment.blocks() / 3), work, work);
+        for (other, bits) in &helped {
+            hasher.merge(other);
+            hashed_bits += *bits;
+        }
+        drop(jobs);
+        (stored, Response::new(hashed_bits, &hasher))
+    }
+}
