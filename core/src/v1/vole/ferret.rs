@@ -20,7 +20,7 @@ use crate::zk::vole::ggm::{self, Corrections};
 use crate::zk::vole::hash::{Digest, require_equal};
 use crate::zk::vole::lpn::{self, DIMENSION};
 use crate::zk::vole::prg::random_block;
-use crate::zk::vole::row::{LANES, Row};
+use crate::zk::vole::row::Row;
 use crate::zk::vole::weights::WeightedSum;
 use crate::zk::{Channel, Result};
 
@@ -61,7 +61,7 @@ impl Prover {
                 let leaves = cast_slice_mut(&mut output.macs[batch::leaves(forest)]);
                 ggm::expand_punctured(&level_keys, &holes, path, &corrections, leaves);
                 lpn::write_noise_bits(&holes, forest_bits(&mut output.bits, forest));
-                weighted_holes += (0..LANES).map(|lane| sum.weight(forest, holes[lane] * LANES + lane)).sum();
+                weighted_holes += sum.weight_of_holes(forest, &holes);
             }
         }
         channel.send(bytes_of(&[challenge, weighted_holes]).to_vec())?;

@@ -5,6 +5,7 @@
 //! challenge. Both parties take the tags of one and then of the other, a stretch at a time, and at the end the
 //! prover's answer goes to the verifier.
 
+pub mod by_ot;
 pub mod in_head;
 
 use super::field::Gf128;

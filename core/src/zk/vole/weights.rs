@@ -6,10 +6,11 @@
 use zeroize::Zeroizing;
 
 use super::batch::FOREST;
+use super::ggm::Holes;
 use super::lpn::Lanes;
 use super::prg::Cipher;
 use super::row::LANES;
-use crate::zk::field::{Gf128, Multiplier, Wide, inner_product};
+use crate::zk::field::{Gf128, Multiplier, Wide, inner_product, with_multiplier};
 
 const RUN: usize = 64;
 const RUNS: usize = FOREST / RUN;
@@ -45,6 +46,20 @@ impl WeightedSum {
         let mut outer = [Gf128::ZERO; RUNS];
         self.cipher.fill(OUTER_STREAM, forest * RUNS, &mut outer);
         inner_product(&outer, &*Zeroizing::new(std::mem::take(&mut *self.runs).map(Wide::reduce)))
+    }
+
+    /// Σ χ·leaf over one whole forest.
+    pub fn weigh(&mut self, forest: usize, leaves: &[Gf128]) -> Gf128 {
+        with_multiplier!(|m| for (run, leaves) in self.runs.iter_mut().zip(leaves.as_chunks::<RUN>().0) {
+            *run =
+                self.inner.iter().zip(leaves).fold(*run, |sum, (&weight, &leaf)| sum + m.wide(weight, leaf));
+        });
+        self.finish(forest)
+    }
+
+    /// Σ χ over one forest's holes.
+    pub fn weight_of_holes(&self, forest: usize, holes: &Holes) -> Gf128 {
+        (0..LANES).map(|lane| self.weight(forest, holes[lane] * LANES + lane)).sum()
     }
 
     /// Recomputed and not looked up, because `leaf` is secret.

@@ -68,6 +68,15 @@ pub fn run<'a, P: Send, V: Send>(
     prover: impl FnOnce(&mut Wire<'a>) -> P + Send,
     verifier: impl FnOnce(&mut Wire<'a>) -> V + Send,
 ) -> (P, V) {
+    run_within(WINDOW, prover, verifier)
+}
+
+/// The same, with at most `window` messages in flight each way.
+pub fn run_within<'a, P: Send, V: Send>(
+    window: usize,
+    prover: impl FnOnce(&mut Wire<'a>) -> P + Send,
+    verifier: impl FnOnce(&mut Wire<'a>) -> V + Send,
+) -> (P, V) {
     let wire = |outgoing, incoming| Wire {
         outgoing,
         incoming,
@@ -78,7 +87,7 @@ pub fn run<'a, P: Send, V: Send>(
         alteration: None,
     };
     let ((to_verifier, from_prover), (to_prover, from_verifier)) =
-        (sync_channel(WINDOW), sync_channel(WINDOW));
+        (sync_channel(window), sync_channel(window));
     thread::scope(|scope| {
         let prover = scope.spawn(move || prover(&mut wire(to_verifier, from_verifier)));
         let verifier = scope.spawn(move || verifier(&mut wire(to_prover, from_prover)));
