@@ -12,16 +12,16 @@ use zeroize::Zeroizing;
 
 use super::EXHAUSTED;
 use super::plan::{Batch, Schedule};
-use crate::zk::field::{Gf128, pack, with_multiplier};
+use crate::zk::field::{Gf128, pack};
 use crate::zk::vole::batch::{self, FOREST, MASK, Public, holes};
 use crate::zk::vole::buffer::{Authenticated, Buffer};
 use crate::zk::vole::coin::Seed;
 use crate::zk::vole::ggm::{self, Corrections};
 use crate::zk::vole::hash::{Digest, require_equal};
-use crate::zk::vole::lpn::{self, DIMENSION};
+use crate::zk::vole::lpn::{Secret, SecretBits};
 use crate::zk::vole::prg::random_block;
 use crate::zk::vole::row::Row;
-use crate::zk::vole::weights::WeightedSum;
+use crate::zk::vole::weights::Weights;
 use crate::zk::{Channel, Result};
 
 /// Little enough work that the prover runs close behind the verifier.
@@ -43,13 +43,9 @@ impl Prover {
         let batch = self.schedule.next().ok_or(EXHAUSTED)?;
         let mut public = Public::new(&self.seed, batch.number);
         let Authenticated { bits, macs } = &mut self.base;
-        let mut secret_bits = Zeroizing::new([0; DIMENSION]);
-        for (row, entry) in secret_bits.iter_mut().enumerate() {
-            *entry = lpn::row_bits(bits, row);
-        }
         // Drawn now so that the request is ready, but secret until the last correction has arrived.
         let challenge = random_block();
-        let mut sum = WeightedSum::new(challenge);
+        let weights = Weights::new(challenge);
         let mut weighted_holes: Gf128 = pod_read_unaligned(cast_slice(&bits[MASK.start / 64..MASK.end / 64]));
         for forests in messages(&batch) {
             let message =
@@ -60,21 +56,21 @@ impl Prover {
                 let (level_keys, path) = (public.level_keys(forest), cast_slice(&macs[batch::path(forest)]));
                 let leaves = cast_slice_mut(&mut output.macs[batch::leaves(forest)]);
                 ggm::expand_punctured(&level_keys, &holes, path, &corrections, leaves);
-                lpn::write_noise_bits(&holes, forest_bits(&mut output.bits, forest));
-                weighted_holes += sum.weight_of_holes(forest, &holes);
+                weighted_holes += weights.weight_of_holes(forest, &holes);
             }
         }
         channel.send(bytes_of(&[challenge, weighted_holes]).to_vec())?;
 
         let mut weighted_leaves = Zeroizing::new(pack(&macs[MASK]));
+        let secret_bits = SecretBits::new(bits);
         for forest in 0..batch.forests {
             let (rows, leaves) = (public.matrix.rows(forest), &mut output.macs[batch::leaves(forest)]);
-            let output_bits = forest_bits(&mut output.bits, forest);
-            with_multiplier!(|m| lpn::encode(rows, macs, leaves, |row, indices, noise| {
-                sum.add_row(m, row, noise);
-                lpn::encode_bits(row, indices, &secret_bits, output_bits);
-            }));
-            *weighted_leaves += sum.finish(forest);
+            *weighted_leaves += weights.weigh_and_encode(forest, leaves, rows, Secret::new(macs));
+            secret_bits.encode(
+                rows,
+                &Zeroizing::new(holes(bits, forest)),
+                forest_bits(&mut output.bits, forest),
+            );
         }
         let digest = channel.receive_exact(size_of::<Digest>(), "tree check response")?;
         require_equal(&public.digest(*weighted_leaves), &digest, "single-point consistency check")?;
@@ -120,12 +116,11 @@ impl Verifier {
         let request = channel.receive_exact(size_of::<[Gf128; 2]>(), "tree check request")?;
         let [challenge, weighted_holes]: [Gf128; 2] = pod_read_unaligned(&request);
 
-        let mut sum = WeightedSum::new(challenge);
+        let weights = Weights::new(challenge);
         let mut weighted_leaves = Zeroizing::new(pack(&keys[MASK]) + weighted_holes * delta);
         for forest in 0..batch.forests {
             let (rows, leaves) = (public.matrix.rows(forest), &mut output[batch::leaves(forest)]);
-            with_multiplier!(|m| lpn::encode(rows, keys, leaves, |row, _, noise| sum.add_row(m, row, noise)));
-            *weighted_leaves += sum.finish(forest);
+            *weighted_leaves += weights.weigh_and_encode(forest, leaves, rows, Secret::new(keys));
         }
         // Hashed, because the sum itself would give Δ to a prover that lied about its holes.
         channel.send(public.digest(*weighted_leaves).to_vec())?;

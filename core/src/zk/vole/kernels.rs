@@ -6,7 +6,7 @@ use super::batch::{FOREST, SECRET};
 use super::buffer::Buffer;
 use super::columns::{CHUNK_BLOCKS, STRIDE};
 use super::ggm::{self, DEPTH, LevelKeys};
-use super::lpn::{self, Matrix, NOISE_WEIGHT};
+use super::lpn::{Matrix, NOISE_WEIGHT, Secret};
 use super::prg::Cipher;
 use super::row::Row;
 use super::transpose::{COLUMNS, transpose};
@@ -50,7 +50,7 @@ pub fn all() -> Vec<Kernel> {
         }),
         Kernel::new("lpn", FOREST, move |output| {
             forest = (forest + 1) % NOISE_WEIGHT;
-            lpn::encode(matrix.rows(forest), &secret, output, |_, _, _| ());
+            Secret::new(&secret).encode(matrix.rows(forest), output.rows_mut());
         }),
     ]
 }

@@ -8,10 +8,10 @@ use crate::zk::vole::batch::{FOREST, MASK, Public, SECRET, path};
 use crate::zk::vole::buffer::{Authenticated, Buffer};
 use crate::zk::vole::ggm::{Corrections, DEPTH, LEAVES};
 use crate::zk::vole::hash::{Digest, hash};
-use crate::zk::vole::lpn::{self, DIMENSION, NOISE_WEIGHT};
+use crate::zk::vole::lpn::{DIMENSION, NOISE_WEIGHT, Secret};
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::LANES;
-use crate::zk::vole::weights::WeightedSum;
+use crate::zk::vole::weights::Weights;
 
 const CHECK: &str = "single-point consistency check";
 const FORESTS: usize = 35;
@@ -142,7 +142,7 @@ fn a_prover_that_lies_about_its_holes_gets_only_a_hash_of_what_would_give_delta(
             leaves
         },
     );
-    let weights = WeightedSum::new(Gf128::ZERO);
+    let weights = Weights::new(Gf128::ZERO);
     let sum = mask + delta + (0..FOREST).map(|leaf| weights.weight(0, leaf) * leaves[leaf]).sum();
     let [_, _, salt @ ..]: [[u8; 16]; 4] = hash(labels::FERRET_BATCH, &[&[1; 32], &[0; 8]]);
     assert_eq!(*response, hash::<Digest>(labels::FERRET_CHECK, &[salt.as_flattened(), &sum.to_bytes()]));
@@ -178,7 +178,7 @@ fn the_verifier_cannot_know_the_weights_before_its_last_correction() {
 #[test]
 fn the_request_hides_the_holes_under_the_mask() {
     let [challenge, weighted_holes, mask] = request_for_first_leaves();
-    let sum = WeightedSum::new(challenge);
+    let sum = Weights::new(challenge);
     let holes = (0..FORESTS).flat_map(|forest| (0..LANES).map(move |lane| (forest, lane)));
     assert_eq!(weighted_holes, mask + holes.map(|(forest, lane)| sum.weight(forest, lane)).sum());
 }
@@ -264,13 +264,14 @@ fn each_batch_is_encoded_from_outputs_that_the_one_before_kept_back() {
         run(prover, |wire| verifier.expand(wire, delta, output).unwrap())
     };
     let (_, released) = batch(NOISE_WEIGHT, &mut output);
-    let base = output[..released.start].to_vec();
+    let mut base = Buffer::zeroed(released.start);
+    base.copy_from_slice(&output[..released.start]);
     let last = schedule.last().unwrap();
     let (correction, _) = batch(last.forests, &mut output);
 
     // The first correction is the first tree's root plus a base key, and its odd leaves sum to that root.
-    let mut encoded_secret = vec![Gf128::ZERO; FOREST];
-    lpn::encode(Public::new(&[1; 32], last.number).matrix.rows(0), &base, &mut encoded_secret, |_, _, _| ());
+    let mut encoded_secret = Buffer::zeroed(FOREST);
+    Secret::new(&base).encode(Public::new(&[1; 32], last.number).matrix.rows(0), encoded_secret.rows_mut());
     let root: Gf128 =
         (LANES..FOREST).step_by(2 * LANES).map(|leaf| output[leaf] + encoded_secret[leaf]).sum();
     assert_eq!(correction, root + base[path(0).start]);

@@ -1,22 +1,27 @@
 //! The verifier's half of one batch. It grows its trees three times from their roots, and so stores no leaf: for
 //! the corrections, for the check and for the keys.
 
+use std::iter::from_fn;
 use std::ops::Range;
 
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 use zeroize::Zeroizing;
 
 use super::plan::{Batch, RESERVED};
+use crate::zk::cores::{Queue, with_helpers};
 use crate::zk::field::{Gf128, pack};
 use crate::zk::vole::batch::{FOREST, MASK, Public, path};
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::coin::Seed;
 use crate::zk::vole::ggm::{self, Corrections};
-use crate::zk::vole::lpn;
+use crate::zk::vole::lpn::Secret;
 use crate::zk::vole::prg::{Cipher, random_block};
 use crate::zk::vole::row::Row;
-use crate::zk::vole::weights::WeightedSum;
+use crate::zk::vole::weights::Weights;
 use crate::zk::{Channel, Result};
+
+/// With more, starting them takes as long as a message's share of the trees.
+const HELPERS: usize = 3;
 
 pub struct FullTrees {
     batch: Batch,
@@ -40,11 +45,26 @@ impl FullTrees {
         ggm::expand(&level_keys, roots[0], *self.delta, path, cast_slice_mut(leaves))
     }
 
+    /// Runs `job` for each of `jobs`, with room for one forest's leaves.
+    fn share<J>(&self, jobs: impl Iterator<Item = J> + Send, job: impl Fn(J, &mut [Gf128]) + Sync) {
+        let jobs = Queue::new(jobs);
+        let work = || {
+            let mut leaves = Buffer::zeroed(FOREST);
+            from_fn(|| jobs.take()).for_each(|next| job(next, &mut leaves));
+        };
+        // The prover waits only for the first batch.
+        with_helpers(if self.batch.number == 0 { HELPERS } else { 0 }, work, work);
+    }
+
     pub fn send_corrections(&self, channel: &mut dyn Channel) -> Result<()> {
-        let mut leaves = Buffer::zeroed(FOREST);
         self.batch.messages().try_for_each(|forests| {
-            let mut message = Vec::with_capacity(forests.len() * size_of::<Corrections>());
-            forests.for_each(|forest| message.extend_from_slice(bytes_of(&self.grow(forest, &mut leaves))));
+            let mut message = vec![0; forests.len() * size_of::<Corrections>()];
+            self.share(
+                forests.zip(message.chunks_exact_mut(size_of::<Corrections>())),
+                |(forest, bytes), leaves| {
+                    bytes.copy_from_slice(bytes_of(&self.grow(forest, leaves)));
+                },
+            );
             channel.send(message)
         })
     }
@@ -52,12 +72,15 @@ impl FullTrees {
     pub fn answer_request(&self, channel: &mut dyn Channel) -> Result<()> {
         let request = channel.receive_exact(size_of::<[Gf128; 2]>(), "tree check request")?;
         let [challenge, weighted_holes]: [Gf128; 2] = pod_read_unaligned(&request);
-        let (mut sum, mut leaves) = (WeightedSum::new(challenge), Buffer::zeroed(FOREST));
-        let mut weighted_leaves = Zeroizing::new(pack(&self.base[MASK]) + weighted_holes * *self.delta);
-        for forest in 0..self.batch.forests {
-            self.grow(forest, &mut leaves);
-            *weighted_leaves += sum.weigh(forest, &leaves);
-        }
+        let (weights, mut sums) =
+            (Weights::new(challenge), Zeroizing::new(vec![Gf128::ZERO; self.batch.forests]));
+        self.share(sums.iter_mut().enumerate(), |(forest, sum), leaves| {
+            self.grow(forest, leaves);
+            *sum = weights.weigh(forest, leaves);
+        });
+        let mask = pack(&self.base[MASK]);
+        let weighted_leaves =
+            Zeroizing::new(mask + weighted_holes * *self.delta + sums.iter().copied().sum());
         // Hashed, because the sum itself would give Δ to a prover that lied about its holes.
         channel.send(self.public.digest(*weighted_leaves).to_vec())
     }
@@ -66,7 +89,7 @@ impl FullTrees {
     pub fn expand(&mut self, forests: Range<usize>, keys: &mut [Gf128]) {
         for (forest, leaves) in forests.zip(keys.chunks_exact_mut(FOREST)) {
             self.grow(forest, leaves);
-            lpn::encode(self.public.matrix.rows(forest), &self.base, leaves, |_, _, _| ());
+            Secret::new(&self.base).encode(self.public.matrix.rows(forest), cast_slice_mut(leaves));
         }
     }
 

@@ -6,43 +6,39 @@ use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 use zeroize::Zeroizing;
 
 use super::plan::{Batch, RESERVED};
-use crate::zk::field::{Gf128, pack, with_multiplier};
+use crate::zk::field::{Gf128, pack};
 use crate::zk::vole::batch::{FOREST, MASK, Public, holes, path};
 use crate::zk::vole::buffer::Authenticated;
 use crate::zk::vole::coin::Seed;
 use crate::zk::vole::ggm::{self, Corrections};
 use crate::zk::vole::hash::{Digest, require_equal};
-use crate::zk::vole::lpn::{self, DIMENSION, SecretBits};
+use crate::zk::vole::lpn::{Secret, SecretBits};
 use crate::zk::vole::prg::random_block;
-use crate::zk::vole::weights::WeightedSum;
+use crate::zk::vole::weights::Weights;
 use crate::zk::{Channel, Result};
 
 pub struct PuncturedTrees {
     batch: Batch,
     public: Public,
     base: Authenticated,
-    secret_bits: Box<Zeroizing<SecretBits>>,
+    secret_bits: SecretBits,
     corrections: Vec<Corrections>,
     /// Secret until the last correction has arrived.
     challenge: Zeroizing<Gf128>,
-    sum: WeightedSum,
+    weights: Weights,
     weighted_leaves: Zeroizing<Gf128>,
     response: Option<Digest>,
 }
 
 impl PuncturedTrees {
     pub fn new(batch: Batch, seed: &Seed, base: Authenticated) -> Self {
-        let mut secret_bits = Box::new(Zeroizing::new([0; DIMENSION]));
-        for (row, entry) in secret_bits.iter_mut().enumerate() {
-            *entry = lpn::row_bits(&base.bits, row);
-        }
         let challenge = Zeroizing::new(random_block());
         Self {
             batch,
             public: Public::new(seed, batch.number),
-            secret_bits,
+            secret_bits: SecretBits::new(&base.bits),
             corrections: Vec::with_capacity(batch.forests),
-            sum: WeightedSum::new(*challenge),
+            weights: Weights::new(*challenge),
             challenge,
             weighted_leaves: Zeroizing::new(pack(&base.macs[MASK])),
             response: None,
@@ -54,14 +50,14 @@ impl PuncturedTrees {
     pub fn request_check(&mut self, channel: &mut dyn Channel) -> Result<()> {
         let bits = &self.base.bits;
         let mut weighted_holes: Gf128 = pod_read_unaligned(cast_slice(&bits[MASK.start / 64..MASK.end / 64]));
+        for forest in 0..self.batch.forests {
+            weighted_holes += self.weights.weight_of_holes(forest, &Zeroizing::new(holes(bits, forest)));
+        }
         for forests in self.batch.messages() {
             let message =
                 channel.receive_exact(forests.len() * size_of::<Corrections>(), "tree correction")?;
             let corrections = message.chunks_exact(size_of::<Corrections>());
             self.corrections.extend(corrections.map(pod_read_unaligned::<Corrections>));
-            for forest in forests {
-                weighted_holes += self.sum.weight_of_holes(forest, &Zeroizing::new(holes(bits, forest)));
-            }
         }
         channel.send(bytes_of(&[*self.challenge, weighted_holes]).to_vec())
     }
@@ -78,16 +74,14 @@ impl PuncturedTrees {
     /// The random bits of `forests`, which need no tree.
     pub fn bits(&mut self, forests: Range<usize>, bits: &mut [u64]) {
         for (forest, bits) in forests.zip(bits.chunks_exact_mut(FOREST / 64)) {
-            lpn::write_noise_bits(&Zeroizing::new(holes(&self.base.bits, forest)), bits);
-            for (row, indices) in self.public.matrix.rows(forest).iter().enumerate() {
-                lpn::encode_bits(row, indices, &self.secret_bits, bits);
-            }
+            let holes = Zeroizing::new(holes(&self.base.bits, forest));
+            self.secret_bits.encode(self.public.matrix.rows(forest), &holes, bits);
         }
     }
 
     /// The MACs of `forests`. The check passes only if each forest was expanded just once.
     pub fn expand(&mut self, forests: Range<usize>, macs: &mut [Gf128]) {
-        let Self { public, base, sum, .. } = self;
+        let Self { public, base, weights, .. } = self;
         for (forest, leaves) in forests.zip(macs.chunks_exact_mut(FOREST)) {
             let holes = Zeroizing::new(holes(&base.bits, forest));
             let (level_keys, path) = (public.level_keys(forest), cast_slice(&base.macs[path(forest)]));
@@ -98,11 +92,8 @@ impl PuncturedTrees {
                 &self.corrections[forest],
                 cast_slice_mut(leaves),
             );
-            let rows = public.matrix.rows(forest);
-            with_multiplier!(
-                |m| lpn::encode(rows, &base.macs, leaves, |row, _, noise| sum.add_row(m, row, noise))
-            );
-            *self.weighted_leaves += sum.finish(forest);
+            let (rows, secret) = (public.matrix.rows(forest), Secret::new(&base.macs));
+            *self.weighted_leaves += weights.weigh_and_encode(forest, leaves, rows, secret);
         }
     }
 

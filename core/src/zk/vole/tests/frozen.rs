@@ -3,13 +3,14 @@
 use bytemuck::{bytes_of, cast_slice, pod_read_unaligned};
 
 use super::kernels::on_both_paths;
-use crate::zk::field::{Gf128, Portable};
+use crate::zk::field::Gf128;
 use crate::zk::vole::batch::{self, FOREST, Public};
 use crate::zk::vole::buffer::Buffer;
+use crate::zk::vole::ggm;
+use crate::zk::vole::lpn::Secret;
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::Row;
-use crate::zk::vole::weights::WeightedSum;
-use crate::zk::vole::{ggm, lpn};
+use crate::zk::vole::weights::Weights;
 
 #[test]
 fn ferrets_kernels_give_what_they_gave_when_protocol_1_was_released() {
@@ -29,10 +30,9 @@ fn ferrets_kernels_give_what_they_gave_when_protocol_1_was_released() {
         ggm::expand_punctured(&level_keys, &holes, macs, &corrections, leaves.rows_mut());
         transcript.update(cast_slice(&leaves));
 
-        let mut sum = WeightedSum::new(base[5]);
-        let rows = public.matrix.rows(NUMBER);
-        lpn::encode(rows, &base, &mut leaves, |row, _, noise| sum.add_row(Portable, row, noise));
-        transcript.update(cast_slice(&leaves)).update(&public.digest(sum.finish(NUMBER)));
+        let (rows, secret) = (public.matrix.rows(NUMBER), Secret::new(&base));
+        let sum = Weights::new(base[5]).weigh_and_encode(NUMBER, &mut leaves, rows, secret);
+        transcript.update(cast_slice(&leaves)).update(&public.digest(sum));
         assert_eq!(
             transcript.finalize().to_hex().as_str(),
             "571a82bb204bc1dc4aa9ebdb277d285b7cf000b5850cb1bf766ed1435072fecb"

@@ -1,18 +1,17 @@
 use std::array::from_fn;
 
-use bytemuck::{cast_slice, must_cast};
+use bytemuck::must_cast;
 
 use super::*;
-use crate::zk::field::Portable;
 use crate::zk::vole::batch::{FOREST, SECRET};
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::ggm::{self, DEPTH, LEAVES, LevelKeys, sigma};
-use crate::zk::vole::lpn::{self, Matrix};
+use crate::zk::vole::lpn::{Matrix, Secret};
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::{LANES, Row};
 use crate::zk::vole::simd::PORTABLE_ONLY;
 use crate::zk::vole::transpose::transpose;
-use crate::zk::vole::weights::WeightedSum;
+use crate::zk::vole::weights::Weights;
 
 pub fn on_both_paths(test: impl Fn()) {
     for portable in [true, false] {
@@ -103,29 +102,36 @@ fn trees_follow_their_definition_and_differ_only_at_the_holes_on_both_paths() {
     });
 }
 
-#[test]
-fn encoding_adds_ten_entries_of_the_secret_to_the_noise() {
-    let (secret, noise) = (random(SECRET.len(), 12), random(FOREST, 13));
-    let (mut matrix, mut output) = (Matrix::new(Gf128::ONE), noise.clone());
-    let rows = matrix.rows(3).to_vec();
-    assert_ne!(rows, matrix.rows(4));
-    lpn::encode(&rows, &secret, &mut output, |_, _, _| ());
-    for index in 0..FOREST {
-        let terms = rows[index / LANES].map(|entry| secret[usize::from(entry) * LANES + index % LANES]);
-        assert_eq!(output[index], noise[index] + terms.into_iter().sum());
-    }
+fn random_buffer(length: usize, seed: u64) -> Buffer {
+    let mut buffer = Buffer::zeroed(length);
+    buffer.fill_with(blocks(seed));
+    buffer
 }
 
 #[test]
-fn the_weighted_sum_gives_each_leaf_a_weight_of_its_own() {
-    let (leaves, mut sum) = (random(FOREST, 14), WeightedSum::new(Gf128::ONE));
+fn encoding_adds_ten_entries_of_the_secret_to_the_noise_on_both_paths() {
+    let (secret, noise) = (random_buffer(SECRET.len(), 12), random(FOREST, 13));
+    let mut matrix = Matrix::new(Gf128::ONE);
+    let rows = *matrix.rows(3);
+    assert_ne!(&rows, matrix.rows(4));
+    on_both_paths(|| {
+        let mut output = random_buffer(FOREST, 13);
+        Secret::new(&secret).encode(&rows, output.rows_mut());
+        for index in 0..FOREST {
+            let terms = rows[index / LANES].map(|entry| secret[usize::from(entry) * LANES + index % LANES]);
+            assert_eq!(output[index], noise[index] + terms.into_iter().sum());
+        }
+    });
+}
+
+#[test]
+fn the_weighted_sum_gives_each_leaf_a_weight_of_its_own_on_both_paths() {
+    let (leaves, weights) = (random(FOREST, 14), Weights::new(Gf128::ONE));
     let mut distinct = std::collections::HashSet::new();
     for forest in 0..2 {
-        for (row, lanes) in cast_slice(&leaves).iter().enumerate() {
-            sum.add_row(Portable, row, lanes);
-        }
-        assert_eq!(sum.finish(forest), (0..FOREST).map(|leaf| sum.weight(forest, leaf) * leaves[leaf]).sum());
-        distinct.extend((0..FOREST).map(|leaf| sum.weight(forest, leaf).to_u128()));
+        let expected = (0..FOREST).map(|leaf| weights.weight(forest, leaf) * leaves[leaf]).sum();
+        on_both_paths(|| assert_eq!(weights.weigh(forest, &mut random_buffer(FOREST, 14)), expected));
+        distinct.extend((0..FOREST).map(|leaf| weights.weight(forest, leaf).to_u128()));
     }
     assert_eq!(distinct.len(), 2 * FOREST);
 }

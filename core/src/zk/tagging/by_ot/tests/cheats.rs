@@ -9,7 +9,7 @@ use crate::zk::tagging::by_ot::full::FullTrees;
 use crate::zk::vole::batch::{MASK, Public, SECRET, holes, path};
 use crate::zk::vole::ggm::{Corrections, DEPTH};
 use crate::zk::vole::row::LANES;
-use crate::zk::vole::weights::WeightedSum;
+use crate::zk::vole::weights::Weights;
 
 const CHECK: &str = "single-point consistency check";
 const FORESTS: Range<usize> = 0..11;
@@ -109,7 +109,7 @@ fn a_prover_that_lies_about_its_holes_gets_only_a_hash_of_what_would_give_delta(
         |wire| wire.send(cast_slice(&[Gf128::ZERO, Gf128::ONE]).to_vec()).and_then(|()| wire.receive()),
         |wire| trees.answer_request(wire).unwrap(),
     );
-    let (mut leaves, weights) = (Buffer::zeroed(FORESTS.end * FOREST), WeightedSum::new(Gf128::ZERO));
+    let (mut leaves, weights) = (Buffer::zeroed(FORESTS.end * FOREST), Weights::new(Gf128::ZERO));
     trees.expand(FORESTS, &mut leaves);
     let terms = leaves.iter().enumerate().map(|(at, &leaf)| weights.weight(at / FOREST, at % FOREST) * leaf);
     assert_eq!(*response.unwrap(), Public::new(&SEED, 0).digest(mask + delta + terms.sum()));
@@ -152,7 +152,7 @@ fn a_verifier_gets_fresh_weights_and_the_holes_only_under_the_mask() {
         );
         let [challenge, masked]: [Gf128; 2] = pod_read_unaligned(&request.unwrap());
         let mask = Gf128::new(MASK.rev().fold(0, |mask, index| mask << 1 | u128::from(bit(&bits, index))));
-        let weights = WeightedSum::new(challenge);
+        let weights = Weights::new(challenge);
         let weight = |forest, lane| weights.weight(forest, holes(&bits, forest)[lane] * LANES + lane);
         let sum = FORESTS.flat_map(|forest| (0..LANES).map(move |lane| weight(forest, lane))).sum();
         assert_eq!(masked, mask + sum);

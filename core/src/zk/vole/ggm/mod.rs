@@ -5,6 +5,9 @@
 //! its path takes the hashed child at level l. The prover's nodes equal the verifier's except at one secret
 //! place on each level, the hole, where they differ by Δ.
 
+#[cfg(target_arch = "x86_64")]
+mod aes_ni;
+
 use std::array::from_fn;
 
 use bytemuck::cast_slice_mut;
@@ -66,6 +69,10 @@ pub fn expand_punctured(
 /// H(x) = AES(σ(x)) + σ(x) is circular correlation robust (Guo, Katz, Wang and Yu, S&P 2020).
 fn grow(key: Gf128, nodes: &mut [Row]) -> Row {
     let (parents, hashes) = nodes.split_at_mut(nodes.len() / 2);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sum) = aes_ni::grow(key, parents, hashes) {
+        return sum;
+    }
     Cipher::with_public_key(key, |cipher| {
         vectorised(
             #[inline(always)]
