@@ -13,7 +13,7 @@ pub use prover::{PreparedProof, StoredProofError, prove};
 pub use submission::{Input, Submission};
 pub use verifier::{Verified, VerifyError, verify_in};
 
-use crate::circuit::{self, Instance};
+use crate::circuit::Instance;
 pub use crate::circuit::{Padding, Sizes};
 pub use crate::v1::protocol::{VERSION, cost, verify};
 pub use crate::version::Version;
@@ -21,7 +21,5 @@ use crate::zk::backend::Counter;
 
 /// What a run of this instance will commit and check.
 pub(crate) fn cost_in(version: Version, instance: &Instance) -> crate::zk::Result<Counter> {
-    let mut counter = Counter::default();
-    circuit::run_in(version, &mut counter, instance)?;
-    Ok(counter)
+    Ok(crate::v1::circuit::cost(version, instance))
 }

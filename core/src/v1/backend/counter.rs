@@ -48,6 +48,11 @@ impl Counter {
         Self::default()
     }
 
+    /// The counts of a whole run, known without running it.
+    pub(crate) fn of(taped_bits: u64, supplied_bits: u64, constraints: u64) -> Self {
+        Self { taped_bits, supplied_bits, constraints, stage: Stage::Supplied }
+    }
+
     /// The bits committed before the challenge: the length of the tape.
     pub fn taped_bits(&self) -> u64 {
         self.taped_bits

@@ -32,20 +32,21 @@ impl<B: Backend> Circuit<'_, B> {
         };
         let classes: Vec<TermId> = names(Which::Left).chain(names(Which::Right)).collect();
 
-        let mut table =
-            Zeroizing::new(vec![B::Bit::default(); classes.len() * self.instance.sizes.letters as usize]);
+        // The prover chose the sizes, so the table grows only as its columns arrive.
+        let mut table = Vec::new();
         let letter_count = self.columns(&mut table, classes.len())?;
         self.intervals(&classes)?;
         for (position, &name) in classes.iter().enumerate() {
-            self.cells(name, table[position..].iter().step_by(classes.len()).copied())?;
+            self.cells(name, table.iter().map(|column| column[position]))?;
         }
         Ok(letter_count)
     }
 
-    fn columns(&mut self, table: &mut [B::Bit], classes: usize) -> Result<B::Wire> {
+    fn columns(&mut self, table: &mut Vec<Zeroizing<Vec<B::Bit>>>, classes: usize) -> Result<B::Wire> {
         let mut letter_count = B::Wire::default();
         let mut before_is_used = self.b.bit(true);
-        for (letter, column) in (0..).map(Letter).zip(table.chunks_exact_mut(classes)) {
+        for letter in (0..self.instance.sizes.letters).map(Letter) {
+            let mut column = Zeroizing::new(vec![B::Bit::default(); classes]);
             // The last column is always spare, so that n itself fits in a letter's bits.
             if letter.next().0 < self.instance.sizes.letters {
                 let is_used = self.secret_bit(|witness| letter < witness.proof.alphabet.letter_count)?;
@@ -53,7 +54,7 @@ impl<B: Backend> Circuit<'_, B> {
                 before_is_used = is_used;
                 let change = Gf128::new((letter.0 ^ letter.next().0).into());
                 letter_count = letter_count + self.b.scale(self.b.pack(&[is_used]), change);
-                self.commit_column(column, letter)?;
+                self.commit_column(&mut column, letter)?;
                 for word in column.chunks(Column::WORD_BITS) {
                     self.b.assert_zero_if(SPARE_COLUMN_ZERO, self.not(is_used), self.b.pack(word));
                 }
@@ -62,6 +63,7 @@ impl<B: Backend> Circuit<'_, B> {
                 let row = self.column_row(self.number(letter.0.into()), index, word);
                 self.deferred.columns.insert(self.b, row);
             }
+            table.push(column);
         }
         Ok(letter_count)
     }

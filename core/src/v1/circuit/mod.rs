@@ -6,6 +6,7 @@
 
 mod alphabet;
 mod category;
+mod cost;
 mod layout;
 mod released;
 mod side;
@@ -14,6 +15,7 @@ mod step;
 mod terms;
 mod walk;
 
+pub(crate) use cost::cost;
 pub use released::{commit_and_check, run};
 
 use self::layout::Layout;

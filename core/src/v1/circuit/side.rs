@@ -10,7 +10,7 @@ use crate::pattern::NodeId;
 use crate::statement::{Claim, Opening, Shape, Which};
 use crate::v1::backend::{Backend, Check};
 use crate::v1::gadgets::sha256::assert_digest;
-use crate::v1::gadgets::{assert_at_most_if, assert_less_if, assert_successor_if};
+use crate::v1::gadgets::{Store, assert_at_most_if, assert_less_if, assert_successor_if};
 use crate::zk::{Phase, Result};
 
 const COMMITMENT: Check = Check::new("the rows hash to the commitment");
@@ -91,6 +91,11 @@ impl<'a, Bit: Copy> Body<'a, Bit> {
     }
 }
 
+/// How many bits of a hidden side are committed.
+pub(super) fn hidden_bits(shape: Shape) -> usize {
+    SALT_BITS + Body::<()>::width(shape)
+}
+
 impl<B: Backend> Circuit<'_, B> {
     /// Adds one side's nodes to the memory and its ranges to the boundaries, and returns its root.
     pub(super) fn side(&mut self, which: Which) -> Result<B::Wire> {
@@ -132,8 +137,9 @@ impl<B: Backend> Circuit<'_, B> {
     }
 
     fn salt_and_body(&mut self, which: Which, shape: Shape) -> Result<Zeroizing<Vec<B::Bit>>> {
-        let mut bits = Zeroizing::new(vec![B::Bit::default(); SALT_BITS + 8 * shape.body_bytes()]);
+        let zeros = || Zeroizing::new(vec![B::Bit::default(); SALT_BITS + 8 * shape.body_bytes()]);
         if let KnownSide::Open(encoding) = self.instance.side(which) {
+            let mut bits = zeros();
             let bytes = encoding.to_bytes();
             let values = bytes.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1));
             bits[SALT_BITS..].iter_mut().zip(values).for_each(|(bit, value)| *bit = self.b.bit(value));
@@ -143,10 +149,15 @@ impl<B: Backend> Circuit<'_, B> {
             [witness.salt(which).as_slice(), &witness.proof.problem.side(which).to_bytes()].concat()
         };
         let bytes = Zeroizing::new(self.witness.map(secret).unwrap_or_default());
-        let meaningful = SALT_BITS + Body::<B::Bit>::width(shape);
-        for (position, byte) in bits[..meaningful].chunks_mut(8).enumerate() {
-            self.b.commit(byte, || bytes.get(position).copied().unwrap_or(0).into())?;
+        // The prover chose the shape, so memory is taken only as its bits arrive.
+        let (mut committed, mut byte) = (Store::new(), Zeroizing::new([B::Bit::default(); 8]));
+        for start in (0..hidden_bits(shape)).step_by(8) {
+            let byte = &mut byte[..(hidden_bits(shape) - start).min(8)];
+            self.b.commit(byte, || bytes.get(start / 8).copied().unwrap_or(0).into())?;
+            byte.iter().for_each(|&bit| committed.push(bit));
         }
+        let mut bits = zeros();
+        bits.iter_mut().zip(committed.iter()).for_each(|(bit, committed)| *bit = committed);
         Ok(bits)
     }
 

@@ -5,7 +5,7 @@ use crate::zk::Result;
 use crate::zk::field::Gf128;
 
 /// A constraint's cost grows with the square of its links, and each cut costs one committed carry.
-const LINKS_PER_CARRY: usize = 6;
+pub(crate) const LINKS_PER_CARRY: usize = 6;
 
 /// Fills `out` with the public number `value`.
 #[inline]

@@ -1,11 +1,11 @@
-//! Wires that wait for the challenge.
+//! Bits and wires that wait for their use.
 
 use zeroize::Zeroize;
 
 const CHUNK: usize = 1024;
 
 /// A list that never moves its items, so that growing copies nothing and dropping wipes everything.
-pub(super) struct Store<T: Zeroize> {
+pub(crate) struct Store<T: Zeroize> {
     chunks: Vec<Vec<T>>,
 }
 
