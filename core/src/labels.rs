@@ -39,6 +39,6 @@ pub const STORED_PROOF: &str = "crepe v1 stored proof checksum";
 pub(crate) fn stored_proof(version: Version) -> &'static str {
     match version {
         Version::V1 => STORED_PROOF,
-        Version::V2 => "crepe v2 stored proof checksum",
+        Version::V2 => "crepe v2 stored tape checksum",
     }
 }

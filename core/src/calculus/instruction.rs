@@ -71,7 +71,8 @@ pub struct Instruction {
 }
 
 impl Instruction {
-    pub(super) fn compile(declaration: &Declaration) -> Self {
+    /// Also returns where each variable first stands.
+    pub(super) fn compile(declaration: &Declaration) -> (Self, Vec<Spot>) {
         let mut compiler = Compiler::default();
         let premises: Vec<Expr> = declaration.premises.iter().map(|text| parse(text)).collect();
         let mut given = 0..;
@@ -121,6 +122,7 @@ struct Compiler {
     unexpanded: std::collections::VecDeque<Expr>,
     successors: Vec<(Spot, Expr)>,
     concluded: Vec<Field>,
+    variables: Vec<Spot>,
 }
 
 impl Compiler {
@@ -209,6 +211,9 @@ impl Compiler {
             Place::Walk(_) => {}
         }
         for (&field, value) in fields.iter().zip(values) {
+            if value.head == "I" {
+                self.variables.extend([(place, Field::Lo), (place, Field::Hi)]);
+            }
             match (value.head, place) {
                 ("I", Place::Read(slot)) => self.instruction.constraints.push(Constraint::Covers(slot)),
                 ("I", _) => self.concluded.extend([Field::Lo, Field::Hi]),
@@ -233,12 +238,14 @@ impl Compiler {
             "left" => Operand::GoalLeft,
             "right" => Operand::GoalRight,
             "+" if value.arguments[1].head == "1" => {
+                self.variables.push(spot);
                 return self.successors.push((spot, value.arguments[0].clone()));
             }
             _ => match self.first.get(value) {
                 Some(&first) => Operand::Spot(first),
                 None => {
                     self.first.insert(value.clone(), spot);
+                    self.variables.push(spot);
                     return self.unexpanded.extend((!value.arguments.is_empty()).then(|| value.clone()));
                 }
             },
@@ -252,12 +259,12 @@ impl Compiler {
         tag == Tag::String || tag.names_string() && field == Field::X
     }
 
-    fn finish(mut self) -> Instruction {
+    fn finish(mut self) -> (Instruction, Vec<Spot>) {
         let constraints = &mut self.instruction.constraints;
         constraints
             .extend(self.successors.iter().map(|(spot, of)| Constraint::Follows(*spot, self.first[of])));
         let unused = Field::ALL.into_iter().filter(|field| !self.concluded.contains(field));
         constraints.extend(unused.map(Constraint::Unused));
-        self.instruction
+        (self.instruction, self.variables)
     }
 }

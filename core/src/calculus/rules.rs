@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use super::instruction::Instruction;
+use super::instruction::{Instruction, Spot};
 use crate::version::Version;
 
 /// The steps that hide among each other under grouped multiplexing.
@@ -243,8 +243,17 @@ impl Inference {
 
     /// The reads and constraints that check a step of this rule.
     pub fn instruction(self) -> &'static Instruction {
-        static INSTRUCTIONS: LazyLock<Vec<Instruction>> =
+        &self.compiled().0
+    }
+
+    /// Where each variable first stands. A subterm's name is a variable, and so is each end of a run of letters.
+    pub(crate) fn variables(self) -> &'static [Spot] {
+        &self.compiled().1
+    }
+
+    fn compiled(self) -> &'static (Instruction, Vec<Spot>) {
+        static COMPILED: LazyLock<Vec<(Instruction, Vec<Spot>)>> =
             LazyLock::new(|| DECLARATIONS.iter().map(Instruction::compile).collect());
-        &INSTRUCTIONS[self as usize]
+        &COMPILED[self as usize]
     }
 }

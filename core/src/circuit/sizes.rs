@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::calculus::{Calculus, Multiplex};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::statement::{Shape, ShapeError};
-use crate::tables::{AnyRule, Placement, Proof};
-use crate::v1;
+use crate::tables::{AnyRule, Column, Placement, Proof};
 use crate::version::Version;
 
 /// The least sizes that the owner wants the verifier to see. A zero leaves that size to its bucket.
@@ -166,7 +165,7 @@ impl Sizes {
         }
         limits.admit(Limit::MemoryMib, self.memory_bytes_in(version).div_ceil(1 << 20))?;
 
-        if v1::circuit::sizes::rows_fit(version, self) { Ok(()) } else { Err(SizesError::Unsupported) }
+        if (version.scheme().fits)(self) { Ok(()) } else { Err(SizesError::Unsupported) }
     }
 
     pub fn placement(&self) -> Placement {
@@ -178,8 +177,13 @@ impl Sizes {
         self.steps.iter().map(|&count| u64::from(count)).sum::<u64>() + 2
     }
 
+    /// The words in one column of the class × letter table.
+    pub(crate) fn column_words(&self) -> usize {
+        self.placement().class_count().div_ceil(Column::WORD_BITS)
+    }
+
     /// An upper estimate of the memory that either party needs to check a proof of these sizes.
     pub fn memory_bytes_in(&self, version: Version) -> u64 {
-        v1::circuit::sizes::memory_bytes(version, self)
+        (version.scheme().memory_bytes)(self)
     }
 }

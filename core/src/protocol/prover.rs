@@ -6,15 +6,13 @@ use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use super::verifier::{instance, known_side};
-use super::{Version, cost_in, hello};
-use crate::circuit::{self, Instance, KnownSide, Secrets, Sizes};
+use super::{Version, hello};
+use crate::circuit::{Instance, KnownSide, Secrets, Sizes};
 use crate::labels;
 use crate::limits::Limits;
 use crate::statement::{Statement, Which};
-use crate::zk::backend::{Clear, Recorder, Tape};
 use crate::zk::field::Gf128;
-use crate::zk::quicksilver::Prover;
-use crate::zk::{self, Channel};
+use crate::zk::{self, Channel, Tape};
 
 /// Every bit that the prover will commit before the challenge. A run replays it, so the run's timing and
 /// memory accesses say nothing of the proof.
@@ -59,22 +57,13 @@ impl PreparedProof {
         instance: Instance,
         witness: &Secrets,
     ) -> Self {
-        let mut recorder = Recorder::new();
-        circuit::commit_and_check_in(version, &mut recorder, &instance, Some(witness))
-            .expect("the recorder has no peer to fail it");
-        Self {
-            version,
-            statement,
-            instance,
-            tape: recorder.into_tape(),
-            step_count: witness.proof.step_count() as u64,
-        }
+        let tape = (version.scheme().record)(&instance, witness).expect("recording has no peer to fail it");
+        Self { version, statement, instance, tape, step_count: witness.proof.step_count() as u64 }
     }
 
     /// A run hides only a witness that is true: the verifier could learn from how a false one fails.
     pub(crate) fn satisfies_circuit(&self) -> bool {
-        let mut clear = Clear::new(&self.tape, Gf128::new(rand::random()));
-        circuit::run_in(self.version, &mut clear, &self.instance).is_ok() && clear.failures().is_empty()
+        (self.version.scheme().is_satisfied)(&self.instance, &self.tape, Gf128::new(rand::random()))
     }
 
     /// The protocol that it runs in.
@@ -102,7 +91,7 @@ impl PreparedProof {
 
     /// How many bits a run commits, and how many constraints it checks.
     pub fn cost(&self) -> zk::Result<zk::backend::Counter> {
-        cost_in(self.version, &self.instance)
+        Ok((self.version.scheme().cost)(&self.instance))
     }
 
     /// The protocol version, the header's length, the header as JSON, the tape, and a checksum.
@@ -162,17 +151,6 @@ impl fmt::Debug for PreparedProof {
 
 /// Convinces the verifier at the other end of `channel`. Whether it fails depends on no secret.
 pub fn prove(channel: &mut dyn Channel, proof: &PreparedProof) -> zk::Result<()> {
-    prove_on(channel, proof, |prover| circuit::run_in(proof.version, prover, &proof.instance))
-}
-
-/// A run in which `evaluate` takes the prover through the circuit.
-pub(crate) fn prove_on(
-    channel: &mut dyn Channel,
-    proof: &PreparedProof,
-    evaluate: impl FnOnce(&mut Prover) -> zk::Result<()>,
-) -> zk::Result<()> {
     hello::send(proof.version, channel, &proof.statement, proof.sizes())?;
-    let mut prover = Prover::start(channel, &proof.tape, &proof.cost()?)?;
-    evaluate(&mut prover)?;
-    prover.finish()
+    (proof.version.scheme().prove)(channel, &proof.instance, &proof.tape)
 }

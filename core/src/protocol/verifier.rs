@@ -1,11 +1,10 @@
 //! The verifier's side of a run.
 
-use super::{Version, cost_in, hello};
-use crate::circuit::{self, Instance, KnownSide, Sizes, SizesError};
+use super::{Version, hello};
+use crate::circuit::{Instance, KnownSide, Sizes, SizesError};
 use crate::limits::{LimitExceeded, Limits};
 use crate::pattern::PatternError;
 use crate::statement::{Encoding, Side, Statement, Which};
-use crate::zk::quicksilver::Verifier;
 use crate::zk::{self, Channel};
 
 /// Evidence that this verifier has checked a proof of a statement. Only [`verify_in`] makes one.
@@ -87,8 +86,6 @@ pub fn verify_in(
             SizesError::Limit(limit) => VerifyError::Limit(limit),
             SizesError::Unsupported => zk::Error::Malformed("announcement of sizes").into(),
         })?;
-    let mut verifier = Verifier::start(channel, &cost_in(version, &instance)?)?;
-    circuit::run_in(version, &mut verifier, &instance)?;
-    verifier.finish()?;
+    (version.scheme().verify)(channel, &instance)?;
     Ok(Verified { version, statement: statement.clone(), sizes: instance.sizes })
 }

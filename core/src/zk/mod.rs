@@ -7,11 +7,14 @@ pub(crate) mod check;
 pub(crate) mod cores;
 mod error;
 pub mod field;
+pub(crate) mod parts;
+pub(crate) mod party;
 pub(crate) mod sha256;
 pub(crate) mod tagging;
 pub mod tally;
 pub(crate) mod tape;
 pub mod vole;
+pub(crate) mod wires;
 
 pub use channel::{Channel, MAX_MESSAGE_BYTES, MemoryChannel, Phase};
 pub(crate) use check::{Check, MAX_DEGREE};

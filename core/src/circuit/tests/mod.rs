@@ -7,7 +7,7 @@ mod rules;
 
 use std::collections::BTreeSet;
 
-use super::{Instance, KnownSide, Padding, Secrets, Sizes, Witness, commit_and_check_in};
+use super::{Instance, KnownSide, Padding, Secrets, Sizes, Witness};
 use crate::calculus::{Calculus, Inference, Multiplex, Row, TermId};
 use crate::generator::{Verdict, derive, derive_by_inclusion};
 use crate::limits::{Budget, Limits};
@@ -15,6 +15,7 @@ use crate::pattern::{ReadOptions, parse};
 use crate::protocol::{PreparedProof, VerifyError, Version, prove, verify_in};
 use crate::statement::{Claim, Encoding, Opening, Side, Statement, Which};
 use crate::tables::{Derivation, Premise, Problem, Step, StepId, StepRows};
+use crate::v1::circuit::{commit, run};
 use crate::zk::backend::{Backend, Cheat, Check, Clear, Recorder, Tape};
 use crate::zk::field::Gf128;
 use crate::zk::quicksilver::ideal::{Circuit, Run};
@@ -64,7 +65,7 @@ struct Case {
 impl Case {
     fn hidden(problem: &Problem, calculus: Calculus) -> Self {
         let proof = holds(derive(problem, calculus, Version::V1, &Budget::new(Limits::default())).unwrap());
-        Self { proof, version: Version::NEWEST, public: [None; 2], multiplex: Multiplex::Full }
+        Self { proof, version: Version::V1, public: [None; 2], multiplex: Multiplex::Full }
     }
 
     fn open(left: &'static str, right: &'static str, calculus: Calculus) -> Self {
@@ -147,13 +148,7 @@ impl Case {
         rearrange(&mut witness);
         let instance = Instance { claim, left: known_left, right: known_right, sizes };
         let mut recorder = Recorder::new();
-        commit_and_check_in(
-            self.version,
-            &mut Cheat::new(&mut recorder).flipping(flips),
-            &instance,
-            Some(&witness),
-        )
-        .unwrap();
+        commit(&mut Cheat::new(&mut recorder).flipping(flips), &instance, Some(&witness)).unwrap();
         Attempt(PreparedProof {
             version: self.version,
             statement: Statement { claim, left, right },
@@ -166,7 +161,7 @@ impl Case {
 
 impl Circuit for PreparedProof {
     fn run<B: Backend>(&self, b: &mut B) -> zk::Result<()> {
-        super::run_in(self.version, b, &self.instance)
+        run(b, &self.instance)
     }
 }
 

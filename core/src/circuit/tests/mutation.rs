@@ -9,10 +9,9 @@ use rand::{RngExt, SeedableRng};
 use super::{Case, both_calculi, encode, is_thorough, problem};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Row, Tag, TermId};
-use crate::protocol::prove_on;
 use crate::statement::{Claim, Encoding, NodeKind};
 use crate::tables::{Column, Derivation, Premise, Problem, Step, StepId};
-use crate::zk::backend::Cheat;
+use crate::zk::quicksilver::ideal::Run;
 
 /// Where in `text` a match of node `id` that starts at `start` can end, as a bit set. It shares no code
 /// with the calculus.
@@ -312,15 +311,8 @@ fn every_changed_product_is_caught() {
         let products = attempt.0.cost().unwrap().supplied_bits() as usize / 128;
         let every = if is_thorough() { 1 } else { 17 };
         for product in (0..products).step_by(every) {
-            assert!(!attempt.is_accepted_from(|channel| {
-                prove_on(channel, &attempt.0, |prover| {
-                    super::super::run_in(
-                        attempt.0.version,
-                        &mut Cheat::new(prover).altering_product(product),
-                        &attempt.0.instance,
-                    )
-                })
-            }));
+            let run = Run { altered_product: Some(product), ..Run::default() };
+            assert!(run.verdict(&attempt.0, attempt.tape()).is_err());
         }
         println!("{calculus:?}: every {every} of {products} products changed");
     });

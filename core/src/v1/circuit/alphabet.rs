@@ -9,18 +9,14 @@ use zeroize::Zeroizing;
 use super::Circuit;
 use super::side::CHAR_BITS;
 use crate::calculus::{Calculus, Field, Letter, Row, Tag, TermId};
+use crate::circuit::checks::{INTERVALS_SORTED, LETTERS_FIRST, RUN_END, SPARE_COLUMN_ZERO};
 use crate::pattern::CharIndex;
 use crate::statement::Which;
 use crate::tables::{Column, Interval};
-use crate::v1::backend::{Backend, Check};
+use crate::v1::backend::Backend;
 use crate::v1::gadgets::assert_at_most_if;
 use crate::zk::field::Gf128;
 use crate::zk::{Phase, Result};
-
-const LETTERS_FIRST: Check = Check::new("the letters below n come first");
-const SPARE_COLUMN_ZERO: Check = Check::new("a column from n up is zero");
-const INTERVALS_SORTED: Check = Check::new("intervals are sorted");
-const RUN_END: Check = Check::new("a cell's run ends where its class changes");
 
 impl<B: Backend> Circuit<'_, B> {
     /// Adds the class × letter table to the memory, and returns n.

@@ -225,34 +225,29 @@ impl Category {
     }
 
     /// The categories in checking order, each with its number of steps. Assume and the contradiction occur once.
-    pub fn schedule(version: Version, sizes: &Sizes) -> impl Iterator<Item = (&'static Self, u32)> {
-        static COMPILED: [[[OnceLock<Vec<Category>>; 3]; 2]; Version::ALL.len()] =
-            [const { [const { [const { OnceLock::new() }; 3] }; 2] }; Version::ALL.len()];
+    pub fn schedule(sizes: &Sizes) -> impl Iterator<Item = (&'static Self, u32)> {
+        static COMPILED: [[OnceLock<Vec<Category>>; 3]; 2] = [const { [const { OnceLock::new() }; 3] }; 2];
         let (calculus, multiplex): (Calculus, Multiplex) = (sizes.calculus, sizes.multiplex);
-        let categories =
-            COMPILED[version as usize - 1][calculus as usize][multiplex as usize].get_or_init(|| {
-                let name = match calculus {
-                    Calculus::Graph => "a step fits its graph rule",
-                    Calculus::Paper => "a step fits its rule of the paper",
-                };
-                let padded =
-                    |rules: Vec<Inference>| Self::new(name, [rules, vec![Inference::Pad]].concat(), calculus);
-                let first = Self::new(
-                    "the first step assumes the statement false",
-                    vec![Inference::Assume],
-                    calculus,
-                );
-                let last = Self::new(
-                    "the last step is a contradiction",
-                    vec![calculus.contradiction().into()],
-                    calculus,
-                );
-                [first]
-                    .into_iter()
-                    .chain(calculus.categories_in(version, multiplex).into_iter().map(padded))
-                    .chain([last])
-                    .collect()
-            });
+        let categories = COMPILED[calculus as usize][multiplex as usize].get_or_init(|| {
+            let name = match calculus {
+                Calculus::Graph => "a step fits its graph rule",
+                Calculus::Paper => "a step fits its rule of the paper",
+            };
+            let padded =
+                |rules: Vec<Inference>| Self::new(name, [rules, vec![Inference::Pad]].concat(), calculus);
+            let first =
+                Self::new("the first step assumes the statement false", vec![Inference::Assume], calculus);
+            let last = Self::new(
+                "the last step is a contradiction",
+                vec![calculus.contradiction().into()],
+                calculus,
+            );
+            [first]
+                .into_iter()
+                .chain(calculus.categories_in(Version::V1, multiplex).into_iter().map(padded))
+                .chain([last])
+                .collect()
+        });
         categories.iter().zip([1].into_iter().chain(sizes.steps.iter().copied()).chain([1]))
     }
 }

@@ -9,13 +9,12 @@ use std::ops::{Add, Mul};
 use super::category::Category;
 use super::layout::Layout;
 use super::side::{CHAR_BITS, hidden_bits};
-use super::sizes::{column_reads, column_words, fact_reads};
+use super::sizes::{column_reads, fact_reads};
 use crate::calculus::{Calculus, Field, Multiplex, Tag};
 use crate::circuit::{Instance, KnownSide, Sizes};
 use crate::statement::{Claim, Shape, Which};
 use crate::v1::backend::{Counter, MAX_DEGREE};
 use crate::v1::gadgets::{LINKS_PER_CARRY, counter_bits};
-use crate::version::Version;
 
 const SHA256_GATES: usize = 22_696;
 
@@ -78,11 +77,11 @@ fn only_if(condition: bool, cost: Cost) -> Cost {
 }
 
 /// What a run of `instance` commits and checks.
-pub(crate) fn cost(version: Version, instance: &Instance) -> Counter {
+pub(crate) fn cost(instance: &Instance) -> Counter {
     let sizes = &instance.sizes;
     let layout = Layout::of(sizes);
-    let steps = Category::schedule(version, sizes)
-        .map(|(category, count)| step(category, sizes, layout) * count.into());
+    let steps =
+        Category::schedule(sizes).map(|(category, count)| step(category, sizes, layout) * count.into());
     let taped = ROW * 2
         + side(instance, Which::Left)
         + side(instance, Which::Right)
@@ -95,8 +94,8 @@ pub(crate) fn cost(version: Version, instance: &Instance) -> Counter {
         + product(0, (u64::from(sizes.intervals) + 1) * classes);
     let step_ids = only_if(sizes.multiplex != Multiplex::Full, product(sizes.step_total(), 0) * 2);
     let all = taped
-        + memory(taped.rows, fact_reads(version, sizes))
-        + memory(u64::from(sizes.letters) * column_words(sizes) as u64, column_reads(sizes))
+        + memory(taped.rows, fact_reads(sizes))
+        + memory(u64::from(sizes.letters) * sizes.column_words() as u64, column_reads(sizes))
         + (boundaries + step_ids + constraints(2));
     Counter::of(all.taped_bits, 128 * all.supplied_elements, all.constraints)
 }
@@ -130,7 +129,7 @@ fn one_string(shape: Shape) -> Cost {
 
 fn alphabet(sizes: &Sizes, layout: Layout) -> Cost {
     let classes = sizes.placement().class_count();
-    let column = bits(1 + classes) + constraints(1 + column_words(sizes));
+    let column = bits(1 + classes) + constraints(1 + sizes.column_words());
     let run_end = only_if(sizes.calculus == Calculus::Graph, bits(layout.letter_bits) + constraints(2));
     let interval = compare(CHAR_BITS) + bits(layout.letter_bits + classes);
     (column + (ROW + run_end) * classes as u64) * (sizes.letters - 1).into()

@@ -1,80 +1,26 @@
-//! Where each field lies in a packed row. Every width is the least that the public sizes allow.
-//!
-//! From the least significant bit: tag, a, b, x, a letter, step id. No row of the graph calculus has both an
-//! `x` and letters, so there `lo` and `hi` share the bits of `x`. The paper's calculus has no `hi`.
+//! In protocol 1, a packed row ends with the id of the step that concluded it.
 
 use std::ops::Range;
 
-use super::Sizes;
-use super::sizes::column_words;
-use crate::calculus::{Calculus, Field, Row, Tag};
-use crate::tables::Column;
-
-#[derive(Clone, Copy)]
-pub struct Layout {
-    /// A pointer into the term table, whose size is a power of two, cannot be out of range.
-    pub pointer_bits: usize,
-    pub letter_bits: usize,
-    pub id_bits: usize,
-    word_index_bits: usize,
-    calculus: Calculus,
-}
-
-fn bits_to_hold(largest: u64) -> usize {
-    (u64::BITS - largest.leading_zeros()) as usize
-}
+use crate::calculus::{Field, Row};
+pub use crate::circuit::layout::Layout;
+use crate::circuit::layout::placed;
 
 impl Layout {
-    pub fn of(sizes: &Sizes) -> Self {
-        Self {
-            pointer_bits: sizes.terms.ilog2() as usize,
-            letter_bits: sizes.letters.ilog2() as usize,
-            id_bits: bits_to_hold(sizes.step_total()),
-            word_index_bits: bits_to_hold(column_words(sizes) as u64),
-            calculus: sizes.calculus,
-        }
-    }
-
-    pub fn bits_of(self, field: Field) -> Range<usize> {
-        let (pointer, letter) = (self.pointer_bits, self.letter_bits);
-        let x = Tag::BITS + 2 * pointer;
-        let (start, width) = match (field, self.calculus) {
-            (Field::A, _) => (Tag::BITS, pointer),
-            (Field::B, _) => (Tag::BITS + pointer, pointer),
-            (Field::X, Calculus::Graph) => (x, pointer.max(2 * letter)),
-            (Field::Lo, Calculus::Graph) => (x, letter),
-            (Field::Hi, Calculus::Graph) => (x + letter, letter),
-            (Field::X, Calculus::Paper) => (x, pointer),
-            (Field::Lo, Calculus::Paper) => (x + pointer, letter),
-            (Field::Hi, Calculus::Paper) => (x + pointer + letter, 0),
-        };
-        start..start + width
-    }
-
     /// The bits of `x` that letters leave unused when they share it.
-    pub fn spare_bits(self) -> Range<usize> {
+    pub(super) fn spare_bits(self) -> Range<usize> {
         self.bits_of(Field::Hi).end..self.id_start()
     }
 
-    pub fn id_start(self) -> usize {
-        self.bits_of(Field::X).end.max(self.bits_of(Field::Lo).end)
+    pub(super) fn id_start(self) -> usize {
+        self.row_bits()
     }
 
-    pub fn row_bits(self) -> usize {
+    pub(super) fn id_end(self) -> usize {
         self.id_start() + self.id_bits
     }
 
-    /// A row of the second memory: one word of a column, its letter, and its position in the column.
-    pub fn column_row_bits(self) -> usize {
-        Column::WORD_BITS + self.letter_bits + self.word_index_bits
-    }
-
-    /// Each field is cut to its width.
-    pub fn pack(self, row: Row, id: u32) -> u128 {
-        let cut =
-            |value: u32, bits: Range<usize>| (u128::from(value) & ((1 << bits.len()) - 1)) << bits.start;
-        let fields =
-            Field::ALL.into_iter().fold(0, |packed, field| packed | cut(row[field], self.bits_of(field)));
-        row.tag as u128 | fields | cut(id, self.id_start()..self.row_bits())
+    pub(super) fn pack_with_id(self, row: Row, id: u32) -> u128 {
+        self.pack(row) | placed(id, self.id_start()..self.id_end())
     }
 }

@@ -16,21 +16,20 @@ mod terms;
 mod walk;
 
 pub(crate) use cost::cost;
-pub use released::{commit_and_check, run};
+pub use released::commit_and_check;
 
 use self::layout::Layout;
 use self::sizes::{column_reads, fact_reads};
 use crate::calculus::{Field, Row, Tag};
+use crate::circuit::checks::{BOUNDARIES, COLUMNS, FACTS};
 use crate::circuit::{Instance, KnownSide, Secrets, Sizes};
 use crate::statement::{Claim, Which};
 use crate::v1::backend::{Backend, Check};
 use crate::v1::gadgets::{Memory, Multiset, constant_bits, verify_all};
-use crate::version::Version;
 use crate::zk::field::Gf128;
 use crate::zk::{Phase, Result};
 
 const STEP_IDS: Check = Check::new("step ids are a permutation");
-const BOUNDARIES: Check = Check::new("the table changes exactly at each class's boundaries");
 
 /// The checks that must wait for a challenge drawn after everything is committed.
 pub struct Deferred<B: Backend> {
@@ -50,7 +49,6 @@ struct Globals<W> {
 
 struct Circuit<'a, B: Backend> {
     b: &'a mut B,
-    version: Version,
     instance: &'a Instance,
     layout: Layout,
     /// Only the back end that records the prover's tape has one.
@@ -58,17 +56,16 @@ struct Circuit<'a, B: Backend> {
     deferred: Deferred<B>,
 }
 
-/// Runs the whole circuit on a back end that has the prover's tape, or needs none.
-pub(crate) fn run_in<B: Backend>(version: Version, b: &mut B, instance: &Instance) -> Result<()> {
-    let Deferred { facts, columns, boundaries, step_ids } = commit_and_check_in(version, b, instance, None)?;
+/// Runs the whole circuit of protocol 1 on a back end that has the prover's tape, or needs none.
+pub fn run<B: Backend>(b: &mut B, instance: &Instance) -> Result<()> {
+    let Deferred { facts, columns, boundaries, step_ids } = commit(b, instance, None)?;
     b.enter(Phase::Memory);
     let challenge = b.challenge()?;
     verify_all(b, challenge, [facts, columns], [boundaries, step_ids])
 }
 
 /// The part of the circuit that comes before the challenge.
-pub(crate) fn commit_and_check_in<B: Backend>(
-    version: Version,
+pub(crate) fn commit<B: Backend>(
     b: &mut B,
     instance: &Instance,
     witness: Option<&Secrets>,
@@ -76,16 +73,12 @@ pub(crate) fn commit_and_check_in<B: Backend>(
     let sizes = &instance.sizes;
     let layout = Layout::of(sizes);
     let deferred = Deferred {
-        facts: Memory::new("a row read is in the tables", layout.row_bits(), fact_reads(version, sizes)),
-        columns: Memory::new(
-            "an interval has its letter's column",
-            layout.column_row_bits(),
-            column_reads(sizes),
-        ),
+        facts: Memory::new(FACTS.name, layout.id_end(), fact_reads(sizes)),
+        columns: Memory::new(COLUMNS.name, layout.column_row_bits(), column_reads(sizes)),
         boundaries: Multiset::new(BOUNDARIES),
         step_ids: Multiset::new(STEP_IDS),
     };
-    let mut circuit = Circuit { b, version, instance, layout, witness, deferred };
+    let mut circuit = Circuit { b, instance, layout, witness, deferred };
 
     circuit.insert_public(Row::default());
     let [left, right] = [circuit.side(Which::Left)?, circuit.side(Which::Right)?];
@@ -134,7 +127,7 @@ impl<B: Backend> Circuit<'_, B> {
     }
 
     fn constant_row(&self, row: Row) -> B::Wire {
-        self.number(self.layout.pack(row, 0))
+        self.number(self.layout.pack_with_id(row, 0))
     }
 
     fn insert(&mut self, row: B::Wire) {

@@ -1,6 +1,6 @@
 //! The circuit's public names, which take no version.
 
-use super::{Deferred, commit_and_check_in, run_in};
+use super::{Deferred, commit};
 use crate::calculus::{Inference, Multiplex};
 use crate::circuit::{Instance, Padding, Sizes, SizesError, Witness};
 use crate::limits::Limits;
@@ -9,12 +9,7 @@ use crate::v1::backend::Backend;
 use crate::version::Version::V1;
 use crate::zk::Result;
 
-/// Runs the whole circuit of protocol 1 on a back end that has the prover's tape, or needs none.
-pub fn run<B: Backend>(b: &mut B, instance: &Instance) -> Result<()> {
-    run_in(V1, b, instance)
-}
-
-/// The part of that circuit that comes before the challenge.
+/// The part of protocol 1's circuit that comes before the challenge.
 pub fn commit_and_check<B: Backend>(
     b: &mut B,
     instance: &Instance,
@@ -22,7 +17,7 @@ pub fn commit_and_check<B: Backend>(
 ) -> Result<Deferred<B>> {
     let proof = witness.map(|witness| witness.proof.renamed(Inference::from));
     let witness = witness.zip(proof.as_ref()).map(|(witness, proof)| witness.of_copy(proof));
-    commit_and_check_in(V1, b, instance, witness.as_ref())
+    commit(b, instance, witness.as_ref())
 }
 
 impl<'a> Witness<'a> {

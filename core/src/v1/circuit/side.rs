@@ -6,6 +6,11 @@ use zeroize::Zeroizing;
 
 use super::{Circuit, KnownSide};
 use crate::calculus::{Field, Row, Tag, TermId};
+use crate::circuit::checks::{
+    CLASS_IN_RANGE, COMMITMENT, DEAD_IS_ZERO, LIVE_FIRST, MEMBER_CLASS_LIVE, MEMBER_KIND, MEMBER_NOT_EMPTY,
+    MEMBER_ONE_CHARACTER, MEMBER_ONE_RANGE, NODE_CHILD_EARLIER, NODE_HAS_ONE_CHILD, RANGE_NOT_EMPTY,
+    RANGES_SORTED,
+};
 use crate::pattern::NodeId;
 use crate::statement::{Claim, Opening, Shape, Which};
 use crate::v1::backend::{Backend, Check};
@@ -13,20 +18,7 @@ use crate::v1::gadgets::sha256::assert_digest;
 use crate::v1::gadgets::{Store, assert_at_most_if, assert_less_if, assert_successor_if};
 use crate::zk::{Phase, Result};
 
-const COMMITMENT: Check = Check::new("the rows hash to the commitment");
 const IS_CLASS: Check = Check::new("the class flag follows the node's kind");
-const CHILD_EARLIER: Check = Check::new("a committed node's child comes before it");
-const CLASS_IN_RANGE: Check = Check::new("a committed node's class is of its own side");
-const NO_SECOND_CHILD: Check = Check::new("a committed star or class has no second child");
-const LIVE_FIRST: Check = Check::new("live ranges come first");
-const DEAD_IS_ZERO: Check = Check::new("a padding range is zero");
-const RANGE_NOT_EMPTY: Check = Check::new("a range starts before it ends");
-const RANGES_SORTED: Check = Check::new("ranges are sorted and apart");
-const MEMBER_KIND: Check = Check::new("a member has no union or star");
-const MEMBER_NOT_EMPTY: Check = Check::new("a member has no empty language");
-const MEMBER_CLASS_LIVE: Check = Check::new("a member's class has a range");
-const MEMBER_ONE_RANGE: Check = Check::new("a member's class k has range k");
-const MEMBER_ONE_CHARACTER: Check = Check::new("a member's range is one character");
 
 const SALT_BITS: usize = 256;
 pub(super) const CHAR_BITS: usize = Shape::CHAR_BITS as usize;
@@ -171,14 +163,14 @@ impl<B: Backend> Circuit<'_, B> {
 
             let own = self.public(node.a.len(), id);
             let (is_operator, always) = (self.not(is_class), self.b.bit(true));
-            assert_less_if(self.b, CHILD_EARLIER.at(0), is_operator, node.a, &own)?;
-            assert_less_if(self.b, CHILD_EARLIER.at(1), always, node.b, &own)?;
+            assert_less_if(self.b, NODE_CHILD_EARLIER.at(0), is_operator, node.a, &own)?;
+            assert_less_if(self.b, NODE_CHILD_EARLIER.at(1), always, node.b, &own)?;
             self.b.assert_zero_if(
                 CLASS_IN_RANGE,
                 is_class,
                 self.b.pack(&node.a[body.shape.class_bits() as usize..]),
             );
-            self.b.assert_zero_if(NO_SECOND_CHILD, has_one_child, self.b.pack(node.b));
+            self.b.assert_zero_if(NODE_HAS_ONE_CHILD, has_one_child, self.b.pack(node.b));
         }
         Ok(())
     }

@@ -3,12 +3,10 @@
 use super::category::Category;
 use super::layout::Layout;
 use crate::circuit::Sizes;
-use crate::tables::Column;
 use crate::v1::gadgets::counter_bits;
-use crate::version::Version;
 
-pub(super) fn fact_reads(version: Version, sizes: &Sizes) -> u64 {
-    let reads = Category::schedule(version, sizes).map(|(category, count)| {
+pub(super) fn fact_reads(sizes: &Sizes) -> u64 {
+    let reads = Category::schedule(sizes).map(|(category, count)| {
         let each =
             category.reads.len() as u64 + 2 * category.walks.len() as u64 * u64::from(sizes.string_length);
         each.saturating_mul(count.into())
@@ -16,16 +14,12 @@ pub(super) fn fact_reads(version: Version, sizes: &Sizes) -> u64 {
     reads.fold(0, u64::saturating_add)
 }
 
-pub(super) fn column_words(sizes: &Sizes) -> usize {
-    sizes.placement().class_count().div_ceil(Column::WORD_BITS)
-}
-
 pub(super) fn column_reads(sizes: &Sizes) -> u64 {
-    u64::from(sizes.intervals) * column_words(sizes) as u64
+    u64::from(sizes.intervals) * sizes.column_words() as u64
 }
 
 /// An upper estimate of the memory that either party needs to check a proof of these sizes.
-pub fn memory_bytes(version: Version, sizes: &Sizes) -> u64 {
+pub fn memory_bytes(sizes: &Sizes) -> u64 {
     /// A prover's wire: a value and its MAC.
     const WIRE: u64 = 32;
     const CORRELATION_BUFFERS: u64 = 128 << 20;
@@ -35,15 +29,14 @@ pub fn memory_bytes(version: Version, sizes: &Sizes) -> u64 {
     let cells = classes * (u64::from(sizes.letters) + u64::from(sizes.intervals));
     let sides = [sizes.left, sizes.right].map(|shape| 8 * shape.body_bytes() as u64);
     // Each read, row and cell keeps two wires until the challenge; the third is for the tape and spare room.
-    let kept =
-        [fact_reads(version, sizes), rows, cells].into_iter().fold(0, u64::saturating_add).saturating_mul(3);
+    let kept = [fact_reads(sizes), rows, cells].into_iter().fold(0, u64::saturating_add).saturating_mul(3);
     let working = kept.saturating_add(sides[0].max(sides[1])).saturating_mul(WIRE);
     working.saturating_add(CORRELATION_BUFFERS.min(working.saturating_mul(64)))
 }
 
 /// Whether a row of each memory fits a field element, with the counter of its reads.
-pub fn rows_fit(version: Version, sizes: &Sizes) -> bool {
+pub fn rows_fit(sizes: &Sizes) -> bool {
     let layout = Layout::of(sizes);
     let fits = |row_bits, reads: u64| reads < 1 << 31 && row_bits + counter_bits(reads) <= 128;
-    fits(layout.row_bits(), fact_reads(version, sizes)) && fits(layout.column_row_bits(), column_reads(sizes))
+    fits(layout.id_end(), fact_reads(sizes)) && fits(layout.column_row_bits(), column_reads(sizes))
 }

@@ -5,18 +5,13 @@ use zeroize::Zeroizing;
 use super::category::{Category, RuleSet, TagBits, Value, place_position};
 use super::{Circuit, Globals};
 use crate::calculus::{Field, Inference, Multiplex, Operand, Place, Spot, Tag};
+use crate::circuit::checks::{COVERS_END, COVERS_START, NEXT_LETTER, ONE_RULE, PREMISE_EARLIER};
 use crate::tables::{MAX_READS, StepRows};
 use crate::v1::backend::{Backend, Check};
 use crate::v1::gadgets::{
     assert_at_most_if, assert_less_if, assert_successor_if, commit_one_hot, constant_bits,
 };
 use crate::zk::{Phase, Result};
-
-const ONE_RULE: Check = Check::new("a step has one rule");
-const PREMISE_EARLIER: Check = Check::new("a premise is an earlier step");
-const COVERS_START: Check = Check::new("a premise's letters start by the conclusion's");
-const COVERS_END: Check = Check::new("a premise's letters reach the conclusion's end");
-const NEXT_LETTER: Check = Check::new("a step moves on by one letter");
 
 /// The wires of the step being checked. One set serves all steps, so that the loop allocates nothing.
 struct Wires<B: Backend> {
@@ -49,7 +44,7 @@ impl<B: Backend> Circuit<'_, B> {
         let mut wires = Wires { in_set, rows, values };
 
         let mut turns = 0..;
-        for (category, count) in Category::schedule(self.version, &self.instance.sizes) {
+        for (category, count) in Category::schedule(&self.instance.sizes) {
             for turn in turns.by_ref().take(count as usize) {
                 self.step(category, turn, &mut wires)?;
             }
@@ -93,9 +88,11 @@ impl<B: Backend> Circuit<'_, B> {
         wires: &mut Wires<B>,
     ) -> Result<()> {
         let (layout, witness) = (self.layout, self.witness);
-        let (id_start, row_end) = (layout.id_start(), layout.row_bits());
+        let (id_start, row_end) = (layout.id_start(), layout.id_end());
         let own = &mut wires.rows[0];
-        self.b.commit(&mut own[Tag::BITS..id_start], || layout.pack(known.conclusion, 0) >> Tag::BITS)?;
+        self.b.commit(&mut own[Tag::BITS..id_start], || {
+            layout.pack_with_id(known.conclusion, 0) >> Tag::BITS
+        })?;
         let position = turn as u32 + 1;
         let id = if self.instance.sizes.multiplex == Multiplex::Full {
             constant_bits(self.b, position.into(), &mut own[id_start..row_end]);
@@ -116,7 +113,8 @@ impl<B: Backend> Circuit<'_, B> {
         for (slot, read) in category.reads.iter().enumerate() {
             let bits = &mut wires.rows[place_position(Place::Read(slot))];
             let (end, entry) = (if read.has_id { row_end } else { id_start }, &known.reads[slot]);
-            let packed = || witness.map_or(0, |witness| layout.pack(entry.row, witness.id_of(entry.step)));
+            let packed =
+                || witness.map_or(0, |witness| layout.pack_with_id(entry.row, witness.id_of(entry.step)));
             self.b.commit(&mut bits[Tag::BITS..end], || packed() >> Tag::BITS)?;
             let id = self.b.pack(&bits[id_start..end]);
             wires.values[Value::Id(slot).position()] = id;
@@ -147,7 +145,7 @@ impl<B: Backend> Circuit<'_, B> {
     fn compare(&mut self, category: &Category, wires: &Wires<B>) -> Result<()> {
         let layout = self.layout;
         let bits = |(place, field): Spot| &wires.rows[place_position(place)][layout.bits_of(field)];
-        let id = |place| &wires.rows[place_position(place)][layout.id_start()..layout.row_bits()];
+        let id = |place| &wires.rows[place_position(place)][layout.id_start()..layout.id_end()];
         let own = Place::Conclusion;
         for (index, read) in (0..).zip(&category.reads) {
             let premise = Place::Read(index as usize);

@@ -2,15 +2,10 @@
 
 use super::{Circuit, Number};
 use crate::calculus::{Calculus, Field, Row, Tag};
+use crate::circuit::checks::{NO_LETTER, ONE_KIND, TAIL_EARLIER, TERM_CHILD_EARLIER, TERM_HAS_ONE_CHILD};
 use crate::v1::backend::{Backend, Check};
 use crate::v1::gadgets::{assert_less_if, commit_one_hot};
 use crate::zk::Result;
-
-const ONE_KIND: Check = Check::new("a term has one kind");
-const CHILD_EARLIER: Check = Check::new("a term's child comes before it");
-const NO_SECOND_CHILD: Check = Check::new("a unary term has no second child");
-const NO_LETTER: Check = Check::new("only a derivative has a letter");
-const TAIL_EARLIER: Check = Check::new("a string's tail comes before it");
 
 impl<B: Backend> Circuit<'_, B> {
     pub(super) fn derived_terms(&mut self) -> Result<()> {
@@ -23,8 +18,8 @@ impl<B: Backend> Circuit<'_, B> {
             commit_one_hot(self.b, ONE_KIND, &mut kinds, || {
                 tags.iter().position(|&tag| tag == term.tag).map_or(0, |at| 1 << at)
             })?;
-            let a = self.pointer_below(CHILD_EARLIER.at(0), id, term[Field::A])?;
-            let b = self.pointer_below(CHILD_EARLIER.at(1), id, term[Field::B])?;
+            let a = self.pointer_below(TERM_CHILD_EARLIER.at(0), id, term[Field::A])?;
+            let b = self.pointer_below(TERM_CHILD_EARLIER.at(1), id, term[Field::B])?;
 
             let mut row = self.constant_row(Row::default().with(Field::X, id))
                 + self.place(Field::A, a)
@@ -35,7 +30,7 @@ impl<B: Backend> Circuit<'_, B> {
                 is_unary = if matches!(tag, Tag::Union | Tag::Concat) { is_unary } else { is_unary ^ kind };
                 is_derivative = if tag == Tag::Derive { kind } else { is_derivative };
             }
-            self.b.assert_zero_if(NO_SECOND_CHILD, is_unary, b);
+            self.b.assert_zero_if(TERM_HAS_ONE_CHILD, is_unary, b);
             if sizes.calculus == Calculus::Paper {
                 let letter = self.letter(term)?;
                 self.b.assert_zero_if(NO_LETTER, self.not(is_derivative), self.b.pack(&letter));

@@ -5,14 +5,9 @@
 
 use super::Circuit;
 use crate::calculus::{Field, Row, Tag};
-use crate::v1::backend::{Backend, Check};
+use crate::circuit::checks::{ARRIVES, CONTINUES, NO_RESTART, STRING_CONTINUES, STRING_ENDS};
+use crate::v1::backend::Backend;
 use crate::zk::Result;
-
-const NO_RESTART: Check = Check::new("a walk that has ended stays ended");
-const STRING_CONTINUES: Check = Check::new("a walk follows its string");
-const STRING_ENDS: Check = Check::new("a walk ends where its string does");
-const CONTINUES: Check = Check::new("a walk's second row follows on from the last");
-const ARRIVES: Check = Check::new("a walk arrives where it is said to");
 
 /// One of the two things that can be walked beside a string: δ nodes, or another string.
 #[derive(Clone, Copy)]

@@ -18,6 +18,32 @@ pub struct Lengths {
     pub supplement: u64,
 }
 
+impl Lengths {
+    /// Up to here, oblivious transfers cost more than it does for the parties to work one after the other.
+    const MOST_IN_THE_HEAD: u64 = 1 << 20;
+
+    fn are_small(self) -> bool {
+        self.tape.saturating_add(self.supplement) <= Self::MOST_IN_THE_HEAD
+    }
+}
+
+pub fn prover(channel: &mut dyn Channel, lengths: Lengths) -> Result<Box<dyn Macs>> {
+    if lengths.are_small() { in_head::prover(channel, lengths) } else { by_ot::prover(channel, lengths) }
+}
+
+pub fn verifier(channel: &mut dyn Channel, lengths: Lengths) -> Result<Box<dyn Keys>> {
+    if lengths.are_small() { in_head::verifier(channel, lengths) } else { by_ot::verifier(channel, lengths) }
+}
+
+/// The most memory that either party takes for runs of up to these lengths.
+pub fn memory_bytes(lengths: Lengths) -> u64 {
+    if lengths.are_small() {
+        return in_head::memory_bytes(lengths);
+    }
+    let largest_small = Lengths { tape: Lengths::MOST_IN_THE_HEAD - 128, supplement: 128 };
+    by_ot::memory_bytes(lengths).max(in_head::memory_bytes(largest_small))
+}
+
 /// The prover's last word on the constraints.
 pub type Answer = [Gf128; MAX_DEGREE];
 

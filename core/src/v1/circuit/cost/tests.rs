@@ -5,7 +5,8 @@ use super::*;
 use crate::limits::Limits;
 use crate::pattern::{ReadOptions, parse};
 use crate::statement::{Digest, Encoding};
-use crate::v1::circuit::run_in;
+use crate::v1::circuit::run;
+use crate::version::Version;
 
 const HIDDEN: KnownSide = KnownSide::Hidden(Digest([0; 32]));
 
@@ -55,8 +56,8 @@ fn the_cost_is_what_a_walk_of_the_circuit_counts() {
             sizes.validate_in(version, &Limits::default()).unwrap();
             let instance = Instance { claim, left, right, sizes };
             let mut walked = Counter::new();
-            run_in(version, &mut walked, &instance).unwrap();
-            assert_eq!(counts(&cost(version, &instance)), counts(&walked), "{claim:?} {:?}", instance.sizes);
+            run(&mut walked, &instance).unwrap();
+            assert_eq!(counts(&cost(&instance)), counts(&walked), "{claim:?} {:?}", instance.sizes);
         }
     }
 }
@@ -92,7 +93,7 @@ fn the_largest_sizes_overflow_nothing() {
             };
             if sizes.validate_in(version, &limits).is_ok() {
                 let instance = Instance { claim: Claim::Member, left: HIDDEN, right: HIDDEN, sizes };
-                largest = largest.max(cost(version, &instance).total_bits());
+                largest = largest.max(cost(&instance).total_bits());
             }
         }
     }

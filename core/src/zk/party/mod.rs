@@ -1,0 +1,92 @@
+//! Who evaluates a circuit. All do the same arithmetic on [`Wires`], and differ in what a commitment gives them
+//! and in what they do with an assertion.
+//!
+//! A circuit first commits bits, which come from a [`Tape`] that was recorded beforehand. Then comes one
+//! challenge, after which the prover supplies field elements that depend on it.
+//!
+//! The check is QuickSilver's (Yang, Sarkar, Weng and Wang). The assertions are summed under random weights. The
+//! prover sends that polynomial, masked and without its constant term, and the verifier evaluates it at 1/Δ.
+
+mod clear;
+mod cost;
+mod prover;
+mod stream;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
+mod verifier;
+
+pub use clear::Clear;
+pub use cost::Cost;
+pub use prover::Prover;
+pub use verifier::Verifier;
+use zeroize::Zeroizing;
+
+use super::field::Gf128;
+use super::wires::Wires;
+use super::{Check, Error, MAX_DEGREE, Phase, Result, Tape};
+
+/// The circuit and its tape or its cost disagree in size. Only public sizes can cause this.
+const WRONG_SIZE: Error = Error::CheckFailed("circuit size check");
+
+/// The random elements that hide the prover's polynomial. They end the supplement.
+const MASKS: usize = MAX_DEGREE - 1;
+
+pub type Elements = Zeroizing<Vec<Gf128>>;
+
+/// The sequence of calls must depend on public values alone.
+pub trait Party {
+    /// The tape, if it is being made: what is about to be committed must then be added to it first.
+    fn recording(&mut self) -> Option<&mut Tape> {
+        None
+    }
+
+    /// The tape's next bits.
+    fn commit_bits(&mut self, lanes: usize) -> Result<Wires>;
+
+    /// The degree is at most [`MAX_DEGREE`].
+    fn assert_zero(&mut self, check: Check, wires: &Wires);
+
+    /// Ends the tape. The verifier draws the result once all of it is committed.
+    fn challenge(&mut self) -> Result<Gf128>;
+
+    /// Gives every element that will be committed after the challenge, all at once so that they travel together.
+    /// The prover calls `elements` during the run, so it must take constant time.
+    fn supply(&mut self, elements: &dyn Fn() -> Elements) -> Result<()>;
+
+    /// The next supplied elements.
+    fn commit_elements(&mut self, lanes: usize) -> Result<Wires>;
+
+    /// Notes that the work from here on belongs to `phase`.
+    fn enter(&mut self, _phase: Phase) {}
+}
+
+impl dyn Party + '_ {
+    /// Commits a number in each lane, and returns its bits from the least significant on. Only a party that records
+    /// asks for the `hint`.
+    pub fn commit(&mut self, width: usize, lanes: usize, hint: impl Fn(usize) -> u128) -> Result<Vec<Wires>> {
+        if let Some(tape) = self.recording() {
+            let numbers = Zeroizing::new((0..lanes).map(hint).collect::<Vec<_>>());
+            for bit in 0..width {
+                for run in numbers.chunks(64) {
+                    let word =
+                        run.iter().rev().fold(0u64, |word, number| word << 1 | (number >> bit) as u64 & 1);
+                    tape.push(word.into(), run.len());
+                }
+            }
+        }
+        (0..width).map(|_| self.commit_bits(lanes)).collect()
+    }
+
+    pub fn commit_bit(&mut self, lanes: usize, hint: impl Fn(usize) -> bool) -> Result<Wires> {
+        if let Some(tape) = self.recording() {
+            (0..lanes).for_each(|lane| tape.push(hint(lane).into(), 1));
+        }
+        self.commit_bits(lanes)
+    }
+
+    pub fn assert_zero_if(&mut self, check: Check, condition: &Wires, wires: &Wires) {
+        self.assert_zero(check, &(condition * wires));
+    }
+}

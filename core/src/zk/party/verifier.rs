@@ -1,0 +1,68 @@
+//! The verifier.
+
+use zeroize::Zeroizing;
+
+use super::stream::Stream;
+use super::{Elements, MASKS, Party};
+use crate::zk::field::Gf128;
+use crate::zk::tagging::{Keys, Lengths};
+use crate::zk::wires::Wires;
+use crate::zk::{Channel, Check, Error, Phase, Result};
+
+/// Nothing is established until [`Verifier::finish`] succeeds.
+#[must_use]
+pub struct Verifier<'a> {
+    stream: Stream<'a, dyn Keys>,
+    /// 1/Δ.
+    y: Zeroizing<Gf128>,
+    /// The weighted assertions, at Y.
+    sum: Zeroizing<[Gf128; 1]>,
+}
+
+impl<'a> Verifier<'a> {
+    pub fn start(channel: &'a mut dyn Channel, source: Box<dyn Keys>, lengths: Lengths) -> Result<Self> {
+        let stream = Stream::start(channel, source, lengths, Keys::advance)?;
+        let y = Zeroizing::new(stream.source.delta().inverse());
+        Ok(Self { stream, y, sum: Zeroizing::default() })
+    }
+
+    /// Succeeds only if every assertion held.
+    pub fn finish(mut self) -> Result<()> {
+        let masks = self.commit_elements(MASKS)?;
+        self.stream.require_end()?;
+        let answer = self.stream.source.finish(self.stream.channel)?;
+        let at_y = |higher: Gf128, coefficient: Gf128| (higher + coefficient) * *self.y;
+        let mask = (0..MASKS).rev().map(|lane| Gf128::new(masks.value(lane))).fold(Gf128::ZERO, at_y);
+        if answer.into_iter().rev().fold(Gf128::ZERO, at_y) == self.sum[0] + mask {
+            Ok(())
+        } else {
+            Err(Error::CheckFailed("constraint check"))
+        }
+    }
+}
+
+impl Party for Verifier<'_> {
+    fn commit_bits(&mut self, lanes: usize) -> Result<Wires> {
+        Wires::of_keys(lanes, *self.y, |keys| self.stream.take(keys, &Keys::advance))
+    }
+
+    fn assert_zero(&mut self, _: Check, wires: &Wires) {
+        self.stream.weigh(wires, 0, &mut *self.sum);
+    }
+
+    fn challenge(&mut self) -> Result<Gf128> {
+        self.stream.challenge()
+    }
+
+    fn supply(&mut self, _: &dyn Fn() -> Elements) -> Result<()> {
+        Ok(())
+    }
+
+    fn commit_elements(&mut self, lanes: usize) -> Result<Wires> {
+        Wires::of_keys(lanes, *self.y, |keys| self.stream.take_elements(keys, &Keys::advance))
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        self.stream.enter(phase);
+    }
+}

@@ -1,0 +1,154 @@
+//! Sums and products of polynomials, one plane of the result at a time.
+
+use std::ops::{Add, Mul, Not};
+
+use smallvec::SmallVec;
+
+use super::kernels::{Kernels, ShiftedSum, Sum};
+use super::{MASK, Wires};
+use crate::zk::field::Gf128;
+use crate::zk::tally;
+
+type List<T> = SmallVec<[T; 32]>;
+
+impl Wires {
+    /// Σ a·b + Σ addends, with one term at least. Doing it at once saves reductions and passes.
+    pub fn combine(products: &[[&Self; 2]], addends: &[&Self]) -> Self {
+        let lanes = addends.first().unwrap_or_else(|| &products[0][0]).lanes;
+        let (mut planes, mut degree, mut is_masks) = (1, 0, true);
+        for [a, b] in products {
+            assert!(a.lanes == lanes && b.lanes == lanes, "operands have equally many lanes");
+            (planes, degree) = (planes.max(a.planes + b.planes - 1), degree.max(a.degree + b.degree));
+            is_masks &= a.is_masks && b.is_masks;
+        }
+        for a in addends {
+            assert!(a.lanes == lanes, "operands have equally many lanes");
+            (planes, degree, is_masks) = (planes.max(a.planes), degree.max(a.degree), is_masks && a.is_masks);
+        }
+
+        let (mut out, kernels) = (Self::blank(lanes, planes, degree, is_masks), Kernels::best());
+        let unit = if is_masks { MASK } else { Gf128::ONE };
+        let (mut plain, mut gated, mut masks, mut full) =
+            (List::new(), List::new(), List::new(), List::new());
+        for power in 0..planes {
+            for a in addends.iter().filter(|a| power < a.planes) {
+                if power == 0 && a.is_masks && !is_masks {
+                    masks.push([a.plane(0); 2]);
+                } else {
+                    plain.push(a.plane(power));
+                }
+            }
+            for [a, b] in products {
+                for i in (power + 1).saturating_sub(b.planes)..a.planes.min(power + 1) {
+                    let pair = [a.plane(i), b.plane(power - i)];
+                    match (a.is_masks && i == 0, b.is_masks && i == power) {
+                        (true, true) => masks.push(pair),
+                        (false, false) => full.push(pair),
+                        _ => gated.push(pair),
+                    }
+                }
+            }
+            let out = out.plane_mut(power);
+            (kernels.sum)(out, &Sum { plain: &plain, gated: &gated, masks: &masks, unit });
+            if !full.is_empty() {
+                (kernels.add_products)(out, &full);
+                tally::products(full.len() * lanes);
+            }
+            plain.clear();
+            [&mut gated, &mut masks, &mut full].into_iter().for_each(List::clear);
+        }
+        out
+    }
+
+    /// Adds a public element to every lane.
+    pub fn plus(self, constant: u128) -> Self {
+        let mut out = if self.is_masks { Self::pack([&self]) } else { self };
+        out.elements_mut(0).iter_mut().for_each(|element| *element += Gf128::new(constant));
+        out
+    }
+
+    pub fn sum(addends: &[&Self]) -> Self {
+        Self::combine(&[], addends)
+    }
+
+    /// Σ x^k·a, for one term at least and each k below 128.
+    pub fn shifted_sum<'a>(terms: impl IntoIterator<Item = (&'a Self, usize)>) -> Self {
+        Self::shifted(&terms.into_iter().collect::<SmallVec<[_; 64]>>())
+    }
+
+    fn shifted(terms: &[(&Self, usize)]) -> Self {
+        let lanes = terms[0].0.lanes;
+        let (mut planes, mut degree) = (1, 0);
+        for (a, by) in terms {
+            assert!(a.lanes == lanes && *by < 128, "operands have equally many lanes, and fit an element");
+            (planes, degree) = (planes.max(a.planes), degree.max(a.degree));
+        }
+        let mut out = Self::blank(lanes, planes, degree, false);
+        let (mut low, mut high, mut masks) =
+            (SmallVec::<[_; 64]>::new(), List::new(), SmallVec::<[_; 64]>::new());
+        for power in 0..planes {
+            for &(a, by) in terms.iter().filter(|(a, _)| power < a.planes) {
+                match by as u32 {
+                    _ if a.is_masks && power == 0 => masks.push((a.plane(0), Gf128::new(1 << by))),
+                    by @ ..64 => low.push((a.plane(power), by)),
+                    by => high.push((a.plane(power), by - 64)),
+                }
+            }
+            let terms = ShiftedSum { low: &low, high: &high, masks: &masks };
+            (Kernels::best().shifted_sum)(out.plane_mut(power), &terms);
+            low.clear();
+            high.clear();
+            masks.clear();
+        }
+        out
+    }
+
+    /// Σ x^i·`bits[i]`: the number that 1 to 128 bits spell. It is zero only if they all are.
+    pub fn pack<'a>(bits: impl IntoIterator<Item = &'a Self>) -> Self {
+        Self::shifted_sum(bits.into_iter().zip(0..))
+    }
+
+    /// The product of one factor or more. Multiplying halves takes fewer reductions than one factor at a time.
+    pub fn product(mut factors: Vec<Self>) -> Self {
+        if factors.len() == 1 {
+            return factors.swap_remove(0);
+        }
+        let second = factors.split_off(factors.len() / 2);
+        &Self::product(factors) * &Self::product(second)
+    }
+}
+
+impl Add for &Wires {
+    type Output = Wires;
+
+    fn add(self, other: Self) -> Wires {
+        Wires::combine(&[], &[self, other])
+    }
+}
+
+impl Mul for &Wires {
+    type Output = Wires;
+
+    fn mul(self, other: Self) -> Wires {
+        Wires::combine(&[[self, other]], &[])
+    }
+}
+
+/// Adds one.
+impl Not for Wires {
+    type Output = Self;
+
+    fn not(mut self) -> Self {
+        let one = if self.is_masks { MASK } else { Gf128::ONE };
+        self.elements_mut(0).iter_mut().for_each(|element| *element += one);
+        self
+    }
+}
+
+impl Not for &Wires {
+    type Output = Wires;
+
+    fn not(self) -> Wires {
+        !self.clone()
+    }
+}
