@@ -2,15 +2,18 @@
 
 use std::ops::Range;
 
-use super::row::{LANES, Row, bit_mask};
-use super::simd::vectorised;
-use super::transpose::COLUMNS;
+use bytemuck::cast_slice_mut;
+
+use super::row::{LANES, Row};
 use crate::zk::field::Gf128;
 
+pub const COLUMNS: usize = 128;
 /// Blocks of each column in one message. A chunk's 128 columns stay in the second-level cache.
 pub const CHUNK_BLOCKS: usize = 128;
-/// One cache line of slack keeps the columns out of each other's cache sets.
-pub const STRIDE: usize = CHUNK_BLOCKS + LANES;
+pub const CHUNK_TILES: usize = CHUNK_BLOCKS / LANES;
+
+/// Four blocks of every column. They become 512 tags where they lie, within the first-level cache.
+pub type Tile = [Row; COLUMNS];
 
 /// Cuts the low bits of Δ into `count` groups of `depth` bits. The last is shorter if Δ ends first.
 #[derive(Clone, Copy)]
@@ -26,6 +29,7 @@ impl Grouping {
     }
 
     /// Which bits of Δ, and so which columns, a group covers.
+    #[inline]
     pub fn bits(self, group: usize) -> Range<usize> {
         group * self.depth..COLUMNS.min((group + 1) * self.depth)
     }
@@ -36,36 +40,11 @@ pub fn column_blocks(count: usize) -> usize {
     (count.div_ceil(COLUMNS) + 1).next_multiple_of(LANES)
 }
 
-pub fn chunks(blocks: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
+pub fn chunks(blocks: usize) -> impl Iterator<Item = Range<usize>> {
     (0..blocks).step_by(CHUNK_BLOCKS).map(move |start| start..blocks.min(start + CHUNK_BLOCKS))
 }
 
-/// Copies one chunk's columns, stored end to end, to [`STRIDE`] blocks apart.
-pub fn spread(stored: &[Gf128], columns: &mut [Gf128]) {
-    let length = stored.len() / COLUMNS;
-    for (column, stored) in columns.chunks_exact_mut(STRIDE).zip(stored.chunks_exact(length)) {
-        column[..length].copy_from_slice(stored);
-    }
-}
-
-/// Adds a group's correction to those of its columns, [`STRIDE`] blocks apart, whose bit of Δ is set.
-pub fn correct(columns: &mut [Row], bits: Range<usize>, correction: &[u8], delta: Gf128) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for bit in bits {
-                let mask = Row::splat(bit_mask(delta, bit));
-                let column = &mut columns[bit * STRIDE / LANES..];
-                for (row, bytes) in column.iter_mut().zip(correction.as_chunks().0) {
-                    *row ^= Row::from_bytes(bytes) & mask;
-                }
-            }
-        },
-    );
-}
-
-pub fn add_rows(sums: &mut [Row], terms: &[Row]) {
-    for (sum, &term) in sums.iter_mut().zip(terms) {
-        *sum ^= term;
-    }
+/// The chunks of some columns, each with its tiles.
+pub fn tiled_chunks(columns: &mut [Gf128]) -> impl Iterator<Item = (Range<usize>, &mut [Tile])> {
+    chunks(columns.len() / COLUMNS).zip(cast_slice_mut(columns).chunks_mut(CHUNK_TILES))
 }

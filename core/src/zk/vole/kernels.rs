@@ -2,14 +2,16 @@
 
 use std::hint::black_box;
 
+use bytemuck::cast_slice_mut;
+
 use super::batch::{FOREST, SECRET};
 use super::buffer::Buffer;
-use super::columns::{CHUNK_BLOCKS, STRIDE};
+use super::columns::{CHUNK_BLOCKS, COLUMNS};
 use super::ggm::{self, DEPTH, LevelKeys};
 use super::lpn::{Matrix, NOISE_WEIGHT, Secret};
 use super::prg::Cipher;
 use super::row::Row;
-use super::transpose::{COLUMNS, transpose};
+use super::transpose::transpose;
 use crate::zk::field::Gf128;
 
 /// A loop with its data set up.
@@ -34,13 +36,12 @@ impl Kernel {
 /// AES, bit transposition, each party's GGM trees, and LPN encoding.
 pub fn all() -> Vec<Kernel> {
     let cipher = Cipher::new(Gf128::ONE);
-    let columns = filled(COLUMNS * STRIDE);
     let (level_keys, path) = (LevelKeys::default(), [Row::splat(Gf128::ONE); DEPTH]);
     let (mut matrix, mut forest) = (Matrix::new(Gf128::ONE), 0);
     let secret = filled(SECRET.len());
     vec![
         Kernel::new("aes", 1024, move |output| cipher.encrypt(output)),
-        Kernel::new("transpose", COLUMNS * CHUNK_BLOCKS, move |output| transpose(&columns, STRIDE, output)),
+        Kernel::new("transpose", COLUMNS * CHUNK_BLOCKS, |output| transpose(cast_slice_mut(output))),
         Kernel::new("ggm", FOREST, move |output| {
             black_box(ggm::expand(&level_keys, path[0], Gf128::ONE, &path, output.rows_mut()));
         }),

@@ -3,19 +3,22 @@
 //! Each group's seeds expand to a string u and to columns. The prover moves every group's u onto the first
 //! group's, and shows that it did. Read across the 128 columns, the strings are MACs and keys.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
+use zeroize::Zeroizing;
 
 use super::buffer::{Authenticated, Buffer};
 use super::column_hash::ColumnHasher;
-use super::columns::{CHUNK_BLOCKS, STRIDE, add_rows, chunks, column_blocks, correct, spread};
+use super::columns::{CHUNK_BLOCKS, COLUMNS, Tile, chunks, column_blocks, tiled_chunks};
 use super::expander::{Expander, Generators};
 use super::hash::{Digest, require_equal};
 use super::pprf::{GROUPING, GROUPS, Leaves, group_bits};
 use super::prg::random_block;
-use super::row::LANES;
-use super::transpose::{COLUMNS, transpose};
+use super::row::{Row, bit_mask};
+use super::simd::vectorised;
+use super::transpose::transpose;
 use crate::labels;
 use crate::zk::field::{Gf128, inner_product};
 use crate::zk::{Channel, Result};
@@ -24,7 +27,7 @@ fn message_bytes(chunk: &Range<usize>) -> usize {
     (GROUPS - 1) * chunk.len() * size_of::<Gf128>()
 }
 
-/// The prover's correlations before the check. Each chunk of `macs` still holds columns.
+/// The prover's correlations before the check. `macs` still holds tiles of columns.
 pub struct Columns {
     pub output: Authenticated,
     count: usize,
@@ -37,14 +40,12 @@ pub fn send_columns(channel: &mut dyn Channel, leaves: &Leaves, count: usize) ->
     let generators = Generators::all(GROUPING, leaves.as_flattened());
     let mut expander = Expander::new(&generators, Gf128::ZERO);
     let mut first_sum = Buffer::zeroed(CHUNK_BLOCKS);
-    for chunk in chunks(blocks) {
-        let width = chunk.len() / LANES;
-        let columns = &mut output.macs.rows_mut()[chunk.start * COLUMNS / LANES..];
-        let first_sum = &mut first_sum.rows_mut()[..width];
+    for (chunk, tiles) in tiled_chunks(&mut output.macs) {
+        let first_sum = &mut first_sum.rows_mut()[..tiles.len()];
         let mut message = Vec::with_capacity(message_bytes(&chunk));
-        first_sum.copy_from_slice(expander.expand(0, &chunk, columns, width));
+        first_sum.copy_from_slice(expander.expand(0, chunk.start, tiles));
         for group in 1..GROUPS {
-            let correction = expander.expand(group, &chunk, columns, width);
+            let correction = expander.expand(group, chunk.start, tiles);
             add_rows(correction, first_sum);
             message.extend_from_slice(cast_slice(correction));
         }
@@ -60,16 +61,13 @@ impl Columns {
         let seed = channel.receive_exact(size_of::<Gf128>(), "OT extension challenge")?;
         let blocks = column_blocks(count);
         let mut hasher = ColumnHasher::new(pod_read_unaligned(&seed), blocks);
-        let mut columns = Buffer::zeroed(COLUMNS * STRIDE);
         let mut bits = Buffer::zeroed(CHUNK_BLOCKS);
         let mut hashed_bits = Gf128::ZERO;
-        for chunk in chunks(blocks) {
-            let macs = &mut output.macs[chunk.start * COLUMNS..chunk.end * COLUMNS];
-            spread(macs, &mut columns);
+        for (chunk, tiles) in tiled_chunks(&mut output.macs) {
             let bits = &mut bits[..chunk.len()];
             cast_slice_mut(bits).copy_from_slice(&output.bits[2 * chunk.start..2 * chunk.end]);
-            hashed_bits += inner_product(hasher.absorb(&chunk, &columns), bits);
-            transpose(&columns, STRIDE, macs);
+            hashed_bits += inner_product(hasher.absorb(&chunk, tiles), bits);
+            transpose(tiles);
         }
         channel.send([bytes_of(&hashed_bits), &hasher.digest(labels::SOFTSPOKEN_CHECK)].concat())?;
         output.macs.truncate(count);
@@ -85,10 +83,9 @@ pub fn receive(channel: &mut dyn Channel, leaves: &Leaves, delta: Gf128, count: 
     let generators = Generators::all_but_first(GROUPING, leaves.as_flattened());
     let mut expander = Expander::new(&generators, Gf128::ZERO);
     // Expanding needs nothing from the prover, so both parties do it at once, without waking each other.
-    for chunk in chunks(blocks) {
-        let columns = &mut keys.rows_mut()[chunk.start * COLUMNS / LANES..];
+    for (chunk, tiles) in tiled_chunks(&mut keys) {
         for group in 0..GROUPS {
-            expander.expand(group, &chunk, columns, chunk.len() / LANES);
+            expander.expand(group, chunk.start, tiles);
         }
     }
     // The corrections wait until the challenge is out, so that both also hash and transpose at once.
@@ -98,15 +95,10 @@ pub fn receive(channel: &mut dyn Channel, leaves: &Leaves, delta: Gf128, count: 
     channel.send(seed.to_bytes().to_vec())?;
 
     let mut hasher = ColumnHasher::new(seed, blocks);
-    let mut columns = Buffer::zeroed(COLUMNS * STRIDE);
-    for (chunk, message) in chunks(blocks).zip(corrections) {
-        let keys = &mut keys[chunk.start * COLUMNS..chunk.end * COLUMNS];
-        spread(keys, &mut columns);
-        for (group, correction) in (1..GROUPS).zip(message.chunks_exact(message.len() / (GROUPS - 1))) {
-            correct(columns.rows_mut(), group_bits(group), correction, delta);
-        }
-        hasher.absorb(&chunk, &columns);
-        transpose(&columns, STRIDE, keys);
+    for ((chunk, tiles), message) in tiled_chunks(&mut keys).zip(corrections) {
+        correct(tiles, &message, delta);
+        hasher.absorb(&chunk, tiles);
+        transpose(tiles);
     }
 
     let response = channel.receive_exact(size_of::<(Gf128, Digest)>(), "OT extension response")?;
@@ -115,4 +107,29 @@ pub fn receive(channel: &mut dyn Channel, leaves: &Leaves, delta: Gf128, count: 
     require_equal(&hasher.digest(labels::SOFTSPOKEN_CHECK), digest, "OT extension consistency check")?;
     keys.truncate(count);
     Ok(keys)
+}
+
+/// Adds each group's correction to those of its columns whose bit of Δ is set.
+fn correct(tiles: &mut [Tile], message: &[u8], delta: Gf128) {
+    let masks = Zeroizing::new(from_fn::<_, COLUMNS, _>(|bit| bit_mask(delta, bit)));
+    let (corrections, width) = (message.as_chunks().0, tiles.len());
+    vectorised(
+        #[inline(always)]
+        || {
+            for (offset, tile) in tiles.iter_mut().enumerate() {
+                for group in 1..GROUPS {
+                    let correction = Row::from_bytes(&corrections[(group - 1) * width + offset]);
+                    for bit in group_bits(group) {
+                        tile[bit] ^= correction & Row::splat(masks[bit]);
+                    }
+                }
+            }
+        },
+    );
+}
+
+fn add_rows(sums: &mut [Row], terms: &[Row]) {
+    for (sum, &term) in sums.iter_mut().zip(terms) {
+        *sum ^= term;
+    }
 }

@@ -10,11 +10,10 @@ use crate::zk::cores::{Queue, with_helpers};
 use crate::zk::field::Gf128;
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::column_hash::ColumnHasher;
-use crate::zk::vole::columns::{CHUNK_BLOCKS, STRIDE, correct};
+use crate::zk::vole::columns::{COLUMNS, tiled_chunks};
 use crate::zk::vole::expander::Expander;
 use crate::zk::vole::hash::require_equal;
-use crate::zk::vole::row::LANES;
-use crate::zk::vole::transpose::{COLUMNS, transpose};
+use crate::zk::vole::transpose::transpose;
 
 /// What passed between the parties about one string.
 pub struct Committed {
@@ -31,25 +30,21 @@ pub fn checked_keys<const N: usize>(
     delta: Gf128,
     strings: &[Committed; N],
 ) -> Result<[Buffer; N]> {
-    let trees = seeds.generators.grouping;
     let mut keys = strings.each_ref().map(|string| Buffer::public(string.segment.blocks() * COLUMNS));
     let jobs = Queue::new(strings.iter().zip(&mut keys).enumerate().flat_map(|(number, (string, keys))| {
-        let chunks = string.segment.chunks().zip(&string.corrections);
-        chunks.zip(keys.chunks_mut(CHUNK_BLOCKS * COLUMNS)).map(move |job| (number, job))
+        tiled_chunks(keys).zip(&string.corrections).map(move |job| (number, job))
     }));
     let work = || {
         let mut hashers =
             strings.each_ref().map(|string| ColumnHasher::new(string.hash_seed, string.segment.blocks()));
         let mut expander = Expander::new(&seeds.generators, seeds.nonce);
-        let mut columns = Buffer::zeroed(COLUMNS * STRIDE);
-        while let Some((number, ((chunk, corrections), keys))) = jobs.take() {
-            let place = strings[number].segment.place(&chunk);
+        while let Some((number, ((chunk, tiles), corrections))) = jobs.take() {
+            let start = strings[number].segment.first_block + chunk.start;
             for (tree, correction) in corrections.chunks_exact(chunk.len() * Gf128::BYTES).enumerate() {
-                expander.expand(tree, &place, columns.rows_mut(), STRIDE / LANES);
-                correct(columns.rows_mut(), trees.bits(tree), correction, delta);
+                expander.expand_corrected(tree, start, tiles, correction, delta);
             }
-            hashers[number].absorb(&chunk, &columns);
-            transpose(&columns, STRIDE, keys);
+            hashers[number].absorb(&chunk, tiles);
+            transpose(tiles);
         }
         hashers
     };

@@ -13,12 +13,11 @@ use crate::zk::cores::{Queue, with_helpers};
 use crate::zk::field::{Gf128, inner_product};
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::column_hash::ColumnHasher;
-use crate::zk::vole::columns::{CHUNK_BLOCKS, STRIDE, spread};
+use crate::zk::vole::columns::{COLUMNS, tiled_chunks};
 use crate::zk::vole::expander::Expander;
 use crate::zk::vole::prg::random_block;
-use crate::zk::vole::row::LANES;
 use crate::zk::vole::simd::vectorised;
-use crate::zk::vole::transpose::{COLUMNS, transpose};
+use crate::zk::vole::transpose::transpose;
 use crate::zk::{Result, Tape};
 
 /// The blocks that a segment commits.
@@ -57,7 +56,7 @@ impl Pads {
     }
 }
 
-/// The prover's columns, chunk after chunk. They do not depend on the string.
+/// The prover's columns, in tiles. They do not depend on the string.
 pub struct Columns {
     segment: Segment,
     stored: Buffer,
@@ -71,21 +70,16 @@ impl Columns {
         mut deliver: impl FnMut(Pads) -> Result<()>,
     ) -> Result<Self> {
         let mut stored = Buffer::zeroed(segment.blocks() * COLUMNS);
-        let jobs = Queue::new(segment.chunks().zip(stored.chunks_mut(CHUNK_BLOCKS * COLUMNS)));
+        let jobs = Queue::new(tiled_chunks(&mut stored));
         let trees = seeds.generators.grouping;
         let worker = || {
             let (mut expander, jobs) = (Expander::new(&seeds.generators, seeds.nonce), &jobs);
             std::iter::from_fn(move || {
-                let (chunk, columns) = jobs.take()?;
-                let (place, columns) = (segment.place(&chunk), bytemuck::cast_slice_mut(columns));
+                let (chunk, tiles) = jobs.take()?;
                 let mut bytes = Zeroizing::new(Vec::with_capacity(correction_bytes(trees, &chunk)));
                 for tree in 0..trees.count {
-                    bytes.extend_from_slice(cast_slice(expander.expand(
-                        tree,
-                        &place,
-                        columns,
-                        chunk.len() / LANES,
-                    )));
+                    let pad = expander.expand(tree, segment.first_block + chunk.start, tiles);
+                    bytes.extend_from_slice(cast_slice(pad));
                 }
                 Some(Pads { chunk, bytes })
             })
@@ -116,14 +110,13 @@ impl Columns {
     /// Hashes the columns under the verifier's seed, and turns them into a MAC for each bit of the segment.
     pub fn into_macs(self, string: &Padded, hash_seed: Gf128) -> (Buffer, Response) {
         let Self { segment, mut stored } = self;
-        let jobs = Queue::new(segment.chunks().zip(stored.chunks_mut(CHUNK_BLOCKS * COLUMNS)));
+        let jobs = Queue::new(tiled_chunks(&mut stored));
         let work = || {
             let mut hasher = ColumnHasher::new(hash_seed, segment.blocks());
-            let (mut columns, mut hashed_bits) = (Buffer::zeroed(COLUMNS * STRIDE), Gf128::ZERO);
-            while let Some((chunk, macs)) = jobs.take() {
-                spread(macs, &mut columns);
-                hashed_bits += inner_product(hasher.absorb(&chunk, &columns), &string.0[chunk]);
-                transpose(&columns, STRIDE, macs);
+            let mut hashed_bits = Gf128::ZERO;
+            while let Some((chunk, tiles)) = jobs.take() {
+                hashed_bits += inner_product(hasher.absorb(&chunk, tiles), &string.0[chunk]);
+                transpose(tiles);
             }
             (hasher, hashed_bits)
         };

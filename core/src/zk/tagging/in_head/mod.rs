@@ -21,8 +21,7 @@ use self::segment::Segment;
 use super::{Keys, Lengths, Macs};
 use crate::zk::field::Gf128;
 use crate::zk::vole::buffer::HUGE_PAGE;
-use crate::zk::vole::columns::Grouping;
-use crate::zk::vole::transpose::COLUMNS;
+use crate::zk::vole::columns::{COLUMNS, Grouping};
 use crate::zk::{Channel, Error, Result};
 
 /// One tree for each group. At depth k a bit costs 2^k / k AES blocks and 128 / k bits of traffic.

@@ -18,7 +18,8 @@ const MOST_HELPERS: usize = 3;
 pub struct Segment {
     /// The length of the string.
     pub bits: usize,
-    first_block: usize,
+    /// Where it starts in the streams.
+    pub first_block: usize,
 }
 
 impl Segment {
@@ -35,13 +36,8 @@ impl Segment {
     }
 
     /// Ranges of blocks, counted from the segment's start.
-    pub fn chunks(self) -> impl ExactSizeIterator<Item = Range<usize>> {
+    pub fn chunks(self) -> impl Iterator<Item = Range<usize>> {
         chunks(self.blocks())
-    }
-
-    /// Where one of the chunks lies in the streams.
-    pub fn place(self, chunk: &Range<usize>) -> Range<usize> {
-        self.first_block + chunk.start..self.first_block + chunk.end
     }
 }
 

@@ -1,16 +1,19 @@
 //! Released daemons compute these values, so no kernel may change them.
 
 use bytemuck::{bytes_of, cast_slice, pod_read_unaligned};
+use zeroize::Zeroizing;
 
 use super::kernels::on_both_paths;
 use crate::zk::field::Gf128;
 use crate::zk::vole::batch::{self, FOREST, Public};
 use crate::zk::vole::buffer::Buffer;
-use crate::zk::vole::ggm;
 use crate::zk::vole::lpn::Secret;
+use crate::zk::vole::pprf::{GROUP_LEAVES, GROUPS};
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::Row;
 use crate::zk::vole::weights::Weights;
+use crate::zk::vole::{ggm, softspoken};
+use crate::zk::{Channel, MemoryChannel};
 
 #[test]
 fn ferrets_kernels_give_what_they_gave_when_protocol_1_was_released() {
@@ -36,6 +39,28 @@ fn ferrets_kernels_give_what_they_gave_when_protocol_1_was_released() {
         assert_eq!(
             transcript.finalize().to_hex().as_str(),
             "571a82bb204bc1dc4aa9ebdb277d285b7cf000b5850cb1bf766ed1435072fecb"
+        );
+    });
+}
+
+#[test]
+fn softspoken_sends_what_it_sent_when_protocol_1_was_released() {
+    let mut leaves = Zeroizing::new([[Gf128::ZERO; GROUP_LEAVES]; GROUPS]);
+    Cipher::new(Gf128::ONE).fill(0, 0, leaves.as_flattened_mut());
+    on_both_paths(|| {
+        let (mut prover, mut verifier) = MemoryChannel::pair();
+        verifier.send(vec![7; 16]).unwrap();
+        let columns = softspoken::send_columns(&mut prover, &leaves, 17_024).unwrap();
+        let output = columns.answer_challenge(&mut prover).unwrap();
+        drop(prover);
+        let mut transcript = blake3::Hasher::new();
+        while let Ok(message) = verifier.receive() {
+            transcript.update(&message);
+        }
+        transcript.update(cast_slice(&output.bits)).update(cast_slice(&output.macs));
+        assert_eq!(
+            transcript.finalize().to_hex().as_str(),
+            "63f1cad79e0ff67a6af2e28ac9d4be667fc8e25728ecdd2984eeff1bffa197c7"
         );
     });
 }

@@ -10,7 +10,6 @@ use crate::zk::vole::lpn::{Matrix, Secret};
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::{LANES, Row};
 use crate::zk::vole::simd::PORTABLE_ONLY;
-use crate::zk::vole::transpose::transpose;
 use crate::zk::vole::weights::Weights;
 
 pub fn on_both_paths(test: impl Fn()) {
@@ -40,21 +39,6 @@ fn counter_mode_encrypts_the_stream_and_the_index() {
     let mut stream = [Gf128::ZERO; 9];
     cipher.fill(3, 5, &mut stream);
     assert_eq!((stream, cipher.block(3, 13)), (expected, expected[8]));
-}
-
-#[test]
-fn transposition_moves_every_bit_on_both_paths() {
-    on_both_paths(|| {
-        let (stride, mut rows) = (7, vec![Gf128::ZERO; 4 * 128]);
-        let columns = random(128 * stride, 10);
-        transpose(&columns, stride, &mut rows);
-        for (row, column) in (0..rows.len()).flat_map(|row| (0..128).map(move |column| (row, column))) {
-            assert_eq!(
-                bit_mask(rows[row], column),
-                bit_mask(columns[column * stride + row / 128], row % 128)
-            );
-        }
-    });
 }
 
 #[test]

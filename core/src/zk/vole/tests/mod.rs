@@ -2,6 +2,7 @@
 
 mod base_ot;
 mod coin;
+mod columns;
 mod frozen;
 mod kernels;
 mod pprf;

@@ -6,6 +6,7 @@ use super::pprf::punctured;
 use super::*;
 use crate::zk::vole::columns::CHUNK_BLOCKS;
 use crate::zk::vole::pprf::{GROUP_LEAVES, Leaves, group_bits};
+use crate::zk::vole::row::LANES;
 use crate::zk::vole::softspoken::{receive, send_columns};
 
 const CHECK: &str = "OT extension consistency check";
@@ -42,7 +43,7 @@ fn a_prover_with_a_bad_column_is_caught_unless_it_guessed_that_part_of_delta() {
                 let wire = wire.altering(0, |corrections| corrections[0] ^= 1);
                 let mut columns = send_columns(wire, &leaves, CHUNK).unwrap();
                 for (level, bit) in bits.clone().enumerate() {
-                    columns.output.macs[bit * CHUNK_BLOCKS] += Gf128::new((guess >> level & 1) as u128);
+                    columns.output.macs[bit * LANES] += Gf128::new((guess >> level & 1) as u128);
                 }
                 columns.answer_challenge(wire).unwrap()
             },

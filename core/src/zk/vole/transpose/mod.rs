@@ -3,24 +3,25 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 
+use bytemuck::must_cast_mut;
+
+use super::columns::{COLUMNS, Tile};
+use super::row::LANES;
 use crate::zk::field::Gf128;
 
-pub const COLUMNS: usize = 128;
-
-/// Sets bit c of `rows[r]` to bit r of the column that starts at `columns[c * stride]`.
-///
-/// # Panics
-/// Unless there is a multiple of 256 rows, and the columns are that long.
-pub fn transpose(columns: &[Gf128], stride: usize, rows: &mut [Gf128]) {
-    assert!(rows.len().is_multiple_of(2 * COLUMNS), "squares are transposed in pairs");
+/// Afterwards a tile is 512 field elements, and bit c of element r is what was bit r of column c.
+pub fn transpose(tiles: &mut [Tile]) {
     #[cfg(target_arch = "x86_64")]
-    if avx2::transpose(columns, stride, rows) {
+    if avx2::transpose(tiles) {
         return;
     }
-    for (block, square) in rows.as_chunks_mut::<COLUMNS>().0.iter_mut().enumerate() {
-        let mut words = std::array::from_fn(|column| columns[column * stride + block].to_u128());
-        transpose_square(&mut words);
-        *square = words.map(Gf128::new);
+    for tile in tiles {
+        let columns: [[Gf128; LANES]; COLUMNS] = bytemuck::must_cast(*tile);
+        for (lane, square) in must_cast_mut::<_, [[Gf128; COLUMNS]; LANES]>(tile).iter_mut().enumerate() {
+            let mut words = std::array::from_fn(|column| columns[column][lane].to_u128());
+            transpose_square(&mut words);
+            *square = words.map(Gf128::new);
+        }
     }
 }
 

@@ -1,16 +1,19 @@
 //! The linear universal hash by which a prover shows that all columns share one bit string.
 
+#[cfg(target_arch = "x86_64")]
+mod clmul;
+
 use std::ops::Range;
 
-use bytemuck::cast_slice;
+use bytemuck::{cast_slice, must_cast};
 use zeroize::Zeroizing;
 
-use super::columns::{CHUNK_BLOCKS, STRIDE};
+use super::columns::{CHUNK_BLOCKS, COLUMNS, Tile};
 use super::hash::{Digest, hash};
 use super::prg::Cipher;
-use super::row::bit_mask;
-use super::transpose::COLUMNS;
-use crate::zk::field::{Gf128, inner_product};
+use super::row::{LANES, bit_mask};
+use crate::zk::field::{Gf128, Multiplier, Wide, with_multiplier};
+use crate::zk::tally;
 
 /// Hashes each column alone, to Σ χ_i·block_i in GF(2^128). Chunks may come in any order.
 pub struct ColumnHasher {
@@ -26,24 +29,16 @@ impl ColumnHasher {
         Self { cipher: Cipher::new(seed), blocks, weights: [Gf128::ZERO; CHUNK_BLOCKS], sums }
     }
 
-    /// The χ of one chunk.
-    pub fn weights(&mut self, chunk: &Range<usize>) -> &[Gf128] {
+    /// Hashes one chunk of every column, and returns the weights that it used.
+    pub fn absorb(&mut self, chunk: &Range<usize>, tiles: &[Tile]) -> &[Gf128] {
         let weights = &mut self.weights[..chunk.len()];
         self.cipher.fill(0, chunk.start, weights);
         if chunk.end == self.blocks {
             // The last block is thrown away. With a fixed weight it hides the others under any seed.
             weights[chunk.len() - 1] = Gf128::ONE;
         }
-        weights
-    }
-
-    /// Hashes one chunk of every column, and returns the weights that it used.
-    pub fn absorb(&mut self, chunk: &Range<usize>, columns: &[Gf128]) -> &[Gf128] {
-        self.weights(chunk);
-        let weights = &self.weights[..chunk.len()];
-        for (sum, column) in self.sums.iter_mut().zip(columns.chunks_exact(STRIDE)) {
-            *sum += inner_product(weights, &column[..chunk.len()]);
-        }
+        tally::products(chunk.len() * COLUMNS);
+        add_weighted(&mut self.sums, weights.as_chunks().0, tiles);
         weights
     }
 
@@ -62,4 +57,19 @@ impl ColumnHasher {
     pub fn digest(&self, label: &str) -> Digest {
         hash(label, &[cast_slice(&*self.sums)])
     }
+}
+
+fn add_weighted(sums: &mut [Gf128; COLUMNS], weights: &[[Gf128; LANES]], tiles: &[Tile]) {
+    #[cfg(target_arch = "x86_64")]
+    if clmul::add_weighted(sums, weights, tiles) {
+        return;
+    }
+    let mut unreduced = Zeroizing::new([Wide::default(); COLUMNS]);
+    with_multiplier!(|m| for (tile, weights) in tiles.iter().zip(weights) {
+        for (sum, &row) in unreduced.iter_mut().zip(tile) {
+            let blocks: [Gf128; LANES] = must_cast(row);
+            *sum = weights.iter().zip(blocks).fold(*sum, |sum, (&weight, block)| sum + m.wide(weight, block));
+        }
+    });
+    sums.iter_mut().zip(&*unreduced).for_each(|(sum, term)| *sum += term.reduce());
 }
