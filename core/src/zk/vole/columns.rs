@@ -28,6 +28,11 @@ impl Grouping {
         Self { count: COLUMNS.div_ceil(depth), depth }
     }
 
+    /// The columns from here on belong to no group, and are zero.
+    pub fn covered_bits(self) -> usize {
+        COLUMNS.min(self.count * self.depth)
+    }
+
     /// Which bits of Δ, and so which columns, a group covers.
     #[inline]
     pub fn bits(self, group: usize) -> Range<usize> {

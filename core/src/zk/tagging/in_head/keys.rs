@@ -13,6 +13,7 @@ use crate::zk::vole::column_hash::ColumnHasher;
 use crate::zk::vole::columns::{COLUMNS, tiled_chunks};
 use crate::zk::vole::expander::Expander;
 use crate::zk::vole::hash::require_equal;
+use crate::zk::vole::row::Row;
 use crate::zk::vole::transpose::transpose;
 
 /// What passed between the parties about one string.
@@ -30,6 +31,7 @@ pub fn checked_keys<const N: usize>(
     delta: Gf128,
     strings: &[Committed; N],
 ) -> Result<[Buffer; N]> {
+    let covered = seeds.generators.grouping.covered_bits();
     let mut keys = strings.each_ref().map(|string| Buffer::public(string.segment.blocks() * COLUMNS));
     let jobs = Queue::new(strings.iter().zip(&mut keys).enumerate().flat_map(|(number, (string, keys))| {
         tiled_chunks(keys).zip(&string.corrections).map(move |job| (number, job))
@@ -43,6 +45,7 @@ pub fn checked_keys<const N: usize>(
             for (tree, correction) in corrections.chunks_exact(chunk.len() * Gf128::BYTES).enumerate() {
                 expander.expand_corrected(tree, start, tiles, correction, delta);
             }
+            tiles.iter_mut().for_each(|tile| tile[covered..].fill(Row::default()));
             hashers[number].absorb(&chunk, tiles);
             transpose(tiles);
         }

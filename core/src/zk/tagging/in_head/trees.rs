@@ -71,7 +71,7 @@ impl Trees {
 }
 
 pub fn opening_bytes(grouping: Grouping) -> usize {
-    grouping.bits(grouping.count - 1).end * Gf128::BYTES + grouping.count * size_of::<Digest>()
+    grouping.covered_bits() * Gf128::BYTES + grouping.count * size_of::<Digest>()
 }
 
 impl Commitment {

@@ -37,8 +37,7 @@ fn flip(message: &mut Bytes, byte: usize) {
 fn keys_match_macs_for_trees_of_any_depth_and_number() {
     let (string, mut block) = (string(700, blocks(4)), blocks(5));
     for grouping in (1..=8).map(Grouping::covering).chain([Grouping { count: 15, depth: 8 }]) {
-        let covered = grouping.bits(grouping.count - 1).end;
-        let delta = Gf128::new(block().to_u128() >> (COLUMNS - covered));
+        let delta = Gf128::new(block().to_u128() >> (COLUMNS - grouping.covered_bits()));
         let (trees, seeds) = Trees::grow(grouping);
         let (macs, committed) = commit(&seeds, &string, block());
         assert!(correlated(&string, &macs, &keys(grouping, trees, delta, committed).unwrap(), delta));
