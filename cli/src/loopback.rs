@@ -1,7 +1,7 @@
 //! The two real services in this process, on loopback, with keys that last as long as it does.
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 use crepe_core::limits::Limits;
 use crepe_core::protocol::Version;
@@ -10,7 +10,7 @@ use crepe_svc_common::client::Connection;
 use crepe_svc_common::config::{DataDir, Http2, Pem, Remote, Trust};
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::pki::{Authority, Validity};
-use crepe_svc_common::{Hooks, Running};
+use crepe_svc_common::{Account, Hooks, Running};
 use crepe_verifier::attestation::{PublicKey, SigningKey};
 use tokio::runtime::Runtime;
 
@@ -27,6 +27,7 @@ pub struct Loopback {
     prover: Service,
     verifier: Service,
     public_key: PublicKey,
+    /// The verifier and the prover, in the order in which they stop.
     running: Vec<Running>,
     runtime: Arc<Runtime>,
 }
@@ -117,6 +118,15 @@ impl Loopback {
     /// The key that checks this verifier's attestations.
     pub fn public_key(&self) -> &PublicKey {
         &self.public_key
+    }
+
+    /// The accounts of the verifier's runs, and of the prover's.
+    pub(crate) fn accounts(&self) -> [mpsc::Receiver<Account>; 2] {
+        std::array::from_fn(|party| {
+            let (sender, accounts) = mpsc::channel();
+            self.running[party].account_to(move |account| drop(sender.send(account.clone())));
+            accounts
+        })
     }
 
     /// Submits a claim and, if it holds, has it attested. The prover then forgets it.

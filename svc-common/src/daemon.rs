@@ -1,7 +1,7 @@
 //! A daemon's life: the state its tasks share, and its bounded shutdown.
 
 use std::net::SocketAddr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crepe_proto::v1::{Failure, Reason, RunStats};
@@ -15,6 +15,7 @@ use crate::capacity::MemoryBudget;
 use crate::clock::{Clock, SystemClock, to_millis};
 use crate::config::{Capacity, ConfigError, Timeouts};
 use crate::database::OpenError;
+use crate::meter::Account;
 use crate::metrics::Metrics;
 
 /// How long interrupted work gets to record that it was, and then how long its threads get to end.
@@ -39,6 +40,8 @@ pub enum StartError {
 /// Is told what each protocol run cost.
 pub type RunObserver = Arc<dyn Fn(&RunStats) + Send + Sync>;
 
+type Accountant = Box<dyn Fn(&Account) + Send + Sync>;
+
 /// What a program that embeds a daemon can plug into it.
 #[derive(Clone)]
 pub struct Hooks {
@@ -59,6 +62,7 @@ pub struct Daemon {
     pub metrics: Metrics,
     pub memory: MemoryBudget,
     pub hooks: Hooks,
+    pub(crate) accountant: OnceLock<Accountant>,
     tasks: TaskTracker,
     /// No new work starts.
     draining: CancellationToken,
@@ -75,6 +79,7 @@ impl Daemon {
         let interrupted = halted.child_token();
         Arc::new(Self {
             memory: MemoryBudget::new(capacity.memory_mib, &metrics),
+            accountant: OnceLock::new(),
             tasks: TaskTracker::new(),
             draining: interrupted.child_token(),
             capacity,
@@ -161,6 +166,11 @@ impl Running {
 
     pub fn metrics_addr(&self) -> Option<SocketAddr> {
         self.metrics_addr
+    }
+
+    /// Hands `accountant` the account of each run that ends from now on. A daemon keeps its first accountant.
+    pub fn account_to(&self, accountant: impl Fn(&Account) + Send + Sync + 'static) {
+        let _ = self.daemon.accountant.set(Box::new(accountant));
     }
 
     /// Stops taking work, gives running work `timeouts.drain_seconds` to finish, and interrupts the rest.

@@ -22,3 +22,4 @@ pub mod stream;
 mod tls;
 
 pub use daemon::{Daemon, Hooks, RunObserver, Running, StartError};
+pub use meter::{Account, TRANSPORT};

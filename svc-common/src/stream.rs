@@ -159,12 +159,15 @@ impl<E: End> StreamChannel<E> {
 
     /// Lets go of the stream, and reports what the run cost.
     pub fn finish(self) -> RunStats {
-        let (stats, daemon) = (self.meter.finish(), self.watchdog.daemon);
-        daemon.metrics.measure_run(&stats);
+        let (account, daemon) = (self.meter.finish(), self.watchdog.daemon);
+        daemon.metrics.measure_run(&account.stats);
         if let Some(on_run) = &daemon.hooks.on_run {
-            on_run(&stats);
+            on_run(&account.stats);
         }
-        stats
+        if let Some(observer) = daemon.accountant.get() {
+            observer(&account);
+        }
+        account.stats
     }
 
     fn next_message(&mut self) -> Result<E::Incoming, Failure> {

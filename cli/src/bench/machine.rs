@@ -7,6 +7,10 @@ use crepe_core::zk::field::{self, Gf128};
 use crepe_core::zk::vole::kernels;
 use serde::Serialize;
 
+use super::limit::Costs;
+use super::socket;
+use crate::failure::{Failure, Result};
+
 const TRIAL: Duration = Duration::from_millis(10);
 const TRIALS: usize = 10;
 const PRODUCTS: usize = 1024;
@@ -38,6 +42,25 @@ pub fn kernel_rates() -> Vec<Rate> {
     let others =
         kernels::all().into_iter().map(|mut kernel| best_rate(kernel.name, kernel.blocks, || kernel.run()));
     [clmul].into_iter().chain(others).collect()
+}
+
+/// `delay` is what the benchmark adds to each round trip.
+pub fn costs(rates: &[Rate], delay: Duration) -> Result<Costs> {
+    let rate =
+        |name| rates.iter().find(|rate| rate.kernel == name).expect("the kernel is built in").nanoseconds;
+    let [curve_product, tabled_curve_product] =
+        kernels::curve().map(|mut kernel| best_rate(kernel.name, kernel.blocks, || kernel.run()).nanoseconds);
+    let (round_trip, byte) = socket::measure().map_err(|error| {
+        Failure::service(format!("a bare connection on loopback cannot be timed: {error}"))
+    })?;
+    Ok(Costs {
+        aes_block: rate("aes"),
+        product: rate("clmul"),
+        curve_product,
+        tabled_curve_product,
+        byte,
+        round_trip: round_trip + delay.as_nanos() as f64,
+    })
 }
 
 /// Where the system cannot do this, the peak is that of all runs so far.

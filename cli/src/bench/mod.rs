@@ -1,21 +1,25 @@
 //! `crepe bench`: times whole proofs between the two services, beside baselines measured in the same run.
 
 mod delay;
+mod formats;
+mod limit;
 mod machine;
 mod pairs;
 mod report;
+mod socket;
 mod z3;
 
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use crepe_core::limits::Limits;
 use crepe_core::statement::Which;
-use crepe_proto::v1;
-use crepe_svc_common::Hooks;
+use crepe_svc_common::{Account, Hooks};
+use serde_json::json;
 
+use self::limit::Costs;
 use self::pairs::Pair;
 use self::report::{Measurement, Report};
 use crate::answer::Answer;
@@ -31,22 +35,34 @@ use crate::settings::Settings;
 use crate::warnings::Warnings;
 
 /// The prover's side of a run ends within moments of the verdict.
-const PROVER_STATS_WAIT: Duration = Duration::from_secs(10);
+const ACCOUNT_WAIT: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    /// Nested stars and unions over a and b
+    TwoLetter,
+    /// Patterns for e-mail addresses, URLs, dates, and IP and street addresses
+    Formats,
+}
 
 #[derive(Args)]
 #[command(after_help = "\
-Each pair is proved as by `crepe prove`: fresh base OTs, gRPC and mutual TLS on loopback.
-Claims that fail are left out of the figures.
+Each pair is proved as by `crepe prove`, over gRPC and mutual TLS on loopback. Claims that fail are left out.
+A phase's limit is the time that its AES blocks and multiplications take one core of this machine.
 
 Examples:
   crepe bench
+  crepe bench --kind formats
   crepe bench --pairs rules.jsonl --z3 python3
   crepe bench --words 200,2000 --round-trip-ms 20")]
 pub struct Bench {
     /// JSON Lines of {"id", "left", "right"} to prove as a --batch is, in place of generated pairs
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["count", "words"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["kind", "count", "words", "print_pairs"])]
     pairs: Option<PathBuf>,
-    /// How many two-letter pairs to generate
+    /// Which pairs to generate
+    #[arg(long, value_enum, default_value_t = Kind::TwoLetter, conflicts_with = "words")]
+    kind: Kind,
+    /// How many pairs to generate
     #[arg(long, value_name = "N", default_value_t = 100, conflicts_with = "words")]
     count: u16,
     /// Generate large pairs instead: for each N, a list of N words against the same list factored
@@ -55,6 +71,9 @@ pub struct Bench {
     /// The seed of the generated pairs
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
+    /// Print the generated pairs as JSON Lines, and prove nothing
+    #[arg(long)]
+    print_pairs: bool,
     /// Delay the link between the two services by this round-trip time
     #[arg(long, value_name = "MS", default_value_t = 0)]
     round_trip_ms: u16,
@@ -75,27 +94,29 @@ impl Bench {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let limits = self.limits.limits();
         let pairs = self.pairs(&limits)?;
+        if self.print_pairs {
+            for (Pair { id, texts: [left, right] }, _) in &pairs {
+                console.json_line(&json!({ "id": id, "left": **left, "right": **right }));
+            }
+            return Ok(Exit::Success);
+        }
         if self.z3.is_some() && pairs.iter().any(|(_, settings)| *settings != Settings::default()) {
             return Err(Failure::bad_input(
                 "--z3 times only claims of equality with no reading options, so its figures would be of other claims",
             ));
         }
-        let (sender, prover_stats) = mpsc::channel();
-        let on_run = move |stats: &v1::RunStats| drop(sender.send(stats.clone()));
-        let one_way = Duration::from_millis(self.round_trip_ms.into()) / 2;
-        let services = Loopback::start_routed(
-            limits,
-            Hooks { on_run: Some(Arc::new(on_run)), ..Hooks::default() },
-            |prover| {
-                if one_way.is_zero() { Ok(prover) } else { delay::relay(prover, one_way) }
-            },
-        )?;
+        let round_trip = Duration::from_millis(self.round_trip_ms.into());
+        let services = Loopback::start_routed(limits, Hooks::default(), |prover| {
+            if round_trip.is_zero() { Ok(prover) } else { delay::relay(prover, round_trip / 2) }
+        })?;
+        let accounts = services.accounts();
 
         let kernels = machine::kernel_rates();
+        let costs = machine::costs(&kernels, round_trip)?;
         let (mut proved, mut runs, mut exit) = (Vec::new(), Vec::new(), Exit::Success);
         for (position, (pair, settings)) in pairs.iter().enumerate() {
             console.progress.set_prefix(format!("pair {} of {}: ", position + 1, pairs.len()));
-            match self.measure(pair, settings, &services, &prover_stats, console) {
+            match self.measure(pair, settings, &services, &accounts, &costs, console) {
                 Ok(Some(measurement)) => {
                     proved.push(pair);
                     runs.push(measurement);
@@ -118,7 +139,7 @@ impl Bench {
             let times = z3::times(python, &proved, &limits)?;
             runs.iter_mut().zip(times).for_each(|(run, time)| run.z3_ms = Some(time));
         }
-        let report = Report { pairs: pairs.len(), kernels, runs };
+        let report = Report { pairs: pairs.len(), kernels, limit_ns: costs, runs };
         console.report(&report, || report.show(console));
         Ok(exit)
     }
@@ -126,9 +147,10 @@ impl Bench {
     fn pairs(&self, limits: &Limits) -> Result<Vec<(Pair, Settings)>> {
         let flags = self.syntax.settings(&self.engines);
         let Some(path) = &self.pairs else {
-            let pairs = match self.words.as_slice() {
-                [] => pairs::two_letter(self.seed, self.count),
-                sizes => sizes.iter().map(|&words| pairs::word_list(self.seed, words)).collect(),
+            let pairs = match (self.words.as_slice(), self.kind) {
+                ([], Kind::TwoLetter) => pairs::two_letter(self.seed, self.count),
+                ([], Kind::Formats) => formats::pairs(self.seed, self.count),
+                (sizes, _) => sizes.iter().map(|&words| pairs::word_list(self.seed, words)).collect(),
             };
             return Ok(pairs.into_iter().map(|pair| (pair, flags)).collect());
         };
@@ -148,10 +170,11 @@ impl Bench {
         pair: &Pair,
         settings: &Settings,
         services: &Loopback,
-        prover_stats: &mpsc::Receiver<v1::RunStats>,
+        accounts: &[mpsc::Receiver<Account>; 2],
+        costs: &Costs,
         console: &Console,
     ) -> Result<Option<Measurement>> {
-        prover_stats.try_iter().for_each(drop);
+        accounts.iter().flat_map(mpsc::Receiver::try_iter).for_each(drop);
         machine::reset_peak_memory();
         let warnings = Warnings::prefixed(console, format!("{}: ", pair.id));
         let operands = settings.operands(pair.texts.clone(), &warnings)?;
@@ -168,8 +191,11 @@ impl Bench {
                 _ => Ok(None),
             };
         };
-        let verifier = required(attestation.stats)?;
-        let prover = required(prover_stats.recv_timeout(PROVER_STATS_WAIT).ok())?;
+        let [verifier, prover] =
+            accounts.each_ref().map(|party| required(party.recv_timeout(ACCOUNT_WAIT).ok()));
+        let (verifier, prover) = (verifier?, prover?);
+        let (prover_limits, verifier_limits) = (costs.distances(&prover), costs.distances(&verifier));
+        let (verifier, prover) = (verifier.stats, prover.stats);
         Ok(Some(Measurement {
             id: pair.id.clone(),
             steps: run.submission.steps,
@@ -182,6 +208,8 @@ impl Bench {
             leaked: embedded_json(&attestation.leaked_json)?,
             prover_ms: prover.phase_ms.into_iter().collect(),
             verifier_ms: verifier.phase_ms.into_iter().collect(),
+            prover_limits,
+            verifier_limits,
             z3_ms: None,
         }))
     }

@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use crate::input::Private;
 
 /// Its output for a seed is the same on every platform.
-type Random = Xoshiro256PlusPlus;
+pub type Random = Xoshiro256PlusPlus;
 
 pub struct Pair {
     pub id: String,

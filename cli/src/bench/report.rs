@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use serde_json::Value;
 
+use super::limit::{Costs, Distance, ratio};
 use super::machine::Rate;
 use crate::output::Console;
 
@@ -28,6 +29,8 @@ pub struct Measurement {
     pub leaked: Value,
     pub prover_ms: BTreeMap<String, f64>,
     pub verifier_ms: BTreeMap<String, f64>,
+    pub prover_limits: BTreeMap<String, Distance>,
+    pub verifier_limits: BTreeMap<String, Distance>,
     pub z3_ms: Option<f64>,
 }
 
@@ -35,8 +38,11 @@ pub struct Measurement {
 pub struct Report {
     pub pairs: usize,
     pub kernels: Vec<Rate>,
+    pub limit_ns: Costs,
     pub runs: Vec<Measurement>,
 }
+
+type Party = fn(&Measurement) -> &BTreeMap<String, Distance>;
 
 type Figure = (&'static str, usize, fn(&Measurement) -> Option<f64>);
 
@@ -65,6 +71,14 @@ impl Report {
     }
 
     pub fn show(&self, console: &Console) {
+        self.show_runs(console);
+        console.line("");
+        self.show_phases(console);
+        console.line("");
+        self.show_machine(console);
+    }
+
+    fn show_runs(&self, console: &Console) {
         let classes: BTreeSet<String> = self.runs.iter().map(|run| run.leaked.to_string()).collect();
         console.line(format_args!(
             "Proved {} of {} pairs, with {} distinct sets of public sizes.",
@@ -91,18 +105,35 @@ impl Report {
             }));
         }
         console.table("", &rows);
-        console.line("");
+    }
 
-        let mut rows = vec![["median ms", "prover", "verifier"].map(String::from)];
-        rows.extend(PHASES.map(|phase| {
-            let median = |of: fn(&Measurement) -> &BTreeMap<String, f64>| {
-                number(self.quantile(0.5, |run| Some(of(run).get(phase).copied().unwrap_or(0.0))), 1)
+    fn show_phases(&self, console: &Console) {
+        // The medians of one party's time and limit in the phases that `counts`, and their ratio.
+        let cells = |party: Party, counts: &dyn Fn(&str) -> bool| {
+            let median = |of: fn(&Distance) -> f64| {
+                self.quantile(0.5, |run| {
+                    let phases = party(run).iter().filter(|(phase, _)| counts(phase));
+                    Some(phases.fold(0.0, |sum, (_, distance)| sum + of(distance)))
+                })
             };
-            [phase.into(), median(|run| &run.prover_ms), median(|run| &run.verifier_ms)]
-        }));
+            let (ms, limit_ms) = (median(|phase| phase.ms), median(|phase| phase.limit_ms));
+            let times = ms.zip(limit_ms).and_then(|(ms, limit_ms)| ratio(ms, limit_ms));
+            [number(ms, 2), number(limit_ms, 2), number(times, 1)]
+        };
+        let row = |name: &str, counts: &dyn Fn(&str) -> bool| {
+            let [a, b, c] = cells(|run| &run.prover_limits, counts);
+            let [d, e, f] = cells(|run| &run.verifier_limits, counts);
+            [name.into(), a, b, c, d, e, f]
+        };
+        let mut rows =
+            vec![["median ms", "prover", "limit", "ratio", "verifier", "limit", "ratio"].map(String::from)];
+        rows.extend(PHASES.map(|name| row(name, &|phase| phase == name)));
+        rows.push(row("all", &|_| true));
         console.table("", &rows);
-        console.line("");
+        console.line("A party's transport includes its waits for the other's work.");
+    }
 
+    fn show_machine(&self, console: &Console) {
         let mut rows = vec![["this machine", "ns for 128 bits", "GB/s"].map(String::from)];
         let rate = |rate: &Rate| {
             [
@@ -113,5 +144,13 @@ impl Report {
         };
         rows.extend(self.kernels.iter().map(rate));
         console.table("", &rows);
+        let costs = &self.limit_ns;
+        console.line(format_args!(
+            "A curve multiplication takes {:.1} µs, or {:.1} µs with a table. Bare TCP carries {:.2} GB/s, with a round trip of {:.3} ms.",
+            costs.curve_product / 1e3,
+            costs.tabled_curve_product / 1e3,
+            1.0 / costs.byte,
+            costs.round_trip / 1e6
+        ));
     }
 }

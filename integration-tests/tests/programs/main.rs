@@ -5,6 +5,7 @@ mod support;
 mod command {
     mod answers;
     mod batches;
+    mod bench;
     mod cases;
     mod engines;
     mod files;

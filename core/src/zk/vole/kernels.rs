@@ -3,6 +3,7 @@
 use std::hint::black_box;
 
 use bytemuck::cast_slice_mut;
+use curve25519_dalek::{RistrettoPoint, Scalar};
 
 use super::batch::{FOREST, SECRET};
 use super::buffer::Buffer;
@@ -53,6 +54,16 @@ pub fn all() -> Vec<Kernel> {
             forest = (forest + 1) % NOISE_WEIGHT;
             Secret::new(&secret).encode(matrix.rows(forest), output.rows_mut());
         }),
+    ]
+}
+
+/// The base OTs' multiplications of a curve point: without a table, and with one. Each run makes one.
+pub fn curve() -> [Kernel; 2] {
+    let scalar = Scalar::from_bytes_mod_order([0x5a; 32]);
+    let point = RistrettoPoint::mul_base(&scalar);
+    [
+        Kernel::new("curve", 1, move |_| _ = black_box(point * black_box(scalar))),
+        Kernel::new("curve-tabled", 1, move |_| _ = black_box(RistrettoPoint::mul_base(black_box(&scalar)))),
     ]
 }
 

@@ -79,13 +79,3 @@ fn a_field_that_looks_like_an_option_is_warned_of_in_every_answer() {
     ]);
     assert_eq!([&answers[0]["warnings"], &answers[1]["warnings"]], [&expected; 2]);
 }
-
-#[test]
-fn bench_reads_its_pairs_as_a_batch_is_read() {
-    let scratch = Scratch::new();
-    scratch.write("pairs", json!({"left": "a+", "right": "a|ab", "claim": "subset"}).to_string());
-    let report =
-        scratch.crepe(&["bench", "--json", "--pairs", "pairs", "--search", "--engine", "go"]).exits(0);
-    assert_eq!(report.json()["runs"].as_array().unwrap().len(), 1);
-    scratch.crepe(&["bench", "--pairs", "pairs", "--z3", "python3"]).exits(2).says("other claims");
-}
