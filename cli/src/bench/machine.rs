@@ -55,7 +55,7 @@ pub fn costs(rates: &[Rate], delay: Duration) -> Result<Costs> {
     })?;
     Ok(Costs {
         aes_block: rate("aes"),
-        product: rate("clmul"),
+        product: rate("clmul").min(rate("clmul-vector")),
         curve_product,
         tabled_curve_product,
         byte,

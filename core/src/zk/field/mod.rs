@@ -208,6 +208,7 @@ pub(crate) use with_multiplier;
 /// If the lengths differ.
 pub fn inner_product(a: &[Gf128], b: &[Gf128]) -> Gf128 {
     assert_eq!(a.len(), b.len(), "an inner product needs vectors of one length");
+    super::tally::products(a.len());
     with_multiplier!(|m| m.reduce(a.iter().zip(b).fold(Wide::default(), |sum, (&a, &b)| sum + m.wide(a, b))))
 }
 

@@ -14,6 +14,7 @@ use super::prg::Cipher;
 use super::row::Row;
 use super::transpose::transpose;
 use crate::zk::field::Gf128;
+use crate::zk::wires;
 
 /// A loop with its data set up.
 pub struct Kernel {
@@ -34,7 +35,7 @@ impl Kernel {
     }
 }
 
-/// AES, bit transposition, each party's GGM trees, and LPN encoding.
+/// AES, multiplication on the widest vectors, bit transposition, each party's GGM trees, and LPN encoding.
 pub fn all() -> Vec<Kernel> {
     let cipher = Cipher::new(Gf128::ONE);
     let (level_keys, path) = (LevelKeys::default(), [Row::splat(Gf128::ONE); DEPTH]);
@@ -42,6 +43,7 @@ pub fn all() -> Vec<Kernel> {
     let secret = filled(SECRET.len());
     vec![
         Kernel::new("aes", 1024, move |output| cipher.encrypt(output)),
+        Kernel::new("clmul-vector", 1024, |factors| _ = black_box(wires::sum_of_squares(factors))),
         Kernel::new("transpose", COLUMNS * CHUNK_BLOCKS, |output| transpose(cast_slice_mut(output))),
         Kernel::new("ggm", FOREST, move |output| {
             black_box(ggm::expand(&level_keys, path[0], Gf128::ONE, &path, output.rows_mut()));

@@ -44,6 +44,11 @@ pub fn instruction_set() -> &'static str {
     Kernels::best().name
 }
 
+/// Σ a² by those vectors, for a benchmark to time. `elements` is whole blocks, aligned as they are.
+pub fn sum_of_squares(elements: &[Gf128]) -> Gf128 {
+    (Kernels::best().inner_product)(cast_slice(elements), cast_slice(elements))
+}
+
 /// Cuts `range` into runs of at most [`LANES`].
 pub fn runs(range: std::ops::Range<u32>) -> impl Iterator<Item = std::ops::Range<u32>> {
     range.clone().step_by(LANES).map(move |start| start..range.end.min(start + LANES as u32))

@@ -125,5 +125,5 @@ fn every_benchmark_kernel_runs() {
     let mut kernels = crate::zk::vole::kernels::all();
     kernels.iter_mut().for_each(|kernel| kernel.run());
     let names: Vec<_> = kernels.iter().map(|kernel| kernel.name).collect();
-    assert_eq!(names, ["aes", "transpose", "ggm", "ggm-punctured", "lpn"]);
+    assert_eq!(names, ["aes", "clmul-vector", "transpose", "ggm", "ggm-punctured", "lpn"]);
 }
