@@ -99,7 +99,7 @@ pub fn find<T>(
     params: impl Params,
     read: impl FnOnce(&Row<'_>) -> Result<T>,
 ) -> Result<Option<T>> {
-    db.prepare(sql)?.query(params)?.next()?.map(read).transpose()
+    db.prepare_cached(sql)?.query(params)?.next()?.map(read).transpose()
 }
 
 /// An open database. Queries run on blocking threads.
@@ -115,6 +115,12 @@ struct Connections {
     writer: Mutex<Connection>,
     /// Dropped last.
     _lock: Option<File>,
+}
+
+impl Connections {
+    fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        query(&lock(self.reader.as_ref().unwrap_or(&self.writer)))
+    }
 }
 
 /// A panic rolls its transaction back, so the connection is still good.
@@ -140,7 +146,15 @@ impl Database {
         &self,
         query: impl FnOnce(&Connection) -> Result<T> + Send + 'static,
     ) -> std::result::Result<T, Failure> {
-        self.run(|open| query(&lock(open.reader.as_ref().unwrap_or(&open.writer)))).await
+        self.run(|open| open.read(query)).await
+    }
+
+    /// Like [`Self::read`], for a thread that may block.
+    pub fn read_blocking<T>(
+        &self,
+        query: impl FnOnce(&Connection) -> Result<T>,
+    ) -> std::result::Result<T, Failure> {
+        Ok(self.connections.read(query)?)
     }
 
     /// Makes `change` in one transaction, which is on the disk when this returns.

@@ -89,6 +89,10 @@ pub(crate) fn claim(certificate: &CertificateDer<'_>) -> Option<(Role, String)> 
     (claims.next().is_none() && is_name(name)).then_some((role.parse().ok()?, name.into()))
 }
 
+pub(crate) fn whole_seconds(time: SystemTime) -> UnixTime {
+    UnixTime::since_unix_epoch(time.duration_since(UNIX_EPOCH).unwrap_or_default())
+}
+
 /// The authenticated name of whoever made a call.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Caller(pub Arc<str>);
@@ -149,7 +153,7 @@ impl Access {
         let untrusted =
             || Failure::new(Reason::Unauthenticated, "the client certificate is expired or not trusted");
         let (leaf, intermediates) = chain.split_first().ok_or_else(untrusted)?;
-        let now = UnixTime::since_unix_epoch(now.duration_since(UNIX_EPOCH).unwrap_or_default());
+        let now = whole_seconds(now);
         let issued = |grant: &&Grant| grant.chains.verify_client_cert(leaf, intermediates, now).is_ok();
 
         if let Some((claimed, name)) =
@@ -180,6 +184,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
+    use crate::chain::Chain;
     use crate::pki::{Authority, Validity};
 
     fn authority(name: &str) -> Authority {
@@ -255,5 +260,19 @@ mod tests {
         let (access, chain) = (access(&[(Role::Submitter, None, &ca)]), chain(&ca, Role::Submitter, "build"));
         let later = SystemTime::now() + Duration::from_secs(2 * 24 * 3600);
         assert_eq!(access.authorize(&chain, None, later).unwrap_err().reason(), Reason::Unauthenticated);
+    }
+
+    #[test]
+    fn an_admission_holds_for_no_other_role_or_time() {
+        let ca = authority("vendor");
+        let access = access(&[(Role::Submitter, None, &ca), (Role::Operator, None, &ca)]);
+        let chain = Chain::new(&chain(&ca, Role::Submitter, "build"));
+        let ask = |role, time| chain.authorize(&access, Some(role), time).map_err(|failure| failure.reason());
+        let (now, day) = (SystemTime::now(), Duration::from_secs(24 * 3600));
+        for _ in 0..2 {
+            assert_eq!(ask(Role::Submitter, now), Ok(Caller("build".into())));
+            assert_eq!(ask(Role::Operator, now), Err(Reason::WrongRole));
+            assert_eq!(ask(Role::Submitter, now + 2 * day), Err(Reason::Unauthenticated));
+        }
     }
 }

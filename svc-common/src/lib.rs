@@ -2,6 +2,7 @@
 //! the adaptor between a gRPC stream and the blocking protocol.
 
 pub mod capacity;
+mod chain;
 pub mod client;
 pub mod clock;
 pub mod config;

@@ -26,6 +26,7 @@ use tonic_health::ServingStatus;
 use tower_service::Service;
 
 use crate::capacity::busy;
+use crate::chain::Chain;
 use crate::config::{ConfigError, Http2, Tls};
 use crate::identity::{Access, Caller, Role};
 use crate::metrics::{self, Raised};
@@ -178,9 +179,9 @@ impl Server {
 
     async fn serve(self: &Arc<Self>, socket: TcpStream, peer: SocketAddr) {
         let Some(stream) = self.handshake(socket, peer).await else { return };
-        let chain: Arc<[_]> = stream.get_ref().1.peer_certificates().unwrap_or_default().into();
-        let authorized = |role| self.access.authorize(&chain, role, self.daemon.hooks.clock.now()).ok();
-        let is_stranger = chain.first() != Some(&self.own_certificate) && authorized(None).is_none();
+        let chain = Arc::new(Chain::new(stream.get_ref().1.peer_certificates().unwrap_or_default()));
+        let authorized = |role| chain.authorize(&self.access, role, self.daemon.hooks.clock.now()).ok();
+        let is_stranger = !chain.begins_with(&self.own_certificate) && authorized(None).is_none();
         let Ok(_tolerated) = is_stranger.then(|| self.strangers.try_acquire()).transpose() else {
             return self.note_closed(peer, "max_connections");
         };
@@ -241,7 +242,7 @@ impl Server {
 
     async fn answer(
         self: Arc<Self>,
-        chain: Arc<[CertificateDer<'static>]>,
+        chain: Arc<Chain>,
         peer: SocketAddr,
         mut request: Request<Incoming>,
     ) -> Result<Response<Body>, Infallible> {
@@ -268,16 +269,11 @@ impl Server {
         }
     }
 
-    fn admit(
-        &self,
-        route: &Route,
-        chain: &[CertificateDer<'_>],
-        request: &mut Request<Incoming>,
-    ) -> Result<(), Failure> {
-        let is_own_health_check = route.role.is_none() && chain.first() == Some(&self.own_certificate);
+    fn admit(&self, route: &Route, chain: &Chain, request: &mut Request<Incoming>) -> Result<(), Failure> {
+        let is_own_health_check = route.role.is_none() && chain.begins_with(&self.own_certificate);
         if !is_own_health_check {
-            request.extensions_mut().insert(self.access.authorize(
-                chain,
+            request.extensions_mut().insert(chain.authorize(
+                &self.access,
                 route.role,
                 self.daemon.hooks.clock.now(),
             )?);

@@ -64,7 +64,7 @@ pub fn offers(db: &Connection, statement: Digest, verifier: &str) -> Result<Vec<
                UNION ALL
                SELECT id, protocol_version, memory_mib FROM newest JOIN older_proofs ON submission = serial
                WHERE memory_mib IS NOT NULL";
-    let mut query = db.prepare(sql)?;
+    let mut query = db.prepare_cached(sql)?;
     let rows = query.query_map((statement.to_string(), verifier, EVERY_VERIFIER), |row| {
         let (submission_id, memory_mib) = (row.get(0)?, row.get(2)?);
         Ok(Version::from_number(row.get(1)?).map(|version| Offer { submission_id, version, memory_mib }))
