@@ -20,5 +20,6 @@ pub use channel::{Channel, MAX_MESSAGE_BYTES, MemoryChannel, Phase};
 pub(crate) use check::{Check, MAX_DEGREE};
 pub use error::{Error, Result};
 pub(crate) use tape::Tape;
+pub use wires::instruction_set;
 
 pub use crate::v1::{backend, gadgets, quicksilver};

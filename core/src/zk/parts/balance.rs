@@ -151,7 +151,7 @@ impl Balance {
                     factors.push(ratio);
                     Wires::product(factors)
                 });
-            party.assert_zero(self.check, &(&left + &right));
+            party.assert_zero(self.check, &(left + &right));
         }
         Ok(())
     }

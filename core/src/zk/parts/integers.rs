@@ -26,23 +26,29 @@ pub fn public_number(width: usize, lanes: usize, value: impl Fn(usize) -> u32) -
 pub fn excess(x: &[Wires], most: impl Fn(usize) -> u32) -> Wires {
     assert!(x.len() <= MAX_BOUNDED_BITS, "the degree is bounded");
     let lanes = x[0].lanes();
-    let most = |lane| most(lane).min((1 << x.len()) - 1);
-    let (in_all, in_any) =
-        (0..lanes).map(most).fold((u32::MAX, 0), |(all, any), most| (all & most, any | most));
+    let most: Vec<u32> = (0..lanes).map(|lane| most(lane).min((1 << x.len()) - 1)).collect();
+    let (in_all, in_any) = most.iter().fold((u32::MAX, 0), |(all, any), most| (all & most, any | most));
     let mut places: Option<Wires> = None;
     let mut position = 0;
     while position < x.len() {
-        let zeros = ((in_any >> position).trailing_zeros() as usize).min(x.len() - position);
+        let (zeros, bit) =
+            (((in_any >> position).trailing_zeros() as usize).min(x.len() - position), &x[position]);
         if zeros > 0 {
-            let run = x.iter().zip(0..).skip(position).take(zeros);
-            places = Some(Wires::shifted_sum(run.chain(places.iter().zip([0]))));
+            let here = Wires::shifted_sum(x.iter().zip(0..).skip(position).take(zeros));
+            places = Some(match places {
+                Some(below) => below + &here,
+                None => here,
+            });
         } else if in_all >> position & 1 == 1 {
-            places = places.map(|below| &below * &x[position]);
+            places = places.map(|below| &below * bit);
         } else {
-            let is_zero = Wires::bits(lanes, |lane| most(lane) >> position & 1 == 0);
-            let here = &is_zero * &x[position];
-            let below = places.map(|below| &below * &Wires::sum(&[&x[position], &here, &is_zero]));
-            places = Some(Wires::shifted_sum([(&here, position)].into_iter().chain(below.iter().zip([0]))));
+            let is_zero = Wires::bits(lanes, |lane| most[lane] >> position & 1 == 0);
+            let exceeds = &is_zero * bit;
+            let here = Wires::shifted_sum([(&exceeds, position)]);
+            places = Some(match places {
+                Some(below) => Wires::multiply_add(&below, &(exceeds + bit + &is_zero), Some(&here)),
+                None => here,
+            });
         }
         position += zeros.max(1);
     }
@@ -76,7 +82,7 @@ pub fn assert_ordered(
     for piece in 0..pieces {
         let (from, to) = (piece * x.len() / pieces, (piece + 1) * x.len() / pieces);
         for (x, y) in x[from..to].iter().zip(&y[from..to]) {
-            carry = Wires::combine(&[[&!(x + y), &(&carry + y)]], &[y]);
+            carry = Wires::multiply_add(&!(x + y), &(carry + y), Some(y));
         }
         if to < x.len() {
             let committed = party.commit_bit(lanes, |lane| carry.value(lane) == 1)?;
@@ -125,8 +131,7 @@ pub fn commit_one_hot(
     // if both are.
     if choices > 2 {
         let (forward, backward) = (Wires::pack(&bits), Wires::pack(bits.iter().rev()));
-        let monomial = Wires::number(lanes, 1 << (choices - 1));
-        party.assert_zero(check, &Wires::combine(&[[&forward, &backward]], &[&monomial]));
+        party.assert_zero(check, &(&forward * &backward).plus(1 << (choices - 1)));
     }
     Ok(bits)
 }

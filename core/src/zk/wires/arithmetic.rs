@@ -1,10 +1,10 @@
 //! Sums and products of polynomials, one plane of the result at a time.
 
-use std::ops::{Add, Mul, Not};
+use std::ops::{Add, AddAssign, Mul, Not};
 
 use smallvec::SmallVec;
 
-use super::kernels::{Kernels, ShiftedSum, Sum};
+use super::kernels::{self, BLOCK_LANES, Evaluation, Formula, Isa, Polynomial, Product, ShiftedSum, Sum};
 use super::{MASK, Wires};
 use crate::zk::field::Gf128;
 use crate::zk::tally;
@@ -26,7 +26,7 @@ impl Wires {
             (planes, degree, is_masks) = (planes.max(a.planes), degree.max(a.degree), is_masks && a.is_masks);
         }
 
-        let (mut out, kernels) = (Self::blank(lanes, planes, degree, is_masks), Kernels::best());
+        let mut out = Self::blank(lanes, planes, degree, is_masks);
         let unit = if is_masks { MASK } else { Gf128::ONE };
         let (mut plain, mut gated, mut masks, mut full) =
             (List::new(), List::new(), List::new(), List::new());
@@ -49,9 +49,9 @@ impl Wires {
                 }
             }
             let out = out.plane_mut(power);
-            (kernels.sum)(out, &Sum { plain: &plain, gated: &gated, masks: &masks, unit });
+            kernels::sum(out, &Sum { plain: &plain, gated: &gated, masks: &masks, unit });
             if !full.is_empty() {
-                (kernels.add_products)(out, &full);
+                kernels::add_products(out, &full);
                 tally::products(full.len() * lanes);
             }
             plain.clear();
@@ -68,7 +68,37 @@ impl Wires {
     }
 
     pub fn sum(addends: &[&Self]) -> Self {
-        Self::combine(&[], addends)
+        let first = addends[0];
+        let is_alike =
+            |a: &&Self| (a.lanes, a.planes, a.is_masks) == (first.lanes, first.planes, first.is_masks);
+        if !addends.iter().all(is_alike) {
+            return Self::combine(&[], addends);
+        }
+        let degree = addends.iter().fold(0, |degree, a| a.degree.max(degree));
+        let mut out = Self::blank(first.lanes, first.planes, degree, first.is_masks);
+        let plain: List<_> = addends.iter().map(|a| &*a.buffer).collect();
+        kernels::sum(&mut out.buffer, &Sum::of(&plain));
+        out
+    }
+
+    /// a·b + `addend`, in one pass.
+    pub fn multiply_add(a: &Self, b: &Self, addend: Option<&Self>) -> Self {
+        let (lanes, planes, is_masks) = (a.lanes, a.planes + b.planes - 1, a.is_masks && b.is_masks);
+        let fits =
+            |addend: &Self| addend.lanes == lanes && addend.planes <= planes && addend.is_masks == is_masks;
+        if b.lanes != lanes || !addend.is_none_or(fits) {
+            return Self::combine(&[[a, b]], addend.as_slice());
+        }
+        let degree = (a.degree + b.degree).max(addend.map_or(0, Self::degree));
+        let mut out = Self::blank(lanes, planes, degree, is_masks);
+        let factors = if a.planes < b.planes { [b, a] } else { [a, b] };
+        let factors =
+            factors.map(|a| Polynomial { blocks: &a.buffer, planes: a.planes, is_masks: a.is_masks });
+        let (addend, blocks_in_a_plane) =
+            (addend.map_or(&[][..], |a| &a.buffer), lanes.div_ceil(BLOCK_LANES));
+        kernels::multiply(&mut out.buffer, &Product { factors, addend, blocks_in_a_plane });
+        tally::products(lanes * (a.planes - usize::from(a.is_masks)) * (b.planes - usize::from(b.is_masks)));
+        out
     }
 
     /// Σ x^k·a, for one term at least and each k below 128.
@@ -95,7 +125,7 @@ impl Wires {
                 }
             }
             let terms = ShiftedSum { low: &low, high: &high, masks: &masks };
-            (Kernels::best().shifted_sum)(out.plane_mut(power), &terms);
+            kernels::shifted_sum(out.plane_mut(power), &terms);
             low.clear();
             high.clear();
             masks.clear();
@@ -106,6 +136,21 @@ impl Wires {
     /// Σ x^i·`bits[i]`: the number that 1 to 128 bits spell. It is zero only if they all are.
     pub fn pack<'a>(bits: impl IntoIterator<Item = &'a Self>) -> Self {
         Self::shifted_sum(bits.into_iter().zip(0..))
+    }
+
+    /// What `formula` emits in each of the first `lanes` lanes, a multiple of 4. `hidden` is of committed bits.
+    pub fn evaluate<F: Formula>(formula: &F, lanes: usize, hidden: &Self, public: &Self) -> Self {
+        assert!(lanes.is_multiple_of(4) && hidden.degree == 1 && public.degree == 0 && public.is_masks);
+        let unmasked = (hidden.is_masks && hidden.planes == 1).then(|| Self::pack([hidden]));
+        let hidden = unmasked.as_ref().unwrap_or(hidden);
+        let macs = (hidden.planes > 1).then(|| hidden.elements(1));
+        assert_eq!(macs.is_some(), hidden.is_masks, "the prover's bits are masks");
+        let mut out = Self::blank(lanes, if macs.is_some() { F::DEGREE + 1 } else { 1 }, F::DEGREE, false);
+        let (hidden, public) = ((hidden.elements(0), macs), public.elements(0));
+        tally::products(
+            lanes * Isa::best().run(Evaluation { formula, hidden, public, lanes, out: &mut out.buffer }),
+        );
+        out
     }
 
     /// The product of one factor or more. Multiplying halves takes fewer reductions than one factor at a time.
@@ -122,7 +167,39 @@ impl Add for &Wires {
     type Output = Wires;
 
     fn add(self, other: Self) -> Wires {
-        Wires::combine(&[], &[self, other])
+        if (self.lanes, self.is_masks) != (other.lanes, other.is_masks) {
+            return Wires::combine(&[], &[self, other]);
+        }
+        let (short, long) = if self.planes <= other.planes { (self, other) } else { (other, self) };
+        let mut out = Wires::blank(long.lanes, long.planes, long.degree.max(short.degree), long.is_masks);
+        let (shared, rest) = out.buffer.split_at_mut(short.buffer.len());
+        kernels::sum(shared, &Sum::of(&[&short.buffer, &long.buffer]));
+        if !rest.is_empty() {
+            rest.copy_from_slice(&long.buffer[shared.len()..]);
+        }
+        out
+    }
+}
+
+impl AddAssign<&Self> for Wires {
+    #[inline]
+    fn add_assign(&mut self, other: &Self) {
+        if (self.lanes, self.is_masks) == (other.lanes, other.is_masks) && self.planes >= other.planes {
+            kernels::add(&mut self.buffer, &other.buffer);
+            self.degree = self.degree.max(other.degree);
+        } else {
+            *self = &*self + other;
+        }
+    }
+}
+
+impl Add<&Self> for Wires {
+    type Output = Self;
+
+    #[inline]
+    fn add(mut self, other: &Self) -> Self {
+        self += other;
+        self
     }
 }
 
@@ -130,7 +207,7 @@ impl Mul for &Wires {
     type Output = Wires;
 
     fn mul(self, other: Self) -> Wires {
-        Wires::combine(&[[self, other]], &[])
+        Wires::multiply_add(self, other, None)
     }
 }
 

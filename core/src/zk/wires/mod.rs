@@ -15,9 +15,10 @@ mod reshape;
 mod tests;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+pub use kernels::{Formula, Gates};
 pub use pool::Pool;
 
-use self::kernels::{BLOCK_LANES, Block, Kernels};
+use self::kernels::{BLOCK_LANES, Block, Isa};
 use self::pool::Buffer;
 use super::field::Gf128;
 use super::tally;
@@ -39,9 +40,9 @@ pub struct Wires {
     is_masks: bool,
 }
 
-/// The vectors that this CPU works with.
+/// Names the vector instructions on which this CPU evaluates a circuit.
 pub fn instruction_set() -> &'static str {
-    Kernels::best().name
+    Isa::best().name()
 }
 
 /// Σ a² by those vectors, for a benchmark to time. `elements` is whole blocks, aligned as they are.
@@ -107,9 +108,10 @@ impl Wires {
 
     /// Public bits.
     pub fn bits(lanes: usize, value: impl Fn(usize) -> bool) -> Self {
-        let mut wires = Self::numbers(lanes, |lane| u128::from(value(lane)).wrapping_neg());
-        wires.is_masks = true;
-        wires
+        let word = |start: usize| {
+            (start..lanes.min(start + 64)).rev().fold(0, |word, lane| word << 1 | u64::from(value(lane)))
+        };
+        Self { degree: 0, ..Self::known_bits(lanes, false, word) }
     }
 
     /// A public element in every lane.
@@ -132,7 +134,7 @@ impl Wires {
     pub(super) fn known_bits(lanes: usize, has_macs: bool, window: impl Fn(usize) -> u64) -> Self {
         let mut wires = Self::blank(lanes, 1 + usize::from(has_macs), 1, true);
         for (index, blocks) in wires.plane_mut(0).chunks_mut(64 / BLOCK_LANES).enumerate() {
-            (Kernels::best().spread)(blocks, window(64 * index));
+            kernels::spread(blocks, window(64 * index));
         }
         wires
     }
@@ -158,7 +160,7 @@ impl Wires {
     ) -> Result<Self, E> {
         let mut wires = Self::blank(lanes, 1, 1, false);
         fill(wires.elements_mut(0))?;
-        (Kernels::best().scale)(wires.plane_mut(0), y);
+        kernels::scale(wires.plane_mut(0), y);
         tally::products(lanes);
         Ok(wires)
     }
@@ -172,7 +174,7 @@ impl Wires {
         let unmasked = (self.is_masks && first == 0).then(|| Self::pack([self]));
         let wires = unmasked.as_ref().unwrap_or(self);
         for power in first..self.planes {
-            sums[power - first] += (Kernels::best().inner_product)(wires.plane(power), weights.plane(0));
+            sums[power - first] += kernels::inner_product(wires.plane(power), weights.plane(0));
             tally::products(self.lanes);
         }
     }

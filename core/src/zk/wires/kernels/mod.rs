@@ -1,15 +1,17 @@
 //! The loops under all arithmetic on [`Wires`](super::Wires), on the widest vectors that this CPU has.
 
+mod formula;
+mod isa;
 mod loops;
 mod narrow;
-#[cfg(test)]
-mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86_64;
 
-use std::sync::LazyLock;
-
 use bytemuck::{Pod, Zeroable};
+pub use formula::{Evaluation, Formula, Gates};
+#[cfg(test)]
+pub use isa::CHOSEN;
+pub use isa::Isa;
 
 use crate::zk::field::Gf128;
 
@@ -31,6 +33,13 @@ pub struct Sum<'a> {
     pub unit: Gf128,
 }
 
+impl<'a> Sum<'a> {
+    #[inline]
+    pub fn of(plain: &'a [Plane<'a>]) -> Self {
+        Self { plain, gated: &[], masks: &[], unit: Gf128::ZERO }
+    }
+}
+
 /// Σ x^k·low + x^64·Σ x^k·high + Σ mask·constant, with each k below 64.
 pub struct ShiftedSum<'a> {
     pub low: &'a [(Plane<'a>, u32)],
@@ -38,40 +47,76 @@ pub struct ShiftedSum<'a> {
     pub masks: &'a [(Plane<'a>, Gf128)],
 }
 
-/// Every plane given to a kernel is at least as long as its output.
+/// The planes of a polynomial, end to end.
 #[derive(Clone, Copy)]
-pub struct Kernels {
-    pub name: &'static str,
-    pub sum: fn(&mut [Block], &Sum),
-    pub shifted_sum: fn(&mut [Block], &ShiftedSum),
-    /// Adds Σ a·b to the output.
-    pub add_products: fn(&mut [Block], &[[Plane; 2]]),
-    pub scale: fn(&mut [Block], Gf128),
-    /// Σ a·b across the lanes.
-    pub inner_product: fn(Plane, Plane) -> Gf128,
-    /// Makes a mask of each bit, for at most 64 lanes.
-    pub spread: fn(&mut [Block], u64),
+pub struct Polynomial<'a> {
+    pub blocks: &'a [Block],
+    pub planes: usize,
+    /// Whether the first plane is of masks.
+    pub is_masks: bool,
 }
 
-impl Kernels {
-    #[inline]
-    pub fn best() -> &'static Self {
-        static BEST: LazyLock<Kernels> =
-            LazyLock::new(|| Kernels::available().last().unwrap_or(narrow::PORTABLE));
-        &BEST
-    }
+/// a·b + addend. The addend has no more planes than the product, and is of masks just if both factors are.
+pub struct Product<'a> {
+    pub factors: [Polynomial<'a>; 2],
+    pub addend: &'a [Block],
+    pub blocks_in_a_plane: usize,
+}
 
-    /// Those that this CPU can run besides the portable ones, slowest first.
-    fn available() -> impl Iterator<Item = Self> {
-        let kernels = narrow::with_hardware().into_iter();
-        #[cfg(target_arch = "x86_64")]
-        let kernels = kernels.chain(x86_64::available());
-        kernels
-    }
+/// A loop and its data.
+pub trait Kernel {
+    type Output;
+
+    /// It adds `MANY` vectors at once and multiplies `SOME`, which make up a block or part of one. It must be
+    /// `#[inline(always)]`, with all that it calls, so that it is compiled for those vectors.
+    fn run<A: Simd, const MANY: usize, M: Products, const SOME: usize>(
+        self,
+        adding: A,
+        multiplying: M,
+    ) -> Self::Output;
+}
+
+/// Makes a function of each loop, which runs it on the best instructions.
+macro_rules! kernels {
+    ($($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) -> $output:ty = $unit:tt $count:ident;)*) => {$(
+        $(#[$doc])*
+        #[inline]
+        pub fn $name<'a>($($argument: $type),*) -> $output {
+            struct Call<'a>(($($type,)*));
+
+            impl Kernel for Call<'_> {
+                type Output = $output;
+
+                #[inline(always)]
+                fn run<A: Simd, const MANY: usize, M: Products, const SOME: usize>(self, a: A, m: M) -> $output {
+                    let ($($argument,)*) = self.0;
+                    loops::$name::<_, $count>((a, m).$unit, $($argument),*)
+                }
+            }
+            Isa::best().run(Call(($($argument,)*)))
+        }
+    )*};
+}
+
+// Every plane that one is given is at least as long as a plane of its output.
+kernels! {
+    /// Adds to the start of `out`.
+    fn add(out: &'a mut [Block], addend: &'a [Block]) -> () = 0 MANY;
+    fn sum(out: &'a mut [Block], terms: &'a Sum<'a>) -> () = 0 MANY;
+    fn shifted_sum(out: &'a mut [Block], terms: &'a ShiftedSum<'a>) -> () = 0 MANY;
+    /// Makes a mask of each bit, for at most 64 lanes.
+    fn spread(out: &'a mut [Block], bits: u64) -> () = 0 MANY;
+    /// Writes every plane.
+    fn multiply(out: &'a mut [Block], product: &'a Product<'a>) -> () = 1 SOME;
+    /// Adds Σ a·b to `out`.
+    fn add_products(out: &'a mut [Block], pairs: &'a [[Plane<'a>; 2]]) -> () = 1 SOME;
+    fn scale(out: &'a mut [Block], by: Gf128) -> () = 1 SOME;
+    /// Σ a·b across the lanes.
+    fn inner_product(a: Plane<'a>, b: Plane<'a>) -> Gf128 = 1 SOME;
 }
 
 /// Vectors of field elements, each element being two 64-bit words.
-trait Simd: Copy {
+pub trait Simd: Copy {
     type Vector: Pod;
 
     fn splat(self, element: Gf128) -> Self::Vector;
@@ -85,7 +130,7 @@ trait Simd: Copy {
 }
 
 /// Lane-by-lane products, which are summed before they are reduced.
-trait Products: Simd {
+pub trait Products: Simd {
     type Wide: Copy;
 
     fn wide(self, a: Self::Vector, b: Self::Vector) -> Self::Wide;

@@ -2,31 +2,11 @@
 
 use bytemuck::must_cast;
 
-use super::{Kernels, Products, Simd, loops};
-use crate::zk::field::{Gf128, Hardware, Multiplier, Portable, Wide, with_multiplier};
+use super::{Products, Simd};
+use crate::zk::field::{Gf128, Multiplier, Wide};
 
 #[derive(Clone, Copy)]
-struct Narrow<M>(M);
-
-pub const PORTABLE: Kernels = Kernels {
-    name: "portable",
-    sum: |out, terms| loops::sum::<_, 4>(Narrow(Portable), out, terms),
-    shifted_sum: |out, terms| loops::shifted_sum::<_, 2>(Narrow(Portable), out, terms),
-    add_products: |out, pairs| loops::add_products::<_, 1>(Narrow(Portable), out, pairs),
-    scale: |out, by| loops::scale::<_, 1>(Narrow(Portable), out, by),
-    inner_product: |a, b| loops::inner_product::<_, 1>(Narrow(Portable), a, b),
-    spread: loops::spread,
-};
-
-pub fn with_hardware() -> Option<Kernels> {
-    Hardware::detect().map(|_| Kernels {
-        name: "128-bit",
-        add_products: |out, pairs| with_multiplier!(|m| loops::add_products::<_, 2>(Narrow(m), out, pairs)),
-        scale: |out, by| with_multiplier!(|m| loops::scale::<_, 2>(Narrow(m), out, by)),
-        inner_product: |a, b| with_multiplier!(|m| loops::inner_product::<_, 2>(Narrow(m), a, b)),
-        ..PORTABLE
-    })
-}
+pub struct Narrow<M>(pub M);
 
 #[inline(always)]
 fn each_word(a: Gf128, change: impl Fn(u64) -> Option<u64>) -> Gf128 {

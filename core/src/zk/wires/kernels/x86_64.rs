@@ -1,14 +1,14 @@
 //! AVX2 and AVX-512 vectors, with PCLMULQDQ or VPCLMULQDQ.
 //!
 //! A value of one of the types here shows that the CPU has the instructions that its methods use. Only
-//! `kernels!` makes one, inside a function that runs after the features are detected.
+//! [`Level::run`] makes one, and there is a level only for features that were detected.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
 use bytemuck::must_cast;
 
-use super::{Block, Kernels, Plane, Products, ShiftedSum, Simd, Sum, loops};
+use super::{Kernel, Products, Simd};
 use crate::zk::field::Gf128;
 
 macro_rules! intrinsic {
@@ -130,51 +130,53 @@ impl<S: Clmul> Products for S {
     }
 }
 
-/// The kernels that add with one type and multiply with another, if the CPU has the features.
-macro_rules! kernels {
-    ($name:literal, [$($feature:tt),*] $(+ $wide:tt)?, $adding:ident * $many:literal, $multiplying:ident * $some:literal) => {{
-        macro_rules! compiled {
-            ($arguments:tt $result:ty, $names:tt $body:block) => {{
-                $(#[target_feature(enable = $feature)])*
-                $(#[cfg_attr(not(test), target_feature(enable = $wide))])?
-                fn kernel $arguments -> $result $body
-                // SAFETY: this function is handed out only if the CPU has the features.
-                fn detected $arguments -> $result { unsafe { kernel $names } }
-                detected
-            }};
+macro_rules! levels {
+    ($($kind:ident: $name:literal, [$($feature:tt),*] $(+ $wide:tt)?, $adding:ident * $many:literal, $multiplying:ident * $some:literal;)*) => {
+        #[derive(Clone, Copy)]
+        enum Kind {
+            $($kind,)*
         }
-        // Where the CPU lacks the wide multiplication, tests put narrow ones in its place and run the rest.
-        let is_supported = $(is_x86_feature_detected!($feature))&&* $(&& (cfg!(test) || is_x86_feature_detected!($wide)))?;
-        is_supported.then_some(Kernels {
-            name: $name,
-            sum: compiled!((out: &mut [Block], terms: &Sum) (), (out, terms) {
-                loops::sum::<_, $many>($adding, out, terms)
-            }),
-            shifted_sum: compiled!((out: &mut [Block], terms: &ShiftedSum) (), (out, terms) {
-                loops::shifted_sum::<_, $many>($adding, out, terms)
-            }),
-            add_products: compiled!((out: &mut [Block], pairs: &[[Plane; 2]]) (), (out, pairs) {
-                loops::add_products::<_, $some>($multiplying, out, pairs)
-            }),
-            scale: compiled!((out: &mut [Block], by: Gf128) (), (out, by) {
-                loops::scale::<_, $some>($multiplying, out, by)
-            }),
-            inner_product: compiled!((a: Plane, b: Plane) Gf128, (a, b) {
-                loops::inner_product::<_, $some>($multiplying, a, b)
-            }),
-            spread: compiled!((out: &mut [Block], bits: u64) (), (out, bits) { loops::spread(out, bits) }),
-        })
-    }};
+
+        impl Level {
+            /// Slowest first. With `emulated`, a test also gets those whose wide multiplication this CPU lacks.
+            pub fn available(emulated: bool) -> impl Iterator<Item = Self> {
+                let supported = [$((
+                    $(is_x86_feature_detected!($feature))&&* $(&& (cfg!(test) && emulated || is_x86_feature_detected!($wide)))?
+                ).then_some(Self(Kind::$kind))),*];
+                supported.into_iter().flatten()
+            }
+
+            pub fn name(self) -> &'static str {
+                match self.0 {
+                    $(Kind::$kind => $name,)*
+                }
+            }
+
+            #[inline(always)]
+            pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+                match self.0 {
+                    $(Kind::$kind => {
+                        $(#[target_feature(enable = $feature)])*
+                        $(#[cfg_attr(not(test), target_feature(enable = $wide))])?
+                        fn compiled<K: Kernel>(kernel: K) -> K::Output {
+                            kernel.run::<_, $many, _, $some>($adding, $multiplying)
+                        }
+                        // SAFETY: only `available` makes a level, and only if the CPU has its features.
+                        unsafe { compiled(kernel) }
+                    })*
+                }
+            }
+        }
+    };
 }
 
-/// Slowest first.
-pub fn available() -> impl Iterator<Item = Kernels> {
-    [
-        kernels!("AVX2", ["avx2", "pclmulqdq"], Ymm * 4, Xmm * 2),
-        kernels!("AVX-512VL", ["avx2", "avx512vl", "pclmulqdq"], Ymm * 4, Xmm * 4),
-        kernels!("AVX2 with VPCLMULQDQ", ["avx2", "pclmulqdq"] + "vpclmulqdq", Ymm * 4, Ymm * 2),
-        kernels!("AVX-512 with VPCLMULQDQ", ["avx512bw", "pclmulqdq"] + "vpclmulqdq", Zmm * 2, Zmm * 2),
-    ]
-    .into_iter()
-    .flatten()
+/// Features that this CPU has, and the vectors with which they add and multiply.
+#[derive(Clone, Copy)]
+pub struct Level(Kind);
+
+levels! {
+    Avx2: "AVX2", ["avx2", "pclmulqdq"], Ymm * 4, Xmm * 2;
+    Avx512Vl: "AVX-512VL", ["avx2", "avx512vl", "pclmulqdq"], Ymm * 4, Xmm * 4;
+    WideAvx2: "AVX2 with VPCLMULQDQ", ["avx2", "pclmulqdq"] + "vpclmulqdq", Ymm * 4, Ymm * 2;
+    WideAvx512: "AVX-512 with VPCLMULQDQ", ["avx512bw", "pclmulqdq"] + "vpclmulqdq", Zmm * 2, Zmm * 2;
 }
