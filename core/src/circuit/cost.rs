@@ -1,5 +1,8 @@
 //! What the circuit needs for a proof of some sizes. None of this takes longer for larger ones.
 
+#[cfg(test)]
+mod tests;
+
 use super::layout::{Layout, bits_to_hold};
 use super::wiring::Wiring;
 use super::{BOUNDARY_DEGREE, Instance, KnownSide, Sizes, alphabet, side, step, terms};

@@ -17,7 +17,7 @@ mod sizes;
 mod step;
 mod terms;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod walk;
 mod wiring;
 mod witness;

@@ -1,5 +1,8 @@
 //! The checking loop of the paper's Algorithm 1, with a step in each lane.
 
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 
 use zeroize::Zeroizing;

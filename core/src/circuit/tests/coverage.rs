@@ -2,29 +2,29 @@
 
 use std::collections::BTreeSet;
 
-use super::{Attempt, Case, FACTS, forgeries, problem, rules};
+use super::{CALCULI, Case, MODES, excerpts, forgeries, problem, rules, times};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{Inference, Multiplex, Row, Tag, TermId};
+use crate::circuit::checks::{COLUMNS, COMMITMENT, LETTERS_FIRST, NO_RESTART, ONE_KIND, ONE_RULE, RUN_END};
 use crate::statement::Claim;
-use crate::zk::backend::Check;
-use crate::zk::gadgets::RUNNING_PRODUCT;
+use crate::version::Version;
+use crate::zk::Check;
 
-/// These are inside the memory gadget, whose own tests cheat on each.
-const OF_THE_GADGETS: [Check; 3] =
-    [RUNNING_PRODUCT, Check::new(FACTS).at(1), Check::new("an interval has its letter's column").at(1)];
+/// These are inside SHA-256 and the memory, whose own tests cheat on each.
+const OF_THE_PARTS: [Check; 4] = [
+    COMMITMENT.at(1),
+    COMMITMENT.at(2),
+    COMMITMENT.at(3),
+    Check::new("only a late read follows a late read"),
+];
 
-fn sole_failure(attempt: &Attempt) -> Option<Check> {
-    let failures = attempt.failures();
-    failures.first().copied().filter(|_| failures.len() == 1)
-}
-
-/// Flips `width` neighbouring bits at each position while recording, until only `wanted` checks are left to find.
-fn search(case: &Case, width: u64, from: u64, wanted: &[Check]) -> Vec<Check> {
+/// Flips `width` neighbouring bits at each position while recording, until no `wanted` check is left to find.
+pub fn search(case: &Case, width: u64, from: u64, wanted: &[Check]) -> Vec<Check> {
     let mut missing = wanted.to_vec();
     for position in from..case.attempt().tape().len() - width {
         let attempt =
             case.attempt_with(case.sizes(), &(position..position + width).collect::<Vec<_>>(), |_| ());
-        if let Some(found) = sole_failure(&attempt).filter(|check| missing.contains(check)) {
+        if let Some(found) = attempt.sole_failure().filter(|check| missing.contains(check)) {
             attempt.assert_caught_only_by(found);
             missing.retain(|&check| check != found);
         }
@@ -36,43 +36,55 @@ fn search(case: &Case, width: u64, from: u64, wanted: &[Check]) -> Vec<Check> {
 }
 
 /// Lies in the values that the circuit commits besides the tables.
-fn break_each_helper_value() -> Vec<Check> {
-    let mut graph = Case::open("", "", Graph);
+fn break_each_helper_value(version: Version) -> Vec<Check> {
+    let mut graph = Case::open("", "", Graph).under(version);
     graph.add_step(Inference::BisimRefl, &[], Row::new(Tag::Bisim, TermId::EMPTY, TermId::EMPTY));
-    let run_end = Check::new("a cell's run ends where its class changes");
-    let of_tables =
-        ["the letters below n come first", "a term has one kind", "a step has one rule"].map(Check::new);
-    let of_alphabet = [run_end.at(0), run_end.at(1), Check::new("an interval has its letter's column")];
-
-    let open = Case::open("a", "a", Graph);
-    let hidden = Case { public: [None, Some("a")], ..open.clone() };
-    let side_bits = hidden.attempt().tape().len() - open.attempt().tape().len();
+    let with_a_class = Case::open(r"[^\s\S]a", r"[^\s\S]", Graph).under(version);
     [
-        search(&graph, 1, 0, &of_tables),
-        search(&Case::open(r"[^\s\S]a", r"[^\s\S]", Graph), 1, 0, &of_alphabet),
-        search(&Case::open("", "", Paper), 2, 3000, &[Check::new("a walk that has ended stays ended")]),
-        search(&hidden, 1, side_bits - 100, &[Check::new("the class flag follows the node's kind")]),
+        search(&graph, 1, 0, &[LETTERS_FIRST, ONE_KIND, ONE_RULE]),
+        search(&with_a_class, 1, 0, &[RUN_END.at(0), RUN_END.at(1), COLUMNS]),
     ]
     .concat()
 }
 
-#[test]
-fn every_check_is_alone_in_catching_some_lie() {
-    let mut needed: BTreeSet<Check> = forgeries::CAUGHT_BY.iter().copied().chain(OF_THE_GADGETS).collect();
-    needed.extend(break_each_helper_value());
-    needed.extend(rules::break_each_walk());
-    needed.extend(rules::forward_citations().filter_map(|(case, ..)| sole_failure(&case.attempt())));
-    needed.extend(rules::break_each_constraint());
+/// `needed` has the checks for which the caller knows a lie. Of the checks in the modes with several categories,
+/// those count that are `of_interest`.
+pub fn assert_each_check_is_needed(
+    version: Version,
+    mut needed: BTreeSet<Check>,
+    of_interest: fn(&Check) -> bool,
+) {
+    needed.extend(forgeries::CAUGHT_BY);
+    needed.extend(break_each_helper_value(version));
+    needed.extend(excerpts::break_each_walk(version));
+    needed.extend(excerpts::break_each_constraint(version));
+    needed.extend(rules::forward_citations(version).filter_map(|(case, ..)| case.attempt().sole_failure()));
 
     let mut all = BTreeSet::new();
-    for calculus in [Graph, Paper] {
+    for calculus in CALCULI {
         let case = Case::hidden(&problem(Claim::Member, "ab", "a*b"), calculus);
-        all.extend(case.attempt().in_the_clear().seen());
-        // The other modes have the same checks, and one more.
-        let grouped = Case { multiplex: Multiplex::Grouped, ..case }.attempt().in_the_clear().seen();
-        all.extend(grouped.into_iter().filter(|check| check.name == "step ids are a permutation"));
+        for multiplex in MODES {
+            let checks = Case { multiplex, ..case.under(version) }.attempt().checks();
+            all.extend(checks.into_iter().filter(|check| multiplex == Multiplex::Full || of_interest(check)));
+        }
     }
     let survivors: Vec<&Check> = all.difference(&needed).collect();
     assert!(survivors.is_empty(), "nothing fails without {survivors:?}");
     println!("{} checks, none of which can be taken out", all.len());
+}
+
+/// With both kinds active, an idle walk's tags add up to those of rows that exist.
+#[test]
+fn a_walk_that_starts_by_itself() {
+    let case = Case::open("", "", Paper);
+    let restart =
+        case.attempt().assertions().into_iter().find(|assertion| assertion.check == NO_RESTART).unwrap();
+    case.attempt_with(case.sizes(), &[1, 2].map(|wires| restart.before(wires, 0)), |_| ())
+        .assert_caught_only_by(NO_RESTART);
+}
+
+#[test]
+fn every_check_is_alone_in_catching_some_lie() {
+    let needed = OF_THE_PARTS.into_iter().chain([NO_RESTART]).chain(times::vouch_for_each_kind_of_read());
+    assert_each_check_is_needed(Version::V2, needed.collect(), |_| true);
 }

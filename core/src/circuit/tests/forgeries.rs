@@ -1,37 +1,56 @@
-//! Named forgeries. Each passes every check but one, and that check catches it.
+//! Named forgeries. In each protocol, each passes every check but one, and that check catches it.
 
-use super::{Attempt, Case, FACTS, both_calculi, encode, holds, problem};
+use super::{Attempt, CALCULI, Case, encode, holds, problem, versions};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Row, StringId, Tag, TermId};
+use crate::circuit::checks::*;
 use crate::generator::{derive_by_inclusion, derive_over};
 use crate::limits::{Budget, Limits};
 use crate::pattern::CharIndex;
 use crate::statement::{Claim, EncodedNode, EncodedRange, NodeKind, Which};
 use crate::tables::{Alphabet, Column, StepId};
 use crate::version::Version;
-use crate::zk::backend::Check;
+use crate::zk::Check;
 
 const EMPTY: TermId = TermId::EMPTY;
 const BLANK: TermId = TermId::BLANK;
 
+/// Tables, or something that makes an attempt of its own.
+trait Forgery {
+    fn in_protocol(&self, version: Version) -> Attempt;
+}
+
+impl Forgery for Case {
+    fn in_protocol(&self, version: Version) -> Attempt {
+        self.under(version).attempt()
+    }
+}
+
+impl<F: Fn(Version) -> Attempt> Forgery for F {
+    fn in_protocol(&self, version: Version) -> Attempt {
+        self(version)
+    }
+}
+
 macro_rules! forgeries {
     ($($test:ident: $check:expr, $index:literal => $forge:expr;)*) => {
-        pub const CAUGHT_BY: &[Check] = &[$(Check::new($check).at($index)),*];
+        pub const CAUGHT_BY: &[Check] = &[$($check.at($index)),*];
 
         $(#[test]
         fn $test() {
-            $forge.assert_caught_only_by(Check::new($check).at($index));
+            let forgery = $forge;
+            versions().for_each(|version| forgery.in_protocol(version).assert_caught_only_by($check.at($index)));
         })*
     };
 }
 
 /// Forged tables, which the plaintext checker must refuse too.
-fn tables(case: Case) -> Attempt {
+fn tables(case: Case) -> Case {
     assert!(case.proof.check().is_err());
-    case.attempt()
+    case
 }
 
-fn changed(mut case: Case, change: impl FnOnce(&mut Case)) -> Attempt {
+fn changed(mut case: Case, change: impl FnOnce(&mut Case)) -> Case {
     change(&mut case);
     tables(case)
 }
@@ -41,12 +60,12 @@ fn claimed(claim: Claim, left: &str, right: &'static str) -> Case {
 }
 
 /// A true claim whose committed left side has this as row 30, which nothing uses.
-fn with_node(claim: Claim, left: &str, kind: NodeKind, a: u32, b: u32) -> Attempt {
+fn with_node(claim: Claim, left: &str, kind: NodeKind, a: u32, b: u32) -> Case {
     let row = EncodedNode { kind, a, b };
     changed(claimed(claim, left, "(?:ab)?"), |case| case.restate(|problem| problem.left.rows[28] = row))
 }
 
-fn with_ranges(change: impl FnOnce(&mut [EncodedRange])) -> Attempt {
+fn with_ranges(change: impl FnOnce(&mut [EncodedRange])) -> Case {
     let mut problem = problem(Claim::Subset, "[ac]", "(?s).");
     change(&mut problem.left.ranges);
     tables(Case::hidden(&problem, Graph))
@@ -56,7 +75,7 @@ fn range(class: u32, start: u32, end: u32) -> EncodedRange {
     EncodedRange { live: true, class, start, end }
 }
 
-fn with_term(calculus: Calculus, row: impl FnOnce(TermId) -> Row) -> Attempt {
+fn with_term(calculus: Calculus, row: impl FnOnce(TermId) -> Row) -> Case {
     changed(Case::open("a", "a", calculus), |case| {
         case.add_term(row(TermId(case.proof.terms.len() as u32)));
     })
@@ -75,11 +94,20 @@ fn unproved(calculus: Calculus) -> Case {
 }
 
 /// `derive` supplies the steps that show a = b.
-fn false_claim(calculus: Calculus, derive: impl FnOnce(&mut Case, TermId, TermId) -> StepId) -> Attempt {
+fn false_claim(calculus: Calculus, derive: impl FnOnce(&mut Case, TermId, TermId) -> StepId) -> Case {
     changed(unproved(calculus), |case| {
         let (left, right) = case.proof.problem.goal();
         let goal = derive(case, left, right);
         case.conclude(goal);
+    })
+}
+
+fn each_others_reason() -> Case {
+    false_claim(Paper, |case, a, b| {
+        let flipped = StepId(case.next_step().0 + 1);
+        let goal = case.add_step(Inference::Symm, &[flipped.into()], Row::new(Tag::Equal, a, b));
+        case.add_step(Inference::Symm, &[goal.into()], Row::new(Tag::Equal, b, a));
+        goal
     })
 }
 
@@ -100,17 +128,17 @@ fn an_inclusion_is_no_equivalence() {
 
     case.restate(|problem| problem.claim = Claim::Equal);
     case.proof.formulas[0] = Row::new(Tag::Unequal, narrow, wide);
-    assert!(!changed(case.clone(), |case| case.conclude(included)).is_accepted());
+    assert!(!changed(case.clone(), |case| case.conclude(included)).attempt().is_accepted());
     for (rule, premises, stray) in [
         (Inference::BisimMutual, [included.into(); 2], EMPTY),
         (Inference::WithinBisim, premises, narrow),
         (Inference::WithinRefl, premises, wide),
     ] {
-        let attempt = changed(case.clone(), |case| {
+        let forged = changed(case.clone(), |case| {
             let forged = case.add_step(rule, &premises, Row::new(Tag::Bisim, narrow, wide).naming(stray));
             case.conclude(forged);
         });
-        assert!(!attempt.is_accepted(), "{rule:?}");
+        assert!(!forged.attempt().is_accepted(), "{rule:?}");
     }
 }
 
@@ -130,7 +158,7 @@ fn stopping_short(calculus: Calculus) -> Case {
     case
 }
 
-fn hiding_z(calculus: Calculus) -> Attempt {
+fn hiding_z(calculus: Calculus) -> Case {
     changed(Case::hidden(&problem(Claim::Equal, "[a-y]", "[a-y]"), calculus), |case| {
         case.restate(|problem| problem.left = encode("[a-z]"));
     })
@@ -146,46 +174,46 @@ fn equal_sync(case: &mut Case, s: Letter, c: Letter, (p, q): (TermId, TermId)) {
 }
 
 forgeries! {
-    rows_that_are_not_the_committed_ones: "the rows hash to the commitment", 0 => {
+    rows_that_are_not_the_committed_ones: COMMITMENT, 0 => |version| {
         let (honest, other) = (claimed(Claim::Equal, "a|a", "a"), claimed(Claim::Equal, "b", "b"));
-        let mut attempt = honest.attempt();
+        let mut attempt = honest.under(version).attempt();
         let other = other.attempt().0;
         (attempt.0.statement.left, attempt.0.instance.left) = (other.statement.left, other.instance.left);
         attempt
     };
-    a_committed_node_that_is_its_own_child: "a committed node's child comes before it", 0 =>
+    a_committed_node_that_is_its_own_child: NODE_CHILD_EARLIER, 0 =>
         with_node(Claim::Subset, "ab", NodeKind::Star, 30, 0);
-    a_committed_node_that_points_ahead: "a committed node's child comes before it", 1 =>
+    a_committed_node_that_points_ahead: NODE_CHILD_EARLIER, 1 =>
         with_node(Claim::Subset, "ab", NodeKind::Union, 1, 31);
-    a_committed_class_outside_its_side: "a committed node's class is of its own side", 0 =>
+    a_committed_class_outside_its_side: CLASS_IN_RANGE, 0 =>
         with_node(Claim::Subset, "ab", NodeKind::Class, 4, 0);
-    a_committed_star_with_two_children: "a committed star or class has no second child", 0 =>
+    a_committed_star_with_two_children: NODE_HAS_ONE_CHILD, 0 =>
         with_node(Claim::Subset, "ab", NodeKind::Star, 1, 1);
-    a_live_range_after_padding: "live ranges come first", 0 => with_ranges(|ranges| ranges[3] = range(1, 5, 6));
-    a_padding_range_with_data: "a padding range is zero", 0 => with_ranges(|ranges| ranges[3].start = 5);
-    a_reversed_range: "a range starts before it ends", 0 => with_ranges(|ranges| ranges[2] = range(1, 6, 5));
-    overlapping_ranges: "ranges are sorted and apart", 0 => with_ranges(|ranges| ranges[0].end = 120);
-    a_range_past_the_last_character: "the table changes exactly at each class's boundaries", 0 =>
+    a_live_range_after_padding: LIVE_FIRST, 0 => with_ranges(|ranges| ranges[3] = range(1, 5, 6));
+    a_padding_range_with_data: DEAD_IS_ZERO, 0 => with_ranges(|ranges| ranges[3].start = 5);
+    a_reversed_range: RANGE_NOT_EMPTY, 0 => with_ranges(|ranges| ranges[2] = range(1, 6, 5));
+    overlapping_ranges: RANGES_SORTED, 0 => with_ranges(|ranges| ranges[0].end = 120);
+    a_range_past_the_last_character: BOUNDARIES, 0 =>
         with_ranges(|ranges| ranges[1].end = CharIndex::END.0 + 1);
 
-    a_member_with_a_union: "a member has no union or star", 0 => with_node(Claim::Member, "ab", NodeKind::Union, 1, 1);
-    the_empty_language_as_a_member: "a member has no empty language", 0 => tables(claimed(Claim::Member, r"[^\s\S]", "a"));
-    a_member_that_starts_with_nothing: "a member has no empty language", 1 => with_node(Claim::Member, "ab", NodeKind::Concat, 0, 1);
-    a_member_that_ends_with_nothing: "a member has no empty language", 2 => with_node(Claim::Member, "ab", NodeKind::Concat, 1, 0);
-    a_member_with_a_class_but_no_ranges: "a member's class has a range", 0 => with_node(Claim::Member, "", NodeKind::Class, 0, 0);
-    a_member_with_an_empty_class: "a member's class has a range", 1 => with_node(Claim::Member, "ab", NodeKind::Class, 2, 0);
-    a_member_with_a_class_of_two_ranges: "a member's class k has range k", 0 => tables(claimed(Claim::Member, "[ac]", "."));
-    a_member_that_is_one_letter_but_two_characters: "a member's range is one character", 0 =>
+    a_member_with_a_union: MEMBER_KIND, 0 => with_node(Claim::Member, "ab", NodeKind::Union, 1, 1);
+    the_empty_language_as_a_member: MEMBER_NOT_EMPTY, 0 => tables(claimed(Claim::Member, r"[^\s\S]", "a"));
+    a_member_that_starts_with_nothing: MEMBER_NOT_EMPTY, 1 => with_node(Claim::Member, "ab", NodeKind::Concat, 0, 1);
+    a_member_that_ends_with_nothing: MEMBER_NOT_EMPTY, 2 => with_node(Claim::Member, "ab", NodeKind::Concat, 1, 0);
+    a_member_with_a_class_but_no_ranges: MEMBER_CLASS_LIVE, 0 => with_node(Claim::Member, "", NodeKind::Class, 0, 0);
+    a_member_with_an_empty_class: MEMBER_CLASS_LIVE, 1 => with_node(Claim::Member, "ab", NodeKind::Class, 2, 0);
+    a_member_with_a_class_of_two_ranges: MEMBER_ONE_RANGE, 0 => tables(claimed(Claim::Member, "[ac]", "."));
+    a_member_that_is_one_letter_but_two_characters: MEMBER_ONE_CHARACTER, 0 =>
         tables(claimed(Claim::Member, "[ab]", "[ab]"));
 
-    a_split_that_hides_a_character: "the table changes exactly at each class's boundaries", 0 => hiding_z(Graph);
-    a_split_that_hides_a_character_from_the_papers_rules: "the table changes exactly at each class's boundaries", 0 => hiding_z(Paper);
-    intervals_out_of_order: "intervals are sorted", 0 => changed(Case::open("a", "a", Graph), |case| {
+    a_split_that_hides_a_character: BOUNDARIES, 0 => hiding_z(Graph);
+    a_split_that_hides_a_character_from_the_papers_rules: BOUNDARIES, 0 => hiding_z(Paper);
+    intervals_out_of_order: INTERVALS_SORTED, 0 => changed(Case::open("a", "a", Graph), |case| {
         let [_, from, to] = &mut case.proof.alphabet.intervals[..] else { panic!() };
         std::mem::swap(&mut from.start, &mut to.start);
     });
-    a_letter_left_out_of_the_alphabet: "a column from n up is zero", 0 => tables(without_the_last_letter(Graph));
-    a_derivative_by_a_letter_outside_the_alphabet: "a column from n up is zero", 0 => changed(Case::open("a", "a", Paper), |case| {
+    a_letter_left_out_of_the_alphabet: SPARE_COLUMN_ZERO, 0 => tables(without_the_last_letter(Graph));
+    a_derivative_by_a_letter_outside_the_alphabet: SPARE_COLUMN_ZERO, 0 => changed(Case::open("a", "a", Paper), |case| {
         let (mut column, outside) = (Column::empty(8), Letter(2));
         column.toggle(0);
         case.proof.alphabet.columns.extend([Column::empty(8), column]);
@@ -193,29 +221,24 @@ forgeries! {
         case.add_step(Inference::DeriveCharSame, &[], Row::new(Tag::Equal, derivative, BLANK));
     });
 
-    a_term_that_is_its_own_child: "a term's child comes before it", 0 => with_term(Graph, |own| Row::new(Tag::Union, own, BLANK));
-    a_term_that_points_ahead: "a term's child comes before it", 1 =>
+    a_term_that_is_its_own_child: TERM_CHILD_EARLIER, 0 => with_term(Graph, |own| Row::new(Tag::Union, own, BLANK));
+    a_term_that_points_ahead: TERM_CHILD_EARLIER, 1 =>
         with_term(Paper, |own| Row::new(Tag::Concat, BLANK, TermId(own.0 + 1)));
-    a_star_with_two_children: "a unary term has no second child", 0 => with_term(Graph, |_| Row::new(Tag::Star, BLANK, BLANK));
-    a_union_with_a_letter: "only a derivative has a letter", 0 =>
+    a_star_with_two_children: TERM_HAS_ONE_CHILD, 0 => with_term(Graph, |_| Row::new(Tag::Star, BLANK, BLANK));
+    a_union_with_a_letter: NO_LETTER, 0 =>
         with_term(Paper, |_| Row::new(Tag::Union, BLANK, BLANK).at_letter(Letter(1)));
-    a_string_that_is_its_own_tail: "a string's tail comes before it", 0 => changed(Case::open("a", "a", Paper), |case| {
+    a_string_that_is_its_own_tail: TAIL_EARLIER, 0 => changed(Case::open("a", "a", Paper), |case| {
         case.proof.strings.push(Row { tag: Tag::String, fields: [1, 1, 0, 0, 0] });
     });
 
-    an_equality_that_is_its_own_reason: "a premise is an earlier step", 0 => false_claim(Paper, |case, a, b| {
-        let flipped = StepId(case.next_step().0 + 1);
-        let goal = case.add_step(Inference::Symm, &[flipped.into()], Row::new(Tag::Equal, a, b));
-        case.add_step(Inference::Symm, &[goal.into()], Row::new(Tag::Equal, b, a));
-        goal
-    });
-    a_bisimulation_that_reads_no_letter: "a premise is an earlier step", 2 => false_claim(Graph, |case, a, b| {
+    an_equality_that_is_its_own_reason: PREMISE_EARLIER, 0 => each_others_reason();
+    a_bisimulation_that_reads_no_letter: PREMISE_EARLIER, 2 => false_claim(Graph, |case, a, b| {
         let [left, right] = [a, b].map(|term| case.add_step(Inference::OrEmptyL, &[], Row::new(Tag::Union, EMPTY, term).naming(term)));
         let nothing = case.add_step(Inference::BisimRefl, &[], Row::new(Tag::Bisim, EMPTY, EMPTY));
         let premises = [left, right, case.next_step(), nothing].map(Into::into);
         case.add_step(Inference::BisimUnion, &premises, Row::new(Tag::Bisim, a, b))
     });
-    an_inclusion_that_reads_no_letter: "a premise is an earlier step", 3 => false_claim(Graph, |case, a, b| {
+    an_inclusion_that_reads_no_letter: PREMISE_EARLIER, 3 => false_claim(Graph, |case, a, b| {
         let [left, right] = [a, b].map(|term| case.add_step(Inference::CatBlank, &[], Row::new(Tag::Concat, BLANK, term).naming(term)));
         let blank = case.add_step(Inference::WithinRefl, &[], within(BLANK, BLANK));
         let [forth, back] = [(left, right, within(a, b)), (right, left, within(b, a))].map(|(narrow, wide, claim)| {
@@ -223,8 +246,8 @@ forgeries! {
         });
         case.add_step(Inference::BisimMutual, &[forth.into(), back.into()], Row::new(Tag::Bisim, a, b))
     });
-    a_premise_that_no_step_concluded: FACTS, 0 => {
-        let mut case = unproved(Graph);
+    a_premise_that_no_step_concluded: FACTS, 0 => |version| {
+        let mut case = unproved(Graph).under(version);
         let (a, b) = case.proof.problem.goal();
         case.proof.steps[1].premises[1] = case.add_term(Row::new(Tag::Union, a, b)).into();
         let mut rows = [0, 1].map(|step| case.proof.rows_of(StepId(step), Letter(3)));
@@ -232,16 +255,12 @@ forgeries! {
         let steps = vec![(Inference::Assume, rows[0]), (Inference::Pad, Default::default()), (Inference::ContraBisim, rows[1])];
         case.attempt_with(case.sizes(), &[], |witness| witness.lies.steps = steps)
     };
-    two_steps_with_one_id: "step ids are a permutation", 0 => {
-        let case = Case { multiplex: Multiplex::Grouped, ..Case::open("a", "a", Paper) };
-        case.attempt_with(case.sizes(), &[], |witness| witness.turns.iter_mut().find(|turn| turn.step.is_none()).unwrap().id = 1)
-    };
 
     a_chain_by_another_letter_than_its_string: FACTS, 0 =>
         changed(Case::open("ab", "ab", Paper), |case| equal_sync(case, Letter(0), Letter(1), (BLANK, BLANK)));
-    a_chain_that_does_not_end_at_its_term: "a walk's second row follows on from the last", 0 =>
+    a_chain_that_does_not_end_at_its_term: CONTINUES, 0 =>
         changed(Case::open("ab", "ab", Paper), |case| equal_sync(case, Letter(0), Letter(0), (EMPTY, BLANK)));
-    an_empty_string_for_a_chain: "a walk arrives where it is said to", 0 => false_claim(Paper, |case, a, b| {
+    an_empty_string_for_a_chain: ARRIVES, 0 => false_claim(Paper, |case, a, b| {
         let same = case.add_step(Inference::Refl, &[], Row::new(Tag::Equal, a, a));
         let sync = case.add_step(Inference::EqualSync, &[same.into()], Row::new(Tag::Sync, a, b));
         case.add_step(Inference::SyncEmpty, &[sync.into()], Row::new(Tag::Equal, a, b))
@@ -254,13 +273,15 @@ forgeries! {
 }
 
 #[track_caller]
-fn assert_rejected(attempt: Attempt) {
-    assert!(!attempt.is_accepted());
+fn assert_rejected(forgery: impl Forgery) {
+    for version in versions() {
+        assert!(!forgery.in_protocol(version).is_accepted(), "in protocol {version}");
+    }
 }
 
 #[test]
 fn a_chain_of_letters_that_stops_short() {
-    both_calculi(|calculus| assert_rejected(tables(stopping_short(calculus))));
+    CALCULI.into_iter().for_each(|calculus| assert_rejected(tables(stopping_short(calculus))));
 }
 
 #[test]
@@ -279,13 +300,15 @@ fn a_chain_of_letters_that_skips_one() {
                 .find_map(|at| Some((at, before(at).filter(|&at| before(at).is_some())?)))
                 .unwrap();
             steps[last].premises[chain_slot] = steps[middle].premises[chain_slot];
+            // Protocol 2 would find the skipped step by its content.
+            (steps[middle].rule, case.proof.formulas[middle]) = (Inference::Pad, Row::default());
         }));
     }
 }
 
 #[test]
 fn an_assumption_about_other_terms() {
-    both_calculi(|calculus| {
+    for calculus in CALCULI {
         assert_rejected(false_claim(calculus, |case, a, _| {
             case.proof.formulas[0] = Row::new(Tag::Unequal, a, a);
             let (rule, tag) = if calculus == Graph {
@@ -295,13 +318,15 @@ fn an_assumption_about_other_terms() {
             };
             case.add_step(rule, &[], Row::new(tag, a, a))
         }));
-    });
+    }
 }
 
 #[test]
 fn an_honest_prover_notices_that_its_tape_is_false() {
-    assert!(Case::open("a", "a", Graph).attempt().0.satisfies_circuit());
-    assert!(!hiding_z(Graph).0.satisfies_circuit());
+    for version in versions() {
+        assert!(Case::open("a", "a", Graph).in_protocol(version).0.satisfies_circuit());
+        assert!(!hiding_z(Graph).in_protocol(version).0.satisfies_circuit());
+    }
 }
 
 #[test]
@@ -313,7 +338,8 @@ fn both_checkers_let_a_run_go_on_over_spare_letters() {
         &[],
         Row::new(Tag::Derivative, atom, EMPTY).over(Letter(1), Letter(3)),
     );
-    assert_eq!((case.proof.check(), case.attempt().is_accepted()), (Ok(()), true));
+    assert_eq!(case.proof.check(), Ok(()));
+    assert!(versions().all(|version| case.in_protocol(version).is_accepted()));
 }
 
 #[test]
@@ -387,10 +413,12 @@ fn a_chain_through_a_node_that_is_no_derivative() {
 fn a_string_longer_than_the_announced_length() {
     let case = Case::open("(aa)*", "(aa)*(aa)*", Paper);
     assert_eq!(case.proof.longest_string(), 2);
-    let attempt =
-        |string_length| case.attempt_with(super::Sizes { string_length, ..case.sizes() }, &[], |_| ());
-    assert!(attempt(2).is_accepted());
-    assert_rejected(attempt(1));
+    let attempt = |version, string_length| {
+        let case = case.under(version);
+        case.attempt_with(super::Sizes { string_length, ..case.sizes() }, &[], |_| ())
+    };
+    assert!(versions().all(|version| attempt(version, 2).is_accepted()));
+    assert_rejected(|version| attempt(version, 1));
 }
 
 #[test]
@@ -402,19 +430,30 @@ fn a_member_that_is_a_pattern() {
 
 #[test]
 fn a_rule_of_another_category() {
-    let case = Case { multiplex: Multiplex::None, ..Case::open("a|a", "a", Paper) };
-    assert_rejected(case.attempt_with(case.sizes(), &[], |witness| {
-        let mut real = (1..witness.turns.len() - 1).filter(|&at| witness.turns[at].step.is_some());
-        let (first, last) = (real.next().unwrap(), real.next_back().unwrap());
-        witness.turns.swap(first, last);
-    }));
+    assert_rejected(|version| {
+        let case = Case { version, multiplex: Multiplex::None, ..Case::open("a|a", "a", Paper) };
+        case.attempt_with(case.sizes(), &[], |witness| {
+            let mut real = (1..witness.turns.len() - 1).filter(|&at| witness.turns[at].step.is_some());
+            let (first, last) = (real.next().unwrap(), real.next_back().unwrap());
+            witness.turns.swap(first, last);
+        })
+    });
 }
 
 #[test]
 fn a_table_cell_read_with_the_wrong_answer() {
-    let attempt = changed(Case::open("a", "a", Graph), |case| {
+    assert_rejected(changed(Case::open("a", "a", Graph), |case| {
         let atom = case.add_term(Row::new(Tag::Concat, case.proof.problem.goal().0, BLANK));
         case.add_step(Inference::DerOutside, &[], Row::new(Tag::Derivative, atom, EMPTY).with(Field::Hi, 1));
+    }));
+}
+
+/// Protocol 2 lets steps share an id, but then neither comes before the other.
+#[test]
+fn two_steps_with_one_id_that_cite_each_other() {
+    let case = Case { multiplex: Multiplex::Grouped, ..each_others_reason() };
+    let attempt = case.attempt_with(case.sizes(), &[], |witness| {
+        witness.turns.iter_mut().filter(|turn| turn.id == 3).for_each(|turn| turn.id = 2);
     });
-    assert_rejected(attempt);
+    attempt.assert_caught_only_by(PREMISE_EARLIER);
 }

@@ -1,28 +1,31 @@
-//! A prover that skips its own checks, against the verifier.
+//! A prover that skips its own checks, against the verifier of each protocol.
+//!
+//! What only protocol 1 has is tested in `v1::circuit`.
 
-mod coverage;
+mod attempt;
+mod bits;
+pub mod committed;
+pub mod coverage;
+pub mod excerpts;
 mod forgeries;
 mod mutation;
 mod rules;
+mod samples;
+mod times;
 
-use std::collections::BTreeSet;
-
+pub use self::attempt::Attempt;
 use super::{Instance, KnownSide, Padding, Secrets, Sizes, Witness};
 use crate::calculus::{Calculus, Inference, Multiplex, Row, TermId};
 use crate::generator::{Verdict, derive, derive_by_inclusion};
 use crate::limits::{Budget, Limits};
 use crate::pattern::{ReadOptions, parse};
-use crate::protocol::{PreparedProof, VerifyError, Version, prove, verify_in};
+use crate::protocol::{PreparedProof, Version};
 use crate::statement::{Claim, Encoding, Opening, Side, Statement, Which};
 use crate::tables::{Derivation, Premise, Problem, Step, StepId, StepRows};
-use crate::v1::circuit::{commit, run};
-use crate::zk::backend::{Backend, Cheat, Check, Clear, Recorder, Tape};
-use crate::zk::field::Gf128;
-use crate::zk::quicksilver::ideal::{Circuit, Run};
-use crate::zk::{self, MemoryChannel};
 
 const SALTS: [[u8; 32]; 2] = [[1; 32], [2; 32]];
-const FACTS: &str = "a row read is in the tables";
+pub const CALCULI: [Calculus; 2] = [Calculus::Graph, Calculus::Paper];
+pub const MODES: [Multiplex; 3] = [Multiplex::Full, Multiplex::Grouped, Multiplex::None];
 
 /// What a dishonest prover commits in place of what its tables hold.
 #[derive(Default)]
@@ -41,7 +44,7 @@ fn encode(pattern: &str) -> Encoding {
     Encoding::new(&parse(pattern, ReadOptions::default(), &Limits::default()).unwrap().regex, None)
 }
 
-fn problem(claim: Claim, left: &str, right: &str) -> Problem {
+pub fn problem(claim: Claim, left: &str, right: &str) -> Problem {
     Problem { claim, left: encode(left), right: encode(right) }
 }
 
@@ -54,21 +57,22 @@ fn holds<T>(outcome: Verdict<T>) -> T {
 
 /// Tables, true or not, and the way in which they are presented.
 #[derive(Clone)]
-struct Case {
-    proof: Derivation,
-    version: Version,
+pub struct Case {
+    pub proof: Derivation,
+    pub version: Version,
     /// The text of each side that is public.
-    public: [Option<&'static str>; 2],
-    multiplex: Multiplex,
+    pub public: [Option<&'static str>; 2],
+    pub multiplex: Multiplex,
 }
 
 impl Case {
-    fn hidden(problem: &Problem, calculus: Calculus) -> Self {
+    /// Its proof has only the rules that every version does.
+    pub fn hidden(problem: &Problem, calculus: Calculus) -> Self {
         let proof = holds(derive(problem, calculus, Version::V1, &Budget::new(Limits::default())).unwrap());
-        Self { proof, version: Version::V1, public: [None; 2], multiplex: Multiplex::Full }
+        Self { proof, version: Version::NEWEST, public: [None; 2], multiplex: Multiplex::Full }
     }
 
-    fn open(left: &'static str, right: &'static str, calculus: Calculus) -> Self {
+    pub fn open(left: &'static str, right: &'static str, calculus: Calculus) -> Self {
         Self {
             public: [Some(left), Some(right)],
             ..Self::hidden(&problem(Claim::Equal, left, right), calculus)
@@ -78,6 +82,10 @@ impl Case {
     fn by_inclusion(left: &'static str, right: &'static str) -> Self {
         let proof = derive_by_inclusion(&problem(Claim::Equal, left, right), &Budget::new(Limits::default()));
         Self { proof: holds(proof.unwrap()), ..Self::open(left, right, Calculus::Graph) }
+    }
+
+    pub fn under(&self, version: Version) -> Self {
+        Self { version, ..self.clone() }
     }
 
     /// Changes the statement under the proof.
@@ -117,18 +125,18 @@ impl Case {
     }
 
     /// With hardly any padding steps, which keeps the many runs short.
-    fn sizes(&self) -> Sizes {
+    pub fn sizes(&self) -> Sizes {
         let mut sizes = Sizes::fitting_in(self.version, &self.proof, self.multiplex, &Padding::default());
         let by_category = super::witness::by_category(self.version, &self.proof, self.multiplex);
         sizes.steps = by_category.iter().map(|steps| steps.len() as u32 + 1).collect();
         sizes
     }
 
-    fn attempt(&self) -> Attempt {
+    pub fn attempt(&self) -> Attempt {
         self.attempt_with(self.sizes(), &[], |_| ())
     }
 
-    fn attempt_with(&self, sizes: Sizes, flips: &[u64], rearrange: impl FnOnce(&mut Secrets)) -> Attempt {
+    pub fn attempt_with(&self, sizes: Sizes, flips: &[u64], rearrange: impl FnOnce(&mut Secrets)) -> Attempt {
         let [(left, known_left), (right, known_right)] =
             [(0, Which::Left), (1, Which::Right)].map(|(at, which)| {
                 let encoding = self.proof.problem.side(which).clone();
@@ -147,73 +155,17 @@ impl Case {
         let mut witness = Witness::new_in(self.version, &self.proof, SALTS, &sizes);
         rearrange(&mut witness);
         let instance = Instance { claim, left: known_left, right: known_right, sizes };
-        let mut recorder = Recorder::new();
-        commit(&mut Cheat::new(&mut recorder).flipping(flips), &instance, Some(&witness)).unwrap();
+        let tape = attempt::record(self.version, &instance, &witness, flips);
         Attempt(PreparedProof {
             version: self.version,
             statement: Statement { claim, left, right },
             instance,
-            tape: recorder.into_tape(),
+            tape,
             step_count: 0,
         })
     }
 }
 
-impl Circuit for PreparedProof {
-    fn run<B: Backend>(&self, b: &mut B) -> zk::Result<()> {
-        run(b, &self.instance)
-    }
-}
-
-/// All that a prover will commit.
-struct Attempt(PreparedProof);
-
-impl Attempt {
-    fn tape(&self) -> &Tape {
-        &self.0.tape
-    }
-
-    fn in_the_clear(&self) -> Clear<'_> {
-        let mut clear = Clear::new(self.tape(), Gf128::new(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835));
-        self.0.run(&mut clear).unwrap();
-        clear
-    }
-
-    fn failures(&self) -> BTreeSet<Check> {
-        self.in_the_clear().failures()
-    }
-
-    /// The verdict of the whole protocol, oblivious transfers included.
-    fn is_accepted(&self) -> bool {
-        self.is_accepted_from(|channel| prove(channel, &self.0))
-    }
-
-    fn is_accepted_from(&self, prover: impl FnOnce(&mut MemoryChannel) -> zk::Result<()> + Send) -> bool {
-        let (mut near, mut far) = MemoryChannel::pair();
-        std::thread::scope(|scope| {
-            scope.spawn(move || prover(&mut far).unwrap());
-            match verify_in(self.0.version, &mut near, &self.0.statement, &Limits::default()) {
-                Ok(_) => true,
-                Err(VerifyError::Protocol(zk::Error::CheckFailed(_))) => false,
-                Err(other) => panic!("the run broke off: {other}"),
-            }
-        })
-    }
-
-    /// The verdict of QuickSilver, on ideal correlations, with one check taken out of the circuit.
-    fn is_accepted_without(&self, check: Check) -> bool {
-        Run { skipped: Some(check), ..Run::default() }.verdict(&self.0, self.tape()).is_ok()
-    }
-
-    #[track_caller]
-    fn assert_caught_only_by(&self, check: Check) {
-        assert_eq!(self.failures(), BTreeSet::from([check]));
-        assert!(!self.is_accepted(), "the verifier missed: {check}");
-        assert!(self.is_accepted_without(check), "something else also caught: {check}");
-    }
-}
-
-/// Runs a change on one honest proof for each calculus.
-fn both_calculi(test: impl Fn(Calculus)) {
-    [Calculus::Graph, Calculus::Paper].into_iter().for_each(test);
+fn versions() -> impl Iterator<Item = Version> {
+    Version::ALL.iter().copied()
 }

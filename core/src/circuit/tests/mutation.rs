@@ -1,4 +1,4 @@
-//! Seeded changes to anything that the prover commits. `CREPE_THOROUGH=1` runs the full counts.
+//! Seeded changes to a proof's tables. `CREPE_THOROUGH=1` runs the full counts.
 
 use std::collections::HashSet;
 
@@ -6,12 +6,13 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::{Case, both_calculi, encode, is_thorough, problem};
+use super::committed::derivation;
+use super::{CALCULI, Case, MODES, encode, is_thorough, problem};
 use crate::calculus::Calculus::{Graph, Paper};
-use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Row, Tag, TermId};
+use crate::calculus::{Field, Inference, Letter, Row, Tag, TermId};
 use crate::statement::{Claim, Encoding, NodeKind};
-use crate::tables::{Column, Derivation, Premise, Problem, Step, StepId};
-use crate::zk::quicksilver::ideal::Run;
+use crate::tables::{Column, Premise, Problem, StepId};
+use crate::version::Version;
 
 /// Where in `text` a match of node `id` that starts at `start` can end, as a bit set. It shares no code
 /// with the calculus.
@@ -51,7 +52,7 @@ fn is_refuted(problem: &Problem) -> bool {
 }
 
 /// Writes out the rows that the circuit would pad with, so that they can be changed like any other.
-fn with_explicit_padding(mut case: Case) -> Case {
+pub fn with_explicit_padding(mut case: Case) -> Case {
     let sizes = case.sizes();
     case.add_step(Inference::Pad, &[], Row::default());
     while case.proof.terms.len() < sizes.terms as usize {
@@ -149,7 +150,7 @@ fn change_a_cell(case: &mut Case, rng: &mut SmallRng) {
 }
 
 /// Valid proofs in every mode, and proofs moved under a nearly equal statement that is false.
-fn starting_points() -> Vec<Case> {
+fn starting_points(version: Version) -> Vec<Case> {
     let claims = [
         (Claim::Equal, "(a*a)*", "a*", "(a*b)*"),
         (Claim::Equal, "a(ba)*", "(ab)*a", "a(bb)*"),
@@ -158,14 +159,14 @@ fn starting_points() -> Vec<Case> {
     ];
     let mut cases = Vec::new();
     for (claim, left, right, wrong) in claims {
-        for calculus in [Graph, Paper] {
-            let honest =
-                Case { public: [None, Some(right)], ..Case::hidden(&problem(claim, left, right), calculus) };
+        for calculus in CALCULI {
+            let honest = Case {
+                version,
+                public: [None, Some(right)],
+                ..Case::hidden(&problem(claim, left, right), calculus)
+            };
             let honest = with_explicit_padding(honest);
-            cases.extend(
-                [Multiplex::Full, Multiplex::Grouped, Multiplex::None]
-                    .map(|multiplex| Case { multiplex, ..honest.clone() }),
-            );
+            cases.extend(MODES.map(|multiplex| Case { multiplex, ..honest.clone() }));
             let mut moved = honest;
             moved.restate(|problem| problem.left = encode(wrong));
             assert!(is_refuted(&moved.proof.problem));
@@ -175,17 +176,21 @@ fn starting_points() -> Vec<Case> {
     cases
 }
 
-#[test]
-fn the_verifier_accepts_changed_tables_only_if_the_plaintext_checker_does() {
-    let (cases, mut rng) = (starting_points(), SmallRng::seed_from_u64(1));
+/// The plaintext checker judges both the tables and what the prover committed of them, which in protocol 1 is the same.
+fn accepts_changed_tables_only_if_they_are_a_proof(version: Version) {
+    let (cases, mut rng) = (starting_points(version), SmallRng::seed_from_u64(1));
     let (runs, mut accepted) = (if is_thorough() { 7400 } else { 200 }, 0);
     let mut disagreements = Vec::new();
     for run in 0..runs {
         let mut case = cases.choose(&mut rng).unwrap().clone();
         change_a_cell(&mut case, &mut rng);
         let is_accepted = case.attempt().is_accepted();
-        if is_accepted != case.proof.check().is_ok() {
-            disagreements.push((run, case.proof.check()));
+        let verdict = match is_accepted && version > Version::V1 {
+            true => derivation(&case, |_, _| ()).check(),
+            false => case.proof.check(),
+        };
+        if is_accepted != verdict.is_ok() {
+            disagreements.push((run, verdict));
         }
         assert!(!(is_accepted && is_refuted(&case.proof.problem)), "run {run}");
         accepted += u32::from(is_accepted);
@@ -194,126 +199,12 @@ fn the_verifier_accepts_changed_tables_only_if_the_plaintext_checker_does() {
     assert_eq!(disagreements, []);
 }
 
-/// The tapes of the valid proofs that differ from this one in a single cell. Only rows that no step reads, the
-/// rule of a padding step, and the letters that no class holds can be changed so.
-fn harmless_tapes(case: &Case) -> HashSet<Vec<u8>> {
-    let (sizes, proof) = (case.sizes(), &case.proof);
-    let mut tapes = HashSet::new();
-    let mut consider = |change: &dyn Fn(&mut Derivation)| {
-        let mut other = case.clone();
-        change(&mut other.proof);
-        if other.proof.check().is_ok() {
-            tapes.insert(other.attempt_with(tight(case), &[], |_| ()).tape().to_bytes().to_vec());
-        }
-    };
-    let bits = |size: u32| (0..size.max(1).ilog2()).map(|bit| 1 << bit);
-    let cells = || {
-        let pointers = bits(sizes.terms).flat_map(|bit| [(Field::A, bit), (Field::B, bit)]);
-        pointers.chain(bits(sizes.letters).map(|bit| (Field::Lo, bit)))
-    };
-    for row in proof.problem.placement().union().index() + 1..proof.terms.len() {
-        cells().for_each(|(field, bit)| consider(&|proof| proof.terms[row][field] ^= bit));
-        proof.calculus.term_tags().iter().for_each(|&tag| consider(&|proof| proof.terms[row].tag = tag));
-    }
-    for row in 1..proof.strings.len() {
-        cells().for_each(|(field, bit)| consider(&|proof| proof.strings[row][field] ^= bit));
-    }
-    for at in 0..proof.alphabet.intervals.len() {
-        bits(sizes.letters).for_each(|bit| consider(&|proof| proof.alphabet.intervals[at].letter.0 ^= bit));
-        bits(1 << 21).for_each(|bit| consider(&|proof| proof.alphabet.intervals[at].start.0 ^= bit));
-    }
-    (0..sizes.letters).for_each(|count| consider(&|proof| proof.alphabet.letter_count = Letter(count)));
-    for letter in 0..proof.alphabet.columns.len() {
-        (0..proof.problem.placement().class_count())
-            .for_each(|class| consider(&|proof| proof.alphabet.columns[letter].toggle(class)));
-    }
-    let padding = proof.steps.len() - 2;
-    for rule in proof.calculus.rules_in(case.version) {
-        consider(&|proof| {
-            (proof.steps[padding], proof.formulas[padding].tag) =
-                (Step::new(rule, &[]), rule.instruction().conclusion)
-        });
-    }
-    tapes
-}
-
-/// Sizes with no padding but what the tables spell out.
-fn tight(case: &Case) -> super::Sizes {
-    super::Sizes { steps: vec![case.proof.steps.len() as u32 - 2], ..case.sizes() }
-}
-
-fn small_open_case(calculus: Calculus) -> Case {
-    with_explicit_padding(if calculus == Graph {
-        Case::open("a*a*", "a*", Graph)
-    } else {
-        Case::open("a*|a*", "a*", Paper)
-    })
-}
-
-/// Flips committed bits: table cells, selectors, look-up results, carries and counters.
-fn flips_are_caught_or_harmless(calculus: Calculus) {
-    let case = small_open_case(calculus);
-    let (harmless, honest) = (harmless_tapes(&case), case.attempt_with(tight(&case), &[], |_| ()));
-    let (length, mut survivors, mut runs) = (honest.tape().len(), 0, 0);
-    let (every, every_in_zk) = if is_thorough() { (1, 11) } else { (13, 13 * 41) };
-    for position in (0..length).step_by(every) {
-        let mut alone = case.attempt_with(tight(&case), &[], |_| ());
-        alone.0.tape.flip(position);
-        let built_upon = case.attempt_with(tight(&case), &[position], |_| ());
-        for attempt in [alone, built_upon] {
-            let passes = attempt.failures().is_empty();
-            assert!(
-                !passes || harmless.contains(&*attempt.tape().to_bytes()),
-                "bit {position} of {length} is free"
-            );
-            survivors += u32::from(passes);
-            if position % every_in_zk == 0 {
-                assert_eq!(attempt.is_accepted(), passes, "bit {position}");
-                runs += 1;
-            }
-        }
-    }
-    println!(
-        "{calculus:?}: every {every} of {length} bits flipped in two ways, {runs} of them in ZK; {survivors} gave other valid tables"
-    );
+#[test]
+fn protocol_1_accepts_changed_tables_only_if_the_plaintext_checker_does() {
+    accepts_changed_tables_only_if_they_are_a_proof(Version::V1);
 }
 
 #[test]
-fn every_committed_bit_of_a_graph_proof_is_constrained() {
-    flips_are_caught_or_harmless(Graph);
-}
-
-#[test]
-fn every_committed_bit_of_a_paper_proof_is_constrained() {
-    flips_are_caught_or_harmless(Paper);
-}
-
-#[test]
-fn every_committed_bit_of_a_hidden_side_is_constrained() {
-    let hidden =
-        Case { public: [None, Some("a*b")], ..Case::hidden(&problem(Claim::Member, "ab", "a*b"), Graph) };
-    let mut attempt = hidden.attempt();
-    let side_bits =
-        attempt.tape().len() - Case { public: [Some("ab"), Some("a*b")], ..hidden }.attempt().tape().len();
-    let every = if is_thorough() { 1 } else { 199 };
-    for position in (0..side_bits).step_by(every) {
-        attempt.0.tape.flip(position);
-        assert!(!attempt.failures().is_empty(), "bit {position} is free");
-        attempt.0.tape.flip(position);
-    }
-    println!("every {every} of {side_bits} bits flipped");
-}
-
-#[test]
-fn every_changed_product_is_caught() {
-    both_calculi(|calculus| {
-        let attempt = Case { multiplex: Multiplex::Grouped, ..small_open_case(calculus) }.attempt();
-        let products = attempt.0.cost().unwrap().supplied_bits() as usize / 128;
-        let every = if is_thorough() { 1 } else { 17 };
-        for product in (0..products).step_by(every) {
-            let run = Run { altered_product: Some(product), ..Run::default() };
-            assert!(run.verdict(&attempt.0, attempt.tape()).is_err());
-        }
-        println!("{calculus:?}: every {every} of {products} products changed");
-    });
+fn protocol_2_accepts_changed_tables_only_if_the_plaintext_checker_does() {
+    accepts_changed_tables_only_if_they_are_a_proof(Version::V2);
 }

@@ -13,6 +13,8 @@ mod side;
 pub mod sizes;
 mod step;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 pub(crate) use cost::cost;

@@ -1,0 +1,73 @@
+//! What only protocol 1's circuit has. The tests in `circuit` cover the rest of it.
+
+use std::collections::BTreeSet;
+
+use super::STEP_IDS;
+use crate::calculus::Calculus::{Graph, Paper};
+use crate::calculus::{Field, Multiplex, Place, Source};
+use crate::circuit::checks::{COLUMNS, FACTS, NO_RESTART};
+use crate::circuit::tests::Case;
+use crate::circuit::tests::coverage::{assert_each_check_is_needed, search};
+use crate::circuit::tests::excerpts::{Excerpt, of_each_rule};
+use crate::tables::StepId;
+use crate::v1::gadgets::RUNNING_PRODUCT;
+use crate::version::Version::V1;
+use crate::zk::Check;
+
+/// These are inside the memory gadget, whose own tests cheat on each.
+const OF_THE_GADGETS: [Check; 3] = [RUNNING_PRODUCT, FACTS.at(1), COLUMNS.at(1)];
+
+#[test]
+fn two_steps_with_one_id() {
+    let case = Case { multiplex: Multiplex::Grouped, ..Case::open("a", "a", Paper).under(V1) };
+    let attempt = case.attempt_with(case.sizes(), &[], |witness| {
+        witness.turns.iter_mut().find(|turn| turn.step.is_none()).unwrap().id = 1
+    });
+    attempt.assert_caught_only_by(STEP_IDS);
+}
+
+/// Puts data where the rule has none: a step's id on a row that it looks up, or a walk that it does not take.
+fn fill_idle_slots(honest: &Excerpt) -> impl Iterator<Item = Excerpt> {
+    let instruction = honest.rule().instruction();
+    let (premise_slots, walk_slots) = if honest.case.proof.calculus == Graph { (4, 0) } else { (2, 2) };
+    let cites = |slot: usize| {
+        instruction
+            .reads
+            .get(slot)
+            .is_some_and(|read| !matches!(read.source, Source::Pointer | Source::Table))
+    };
+    let ids = (0..premise_slots).filter(move |&slot| !cites(slot)).map(|slot| {
+        let mut lie = honest.clone();
+        lie.rows().reads[slot].step = Some(StepId(0));
+        lie
+    });
+    let idle = (instruction.walks.len()..walk_slots)
+        .flat_map(|slot| [Field::X, Field::A, Field::B].map(|field| (Place::Walk(slot), field)));
+    ids.chain(idle.map(|spot| {
+        let mut lie = honest.clone();
+        *lie.cell(spot) = 1;
+        lie
+    }))
+}
+
+#[test]
+fn every_check_is_alone_in_catching_some_lie() {
+    let mut needed: BTreeSet<Check> = OF_THE_GADGETS.into_iter().chain([STEP_IDS]).collect();
+    for honest in of_each_rule(V1).filter(|honest| honest.turn == 1) {
+        needed.extend(fill_idle_slots(&honest).filter_map(|lie| lie.judged(false)));
+    }
+    needed.extend(search(&Case::open("", "", Paper).under(V1), 2, 3000, &[NO_RESTART]));
+
+    let open = Case::open("a", "a", Graph).under(V1);
+    let hidden = Case { public: [None, Some("a")], ..open.clone() };
+    let side_bits = hidden.attempt().tape().len() - open.attempt().tape().len();
+    needed.extend(search(
+        &hidden,
+        1,
+        side_bits - 100,
+        &[Check::new("the class flag follows the node's kind")],
+    ));
+
+    // The other modes have the links of their own categories, and one more check.
+    assert_each_check_is_needed(V1, needed, |check| *check == STEP_IDS);
+}
