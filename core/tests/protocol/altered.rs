@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use crepe_core::protocol::{Padding, PreparedProof, Submission, VerifyError};
-use crepe_core::statement::{Claim, Statement};
+use crepe_core::protocol::{PreparedProof, VerifyError};
+use crepe_core::statement::Statement;
 use crepe_core::zk::Error;
 use rand::prelude::*;
 
+use crate::paths::Path;
 use crate::stored::relabelled;
 use crate::wire::{Party, Run, run, run_tampered};
-use crate::{hidden, prepared, public, submission, thorough};
+use crate::{public, thorough};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Alteration {
@@ -46,17 +47,13 @@ struct Scene {
 }
 
 impl Scene {
-    fn new(padding: Padding, uses_ferret: bool) -> Self {
-        let [proof, other_secret] = ["(a*a)*", "a*|(aa)+|a{3}"].map(|secret| {
-            prepared(&Submission { padding, ..submission(Claim::Equal, hidden(secret), public("a*")) })
-        });
+    fn new(path: Path) -> Self {
+        let [proof, other_secret] = ["(a*a)*", "a*|(aa)+|a{3}"].map(|secret| path.proof(secret));
         assert_eq!(proof.sizes(), other_secret.sizes());
         let forgery =
             relabelled(&proof, &Statement { right: public("b*").side(), ..proof.statement().clone() });
         assert_eq!(run(&forgery).verified.unwrap_err(), Error::CheckFailed("constraint check").into());
-        let earlier = run(&proof);
-        assert!(earlier.verified.is_ok());
-        assert_eq!(earlier.names(Party::Verifier).iter().any(|name| name.contains("tree")), uses_ferret);
+        let earlier = path.run(&proof);
         Self { proof, other_secret, forgery, earlier }
     }
 
@@ -129,7 +126,7 @@ impl Scene {
                 Some("an OT's challenge is unused when its choice is 0")
             }
             (Alteration::Flip { .. }, "punctured PRF key") => Some("only one sum of each level is opened"),
-            (Alteration::Flip { .. }, "OT extension correction") => {
+            (Alteration::Flip { .. }, "OT extension correction" | "correction") => {
                 Some("a group's correction is unused when its bits of Δ are 0")
             }
             _ => None,
@@ -174,41 +171,56 @@ impl Scene {
     }
 }
 
-fn softspoken() -> Scene {
-    Scene::new(Padding::default(), false)
-}
-
-fn ferret() -> Scene {
-    Scene::new(Padding { steps: 4096, ..Padding::default() }, true)
-}
-
 #[test]
 fn the_provers_messages_on_the_softspoken_path() {
-    softspoken().assert_withstands(Party::Prover, 7);
+    Scene::new(Path::SoftSpoken).assert_withstands(Party::Prover, 4);
 }
 
 #[test]
 fn the_verifiers_messages_on_the_softspoken_path() {
-    softspoken().assert_withstands(Party::Verifier, 7);
+    Scene::new(Path::SoftSpoken).assert_withstands(Party::Verifier, 4);
 }
 
 #[test]
 fn the_provers_messages_on_the_ferret_path() {
-    ferret().assert_withstands(Party::Prover, 2);
+    Scene::new(Path::Ferret).assert_withstands(Party::Prover, 1);
 }
 
 #[test]
 fn the_verifiers_messages_on_the_ferret_path() {
-    ferret().assert_withstands(Party::Verifier, 2);
+    Scene::new(Path::Ferret).assert_withstands(Party::Verifier, 1);
+}
+
+#[test]
+fn the_provers_messages_in_the_head() {
+    Scene::new(Path::InHead).assert_withstands(Party::Prover, 7);
+}
+
+#[test]
+fn the_verifiers_messages_in_the_head() {
+    Scene::new(Path::InHead).assert_withstands(Party::Verifier, 7);
+}
+
+#[test]
+fn the_provers_messages_of_a_large_run_of_protocol_2() {
+    Scene::new(Path::ByOt).assert_withstands(Party::Prover, 2);
+}
+
+#[test]
+fn the_verifiers_messages_of_a_large_run_of_protocol_2() {
+    Scene::new(Path::ByOt).assert_withstands(Party::Verifier, 2);
 }
 
 #[test]
 fn a_whole_earlier_run_is_not_accepted_again() {
-    let Scene { proof, earlier, .. } = softspoken();
-    for replayed in [Party::Prover, Party::Verifier] {
-        let again = run_tampered(&proof, proof.statement(), &mut |sender, number, message| {
-            vec![if sender == replayed { earlier.log(sender).sent[number].clone() } else { message }]
-        });
-        assert!(again.verified.is_err());
+    for path in Path::ALL {
+        let proof = path.proof("(a*a)*");
+        let earlier = path.run(&proof);
+        for replayed in [Party::Prover, Party::Verifier] {
+            let again = run_tampered(&proof, proof.statement(), &mut |sender, number, message| {
+                vec![if sender == replayed { earlier.log(sender).sent[number].clone() } else { message }]
+            });
+            assert!(again.verified.is_err(), "{path:?}");
+        }
     }
 }

@@ -3,12 +3,12 @@
 use bytes::Bytes;
 use crepe_core::calculus::Calculus;
 use crepe_core::limits::{Limit, Limits};
-use crepe_core::protocol::{PreparedProof, Sizes, Submission, VerifyError, prove, verify_in};
+use crepe_core::protocol::{PreparedProof, Sizes, Submission, VerifyError, Version, prove, verify_in};
 use crepe_core::statement::{Claim, Statement};
 use crepe_core::zk::{self, Channel};
 use rand::prelude::*;
 
-use crate::{CALCULI, MULTIPLEXES, hidden, prepared, public, submission, thorough};
+use crate::{CALCULI, MULTIPLEXES, VERSIONS, hidden, prepared_in, public, submission, thorough};
 
 /// All that refusing a hello may allocate at once.
 const REFUSAL_BYTES: u64 = 1 << 20;
@@ -40,8 +40,8 @@ struct Listener {
 }
 
 impl Listener {
-    fn new(submission: &Submission, limits: Limits) -> Self {
-        let (proof, mut peer) = (prepared(submission), OneMessage(None));
+    fn new(version: Version, submission: &Submission, limits: Limits) -> Self {
+        let (proof, mut peer) = (prepared_in(version, submission), OneMessage(None));
         prove(&mut peer, &proof).unwrap_err();
         Self { proof, hello: peer.0.unwrap(), limits }
     }
@@ -95,8 +95,10 @@ fn numbers(sizes: &mut Sizes) -> Vec<&mut u32> {
 fn listeners(limits: Limits) -> impl Iterator<Item = Listener> {
     let plain = submission(Claim::Equal, hidden("(a*a)*"), hidden("a*"));
     let modes = CALCULI.into_iter().flat_map(|calculus| MULTIPLEXES.map(|multiplex| (calculus, multiplex)));
-    modes.map(move |(calculus, multiplex)| {
-        Listener::new(&Submission { calculus, multiplex, ..plain.clone() }, limits)
+    modes.flat_map(move |(calculus, multiplex)| {
+        VERSIONS.map(|version| {
+            Listener::new(version, &Submission { calculus, multiplex, ..plain.clone() }, limits)
+        })
     })
 }
 
@@ -120,7 +122,7 @@ fn random_extreme_sizes_are_refused_or_within_the_limits() {
     let mut rng = StdRng::seed_from_u64(1);
     let (mut admitted, mut refused) = (0, 0);
     for listener in listeners(Limits { max_memory_mib: 160, ..Limits::default() }) {
-        for _ in 0..if thorough() { 20_000 } else { 500 } {
+        for _ in 0..if thorough() { 20_000 } else { 300 } {
             let mut sizes = listener.proof.sizes().clone();
             match rng.random_range(0..12) {
                 0 => sizes.steps.resize(rng.random_range(0..300), 1),
@@ -148,39 +150,47 @@ fn random_extreme_sizes_are_refused_or_within_the_limits() {
 fn a_refusal_names_the_verifiers_limit() {
     let asked =
         Submission { calculus: Calculus::Paper, ..submission(Claim::Equal, hidden("a"), public("a")) };
-    let listener = Listener::new(&asked, Limits::default());
-    let refusal = |change: fn(&mut Sizes)| {
-        let mut sizes = listener.proof.sizes().clone();
-        change(&mut sizes);
-        listener.refusal_of(&sizes).unwrap()
-    };
-    let exceeded = |limit| VerifyError::Limit(listener.limits.exceeded(limit));
-    assert_eq!(refusal(|sizes| sizes.steps[0] = 1 << 25), exceeded(Limit::Steps));
-    assert_eq!(refusal(|sizes| sizes.letters = 1 << 25), exceeded(Limit::MemoryMib));
-    assert_eq!(refusal(|sizes| sizes.left.nodes = 1 << 22), exceeded(Limit::ExpandedSize));
-    // The shape of a public side is the verifier's to work out.
-    assert_eq!(refusal(|sizes| sizes.right.nodes *= 2), zk::Error::Malformed("announcement of sizes").into());
+    for version in VERSIONS {
+        let listener = Listener::new(version, &asked, Limits::default());
+        let refusal = |change: fn(&mut Sizes)| {
+            let mut sizes = listener.proof.sizes().clone();
+            change(&mut sizes);
+            listener.refusal_of(&sizes).unwrap()
+        };
+        let exceeded = |limit| VerifyError::Limit(listener.limits.exceeded(limit));
+        assert_eq!(refusal(|sizes| sizes.steps[0] = 1 << 25), exceeded(Limit::Steps));
+        assert_eq!(refusal(|sizes| sizes.letters = 1 << 25), exceeded(Limit::MemoryMib));
+        assert_eq!(refusal(|sizes| sizes.left.nodes = 1 << 22), exceeded(Limit::ExpandedSize));
+        // The shape of a public side is the verifier's to work out.
+        assert_eq!(
+            refusal(|sizes| sizes.right.nodes *= 2),
+            zk::Error::Malformed("announcement of sizes").into()
+        );
+    }
 }
 
 #[test]
 fn a_hello_has_one_spelling_and_one_version() {
-    let listener = Listener::new(&submission(Claim::Equal, public("a"), public("a")), Limits::default());
-    let (version, json) = (&listener.hello[..4], str::from_utf8(&listener.hello[4..]).unwrap());
-    assert_eq!(listener.refusal(listener.hello.clone()), None);
-    let respelled = [
-        format!("{json} "),
-        json.replace("[256]", "[256.0]"),
-        json.replace("[256]", "[-1]"),
-        json.replace("[256]", "[4294967552]"),
-        json.replace("[256]", &"[".repeat(3000)),
-        json.replace("[256]", &format!("[{}1]", "1,".repeat(100_000))),
-        json.replace(r#""terms""#, r#""extra":0,"terms""#),
-        json.replace(r#""terms""#, r#""terms":1,"terms""#),
-    ];
-    for json in respelled {
-        let refusal = listener.refusal([version, json.as_bytes()].concat());
-        assert_eq!(refusal, Some(zk::Error::Malformed("announcement of sizes").into()));
+    for version in VERSIONS {
+        let listener =
+            Listener::new(version, &submission(Claim::Equal, public("a"), public("a")), Limits::default());
+        let (version, json) = (&listener.hello[..4], str::from_utf8(&listener.hello[4..]).unwrap());
+        assert_eq!(listener.refusal(listener.hello.clone()), None);
+        let respelled = [
+            format!("{json} "),
+            json.replace("[256]", "[256.0]"),
+            json.replace("[256]", "[-1]"),
+            json.replace("[256]", "[4294967552]"),
+            json.replace("[256]", &"[".repeat(3000)),
+            json.replace("[256]", &format!("[{}1]", "1,".repeat(100_000))),
+            json.replace(r#""terms""#, r#""extra":0,"terms""#),
+            json.replace(r#""terms""#, r#""terms":1,"terms""#),
+        ];
+        for json in respelled {
+            let refusal = listener.refusal([version, json.as_bytes()].concat());
+            assert_eq!(refusal, Some(zk::Error::Malformed("announcement of sizes").into()));
+        }
+        let refusal = listener.refusal([&[0xFF; 4], json.as_bytes()].concat());
+        assert_eq!(refusal, Some(zk::Error::CheckFailed("agreement on the protocol version").into()));
     }
-    let refusal = listener.refusal([&[0xFF; 4], json.as_bytes()].concat());
-    assert_eq!(refusal, Some(zk::Error::CheckFailed("agreement on the protocol version").into()));
 }

@@ -9,7 +9,8 @@ use crepe_core::tables::Problem;
 use crepe_core::zk::MemoryChannel;
 
 use crate::{
-    CALCULI, MULTIPLEXES, SEARCH, WHOLE, encode, hidden, prepared, prepared_in, public, submission, thorough,
+    CALCULI, MULTIPLEXES, SEARCH, VERSIONS, WHOLE, encode, hidden, prepared, prepared_in, public, submission,
+    thorough,
 };
 
 pub fn assert_attested(proof: &PreparedProof) {
@@ -24,7 +25,7 @@ pub fn assert_attested(proof: &PreparedProof) {
     });
 }
 
-/// The quick selection has every combination of claim, hidden sides and calculus, each in one mode.
+/// The quick selection has every combination of claim, hidden sides, calculus and version, each in one mode.
 #[test]
 fn each_claim_is_attested_with_each_side_hidden_or_public() {
     let claims = [
@@ -44,7 +45,12 @@ fn each_claim_is_attested_with_each_side_hidden_or_public() {
             for calculus in CALCULI {
                 let selected = MULTIPLEXES[(first + second + calculus as usize) % 3];
                 for multiplex in MULTIPLEXES.into_iter().filter(|&mode| mode == selected || thorough()) {
-                    assert_attested(&prepared(&Submission { calculus, multiplex, ..plain.clone() }));
+                    for version in VERSIONS {
+                        assert_attested(&prepared_in(
+                            version,
+                            &Submission { calculus, multiplex, ..plain.clone() },
+                        ));
+                    }
                 }
             }
         }
@@ -64,9 +70,11 @@ fn each_sync_rule_is_attested_in_each_mode() {
     for rule in [MatchClose, CoinductionClose, SyncCycle, SyncFold, EqualSync, SyncEmpty] {
         assert!(tables.steps.iter().any(|step| step.rule == rule), "{rule:?} is not used");
     }
-    for multiplex in MULTIPLEXES {
+    for (version, multiplex) in
+        VERSIONS.into_iter().flat_map(|version| MULTIPLEXES.map(|mode| (version, mode)))
+    {
         let plain = submission(Claim::Equal, public(left), public(right));
-        let proof = prepared(&Submission { calculus: Calculus::Paper, multiplex, ..plain });
+        let proof = prepared_in(version, &Submission { calculus: Calculus::Paper, multiplex, ..plain });
         assert_eq!(proof.step_count(), tables.step_count() as u64);
         assert_attested(&proof);
     }
@@ -82,11 +90,13 @@ fn the_smallest_languages_are_attested() {
         (Claim::Member, "", "(?s).*"),
     ];
     for (claim, left, right) in claims {
-        for calculus in CALCULI {
-            assert_attested(&prepared(&Submission {
-                calculus,
-                ..submission(claim, hidden(left), public(right))
-            }));
+        for (version, calculus) in
+            VERSIONS.into_iter().flat_map(|version| CALCULI.map(|calculus| (version, calculus)))
+        {
+            assert_attested(&prepared_in(
+                version,
+                &Submission { calculus, ..submission(claim, hidden(left), public(right)) },
+            ));
         }
     }
 }
@@ -117,9 +127,11 @@ fn a_padding_profile_gives_unlike_proofs_the_same_sizes() {
 fn sides_of_different_shapes_are_attested_either_way_round() {
     let many_classes = "0|1|2|3|4|5|6|7|8|9|".repeat(8) + "[0-9]";
     for (left, right) in [(&*many_classes, r"\d"), (r"\d", &*many_classes)] {
-        let proof = prepared(&submission(Claim::Equal, hidden(left), hidden(right)));
-        assert_ne!(proof.sizes().left.nodes, proof.sizes().right.nodes);
-        assert_attested(&proof);
+        for version in VERSIONS {
+            let proof = prepared_in(version, &submission(Claim::Equal, hidden(left), hidden(right)));
+            assert_ne!(proof.sizes().left.nodes, proof.sizes().right.nodes);
+            assert_attested(&proof);
+        }
     }
 }
 

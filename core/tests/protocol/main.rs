@@ -6,6 +6,7 @@ mod altered;
 mod frozen;
 mod hello;
 mod honest;
+mod paths;
 mod privacy;
 mod statements;
 mod stored;
@@ -23,6 +24,8 @@ const WHOLE: ReadOptions = ReadOptions { search: false, unicode: false };
 const SEARCH: ReadOptions = ReadOptions { search: true, unicode: false };
 const CALCULI: [Calculus; 2] = [Calculus::Graph, Calculus::Paper];
 const MULTIPLEXES: [Multiplex; 3] = [Multiplex::Full, Multiplex::Grouped, Multiplex::None];
+
+const VERSIONS: [Version; 2] = [Version::V1, Version::V2];
 
 fn thorough() -> bool {
     std::env::var_os("CREPE_THOROUGH").is_some()

@@ -5,12 +5,13 @@ use std::collections::HashSet;
 use crepe_core::calculus::{Calculus, Multiplex};
 use crepe_core::generator::{generate, prepare};
 use crepe_core::limits::{Budget, Limits};
-use crepe_core::protocol::{Input, Padding, Submission};
+use crepe_core::protocol::{Input, Padding, Submission, Version};
 use crepe_core::statement::{Claim, Opening, Which};
 use crepe_core::tables::Problem;
 
+use crate::paths::Path;
 use crate::wire::{Party, run};
-use crate::{WHOLE, encode, hidden, prepared, public, submission};
+use crate::{VERSIONS, WHOLE, encode, hidden, prepared_in, public, submission};
 
 #[test]
 fn secrets_with_the_same_sizes_give_the_same_lengths_in_the_same_order() {
@@ -20,10 +21,12 @@ fn secrets_with_the_same_sizes_give_the_same_lengths_in_the_same_order() {
         (Calculus::Graph, Multiplex::None, Padding { steps: 64, ..padding }),
         (Calculus::Paper, Multiplex::Grouped, padding),
     ];
-    for (calculus, multiplex, padding) in modes {
+    let by_ot = (Version::V2, (Calculus::Graph, Multiplex::Full, Padding { steps: 6144, ..padding }));
+    let small = VERSIONS.into_iter().flat_map(|version| modes.map(|mode| (version, mode)));
+    for (version, (calculus, multiplex, padding)) in small.chain([by_ot]) {
         let views = [("", ""), ("(a*a)*", "a*"), ("[é-ü]x|yx", "[yé-ü]x")].map(|(left, right)| {
             let plain = submission(Claim::Equal, hidden(left), hidden(right));
-            let run = run(&prepared(&Submission { calculus, multiplex, padding, ..plain }));
+            let run = run(&prepared_in(version, &Submission { calculus, multiplex, padding, ..plain }));
             let events = [Party::Prover, Party::Verifier].map(|party| run.log(party).events.clone());
             (run.verified.unwrap().sizes().clone(), events)
         });
@@ -34,10 +37,9 @@ fn secrets_with_the_same_sizes_give_the_same_lengths_in_the_same_order() {
 /// Padding makes most of a tape zero, so a part sent without its mask would show in either measure.
 #[test]
 fn two_runs_of_one_proof_send_unrelated_bytes() {
-    for steps in [0, 4096] {
-        let plain = submission(Claim::Equal, hidden("(a*a)*"), public("a*"));
-        let proof = prepared(&Submission { padding: Padding { steps, ..Padding::default() }, ..plain });
-        let runs = [run(&proof), run(&proof)];
+    for path in Path::ALL {
+        let proof = path.proof("(a*a)*");
+        let runs = [path.run(&proof), path.run(&proof)];
         let [first, second] = runs.each_ref().map(|run| &run.log(Party::Prover).sent[1..]);
         for ((first, second), name) in first.iter().zip(second).zip(&runs[0].names(Party::Prover)[1..]) {
             let differing: u32 = first.iter().zip(second).map(|(x, y)| (x ^ y).count_ones()).sum();

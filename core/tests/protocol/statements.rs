@@ -7,14 +7,15 @@ use crepe_core::zk::Error;
 
 use crate::stored::relabelled;
 use crate::wire::{Party, run, run_tampered};
-use crate::{CALCULI, SEARCH, hello, hidden, prepared, public, submission, thorough};
+use crate::{CALCULI, SEARCH, VERSIONS, hello, hidden, prepared_in, public, submission, thorough};
 
 /// Three provers try: an honest one, one that lies in its hello, and one that runs the other circuit.
 fn assert_does_not_prove(proved: Submission, change: impl Fn(&mut Statement)) {
     let mut other = proved.statement();
     change(&mut other);
-    for calculus in CALCULI.into_iter().take(if thorough() { 2 } else { 1 }) {
-        let proof = prepared(&Submission { calculus, ..proved.clone() });
+    let calculi = CALCULI.into_iter().take(if thorough() { 2 } else { 1 });
+    for (version, calculus) in calculi.flat_map(|calculus| VERSIONS.map(|version| (version, calculus))) {
+        let proof = prepared_in(version, &Submission { calculus, ..proved.clone() });
         let honest = run_tampered(&proof, &other, &mut |_, _, message| vec![message]);
         assert_eq!(honest.verified.unwrap_err(), Error::CheckFailed("agreement on the statement").into());
 

@@ -8,7 +8,7 @@ use std::sync::{Condvar, Mutex};
 
 use bytes::Bytes;
 use crepe_core::limits::Limits;
-use crepe_core::protocol::{PreparedProof, Verified, VerifyError, Version, prove, verify_in};
+use crepe_core::protocol::{PreparedProof, Verified, VerifyError, prove, verify_in};
 use crepe_core::statement::Statement;
 use crepe_core::zk::{self, Channel, MAX_MESSAGE_BYTES};
 
@@ -130,7 +130,7 @@ pub fn run_tampered(proof: &PreparedProof, statement: &Statement, tamper: Tamper
         let (verified, verifier_log) = {
             let mut end = end(Party::Verifier);
             (
-                verify_in(Version::NEWEST, &mut end, statement, &Limits::default()),
+                verify_in(proof.version(), &mut end, statement, &Limits::default()),
                 std::mem::take(&mut end.log),
             )
         };
