@@ -17,13 +17,13 @@ use crate::version::Version;
 /// The tapes of the valid proofs that differ from this one in a single cell. Only rows that no step reads, the
 /// rule of a padding step, and the letters that no class holds can be changed so.
 fn harmless_tapes(case: &Case) -> HashSet<Vec<u8>> {
-    let (sizes, proof) = (case.sizes(), &case.proof);
+    let (sizes, proof) = (tight(case), &case.proof);
     let mut tapes = HashSet::new();
     let mut consider = |change: &dyn Fn(&mut Derivation)| {
         let mut other = case.clone();
         change(&mut other.proof);
         if other.proof.check().is_ok() {
-            tapes.insert(other.attempt_with(tight(case), &[], |_| ()).tape().to_bytes().to_vec());
+            tapes.insert(other.attempt_with(sizes.clone(), &[], |_| ()).tape().to_bytes().to_vec());
         }
     };
     let bits = |size: u32| (0..size.max(1).ilog2()).map(|bit| 1 << bit);
@@ -59,16 +59,17 @@ fn harmless_tapes(case: &Case) -> HashSet<Vec<u8>> {
 
 /// Sizes with no padding but what the tables spell out.
 fn tight(case: &Case) -> super::Sizes {
-    super::Sizes { steps: vec![case.proof.steps.len() as u32 - 2], ..case.sizes() }
+    let (steps, terms) = (case.proof.steps.len() as u32, case.proof.terms.len() as u32);
+    super::Sizes { steps: vec![steps - 2], terms, ..case.sizes() }
 }
 
 fn small_open_case(version: Version, calculus: Calculus) -> Case {
-    with_explicit_padding(if calculus == Graph {
-        Case::open("a*a*", "a*", Graph)
-    } else {
-        Case::open("a*|a*", "a*", Paper)
-    })
-    .under(version)
+    let left = if calculus == Graph { "a*a*" } else { "a*|a*" };
+    let case = Case::open(left, "a*", calculus).under(version);
+    let terms = (case.proof.terms.len() + 1).next_power_of_two();
+    let mut case = with_explicit_padding(case);
+    case.proof.terms.truncate(terms);
+    case
 }
 
 /// What a bit that a step of protocol 2 commits for its rule stands for.

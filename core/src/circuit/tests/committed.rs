@@ -2,7 +2,7 @@
 //! content. This follows the rules' declarations, and shares no code with the wiring.
 
 use super::Case;
-use crate::calculus::{Constraint, Field, Inference, Letter, Operand, Place, Source, Spot, TermId};
+use crate::calculus::{Constraint, Field, Inference, Letter, Operand, Place, Row, Source, Spot, Tag, TermId};
 use crate::tables::{Derivation, Premise, StepId, StepRows};
 
 #[derive(Clone, Copy)]
@@ -61,7 +61,8 @@ pub fn instantiate(rule: Inference, globals: Globals, variable: impl Fn(Spot) ->
 
 /// The derivation that a prover commits for `case`, after `change` has seen each variable of each step.
 pub fn derivation(case: &Case, change: impl Fn((StepId, Spot), &mut u32)) -> Derivation {
-    let (mut proof, last_letter) = (case.proof.clone(), Letter(case.sizes().letters - 1));
+    let (mut proof, sizes) = (case.proof.clone(), case.sizes());
+    let last_letter = Letter(sizes.letters - 1);
     let of_step = |id: StepId| {
         let known = proof.rows_of(id, last_letter);
         instantiate(proof.steps[id.index()].rule, Globals::of(&proof), |spot| {
@@ -71,6 +72,8 @@ pub fn derivation(case: &Case, change: impl Fn((StepId, Spot), &mut u32)) -> Der
         })
     };
     let rows: Vec<StepRows> = (0..proof.steps.len() as u32).map(StepId).map(of_step).collect();
+    let padding = |id| Row::new(Tag::Union, TermId::EMPTY, TermId::EMPTY).naming(TermId(id));
+    proof.terms.extend((case.proof.terms.len() as u32..sizes.terms).map(padding));
     proof.formulas = rows.iter().map(|rows| rows.conclusion).collect();
     for (step, rows) in proof.steps.iter_mut().zip(&rows) {
         for (read, entry) in step.rule.instruction().reads.iter().zip(&rows.reads) {

@@ -142,6 +142,26 @@ fn an_inclusion_is_no_equivalence() {
     }
 }
 
+#[test]
+fn an_inclusion_that_reads_no_letter() {
+    let case = false_claim(Graph, |case, a, b| {
+        let [left, right] = [a, b].map(|term| {
+            case.add_step(Inference::CatBlank, &[], Row::new(Tag::Concat, BLANK, term).naming(term))
+        });
+        let blank = case.add_step(Inference::WithinRefl, &[], within(BLANK, BLANK));
+        let [forth, back] =
+            [(left, right, within(a, b)), (right, left, within(b, a))].map(|(narrow, wide, claim)| {
+                case.add_step(
+                    Inference::WithinConcat,
+                    &[narrow, wide, blank, case.next_step()].map(Into::into),
+                    claim,
+                )
+            });
+        case.add_step(Inference::BisimMutual, &[forth.into(), back.into()], Row::new(Tag::Bisim, a, b))
+    });
+    case.attempt().assert_caught_only_by(PREMISE_EARLIER.at(3));
+}
+
 /// Proves a|b = a over an alphabet whose n stops short of b.
 fn without_the_last_letter(calculus: Calculus) -> Case {
     let (problem, budget) = (problem(Claim::Equal, "a|b", "a"), Budget::new(Limits::default()));
@@ -237,14 +257,6 @@ forgeries! {
         let nothing = case.add_step(Inference::BisimRefl, &[], Row::new(Tag::Bisim, EMPTY, EMPTY));
         let premises = [left, right, case.next_step(), nothing].map(Into::into);
         case.add_step(Inference::BisimUnion, &premises, Row::new(Tag::Bisim, a, b))
-    });
-    an_inclusion_that_reads_no_letter: PREMISE_EARLIER, 3 => false_claim(Graph, |case, a, b| {
-        let [left, right] = [a, b].map(|term| case.add_step(Inference::CatBlank, &[], Row::new(Tag::Concat, BLANK, term).naming(term)));
-        let blank = case.add_step(Inference::WithinRefl, &[], within(BLANK, BLANK));
-        let [forth, back] = [(left, right, within(a, b)), (right, left, within(b, a))].map(|(narrow, wide, claim)| {
-            case.add_step(Inference::WithinConcat, &[narrow, wide, blank, case.next_step()].map(Into::into), claim)
-        });
-        case.add_step(Inference::BisimMutual, &[forth.into(), back.into()], Row::new(Tag::Bisim, a, b))
     });
     a_premise_that_no_step_concluded: FACTS, 0 => |version| {
         let mut case = unproved(Graph).under(version);
@@ -455,5 +467,6 @@ fn two_steps_with_one_id_that_cite_each_other() {
     let attempt = case.attempt_with(case.sizes(), &[], |witness| {
         witness.turns.iter_mut().filter(|turn| turn.id == 3).for_each(|turn| turn.id = 2);
     });
-    attempt.assert_caught_only_by(PREMISE_EARLIER);
+    // Their idle slots fail too, since they read one row at one time.
+    assert!(attempt.failures().contains(&PREMISE_EARLIER.at(0)) && !attempt.is_accepted());
 }

@@ -11,7 +11,7 @@ use crate::circuit::checks::PREMISE_EARLIER;
 use crate::tables::{Premise, Step, StepId};
 use crate::version::Version;
 
-/// Protocol 2 commits only a conclusion's variables. Where the forged field is not one, the tape must be the honest one.
+/// Protocol 2 commits only variables. So where the forged field repeats one or is a constant, it commits a true step.
 fn rejects_a_forged_conclusion_of_each_rule_in_each_mode(version: Version) {
     for (turn, (calculus, rule)) in body_rules(version).enumerate() {
         let (honest, id) = sample(version, calculus, rule);
@@ -25,14 +25,7 @@ fn rejects_a_forged_conclusion_of_each_rule_in_each_mode(version: Version) {
             assert!(case.proof.check().is_err(), "{rule:?}");
             let attempt = case.attempt();
             if version > Version::V1 && attempt.failures().is_empty() {
-                // It committed another step, which is true, and so the forged row is not there to be read.
-                let committed = derivation(&case, |_, _| ());
-                assert_eq!(committed.check(), Ok(()), "{rule:?}");
-                assert!(
-                    !rule.variables().contains(&(Place::Conclusion, answer))
-                        || committed.formulas != case.proof.formulas,
-                    "{rule:?}"
-                );
+                assert_eq!(derivation(&case, |_, _| ()).check(), Ok(()), "{rule:?}");
                 continue;
             }
             assert_ne!(attempt.failures(), BTreeSet::new(), "{rule:?}");

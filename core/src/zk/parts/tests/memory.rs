@@ -207,7 +207,7 @@ fn a_turn_that_reads_its_own_row() {
 
 #[test]
 fn turns_with_one_secret_id_that_read_each_others_rows() {
-    let [_, script] = scripts(&[turn(3, [GIVEN, 2], 1), turn(3, [GIVEN, 1], 2)]);
+    let [_, script] = scripts(&[turn(1, [GIVEN; 2], 5), turn(3, [GIVEN, 2], 1), turn(3, [5, 1], 2)]);
     assert_caught_only_by(&script.circuit(), &record(&script.circuit(), &[]), ORDER.at(1));
 }
 
