@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crepe_core::protocol::{PreparedProof, VerifyError};
+use crepe_core::protocol::{PreparedProof, VerifyError, Version};
 use crepe_core::statement::Statement;
 use crepe_core::zk::Error;
 use rand::prelude::*;
@@ -120,6 +120,12 @@ impl Scene {
         match (attack.alteration, attack.name) {
             (Alteration::Repeat, _) if is_last => Some("nothing is read after the last message"),
             (Alteration::Replay, "hello") => Some("the hello is the same in every run"),
+            (Alteration::Flip { bit: 383 }, "reply to the tape")
+            | (Alteration::Flip { bit: 255 }, "challenge")
+                if self.proof.version() == Version::V2 =>
+            {
+                Some("both parties set the top bit of the circuit's challenge")
+            }
             // In these three, the verifier reads a part or not as Δ says. A prover that guesses which is
             // caught half of the time for each bit that it would learn, which the protocol allows for.
             (Alteration::Flip { bit }, "base OT challenge") if bit < 128 * 128 => {
