@@ -47,7 +47,7 @@ pub fn instruction_set() -> &'static str {
 
 /// Σ a² by those vectors, for a benchmark to time. `elements` is whole blocks, aligned as they are.
 pub fn sum_of_squares(elements: &[Gf128]) -> Gf128 {
-    (Kernels::best().inner_product)(cast_slice(elements), cast_slice(elements))
+    kernels::inner_product(cast_slice(elements), cast_slice(elements))
 }
 
 /// Cuts `range` into runs of at most [`LANES`].
