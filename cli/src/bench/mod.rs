@@ -139,7 +139,13 @@ impl Bench {
             let times = z3::times(python, &proved, &limits)?;
             runs.iter_mut().zip(times).for_each(|(run, time)| run.z3_ms = Some(time));
         }
-        let report = Report { pairs: pairs.len(), kernels, limit_ns: costs, runs };
+        let report = Report {
+            pairs: pairs.len(),
+            instructions: crepe_core::zk::instruction_set(),
+            kernels,
+            limit_ns: costs,
+            runs,
+        };
         console.report(&report, || report.show(console));
         Ok(exit)
     }

@@ -37,6 +37,8 @@ pub struct Measurement {
 #[derive(Serialize)]
 pub struct Report {
     pub pairs: usize,
+    /// What the circuit's arithmetic ran on.
+    pub instructions: &'static str,
     pub kernels: Vec<Rate>,
     pub limit_ns: Costs,
     pub runs: Vec<Measurement>,
@@ -144,6 +146,7 @@ impl Report {
         };
         rows.extend(self.kernels.iter().map(rate));
         console.table("", &rows);
+        console.line(format_args!("The circuit's arithmetic uses {}.", self.instructions));
         let costs = &self.limit_ns;
         console.line(format_args!(
             "A curve multiplication takes {:.1} µs, or {:.1} µs with a table. Bare TCP carries {:.2} GB/s, with a round trip of {:.3} ms.",

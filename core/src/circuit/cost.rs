@@ -12,6 +12,7 @@ use crate::zk::parts::balance::Balance;
 use crate::zk::parts::memory::Dimensions;
 use crate::zk::party::Cost;
 use crate::zk::tagging;
+use crate::zk::wires::Pool;
 
 /// Of the memory of rows, and of the memory of columns.
 pub fn memories(sizes: &Sizes) -> [Dimensions; 2] {
@@ -95,8 +96,8 @@ pub fn cost(instance: &Instance) -> Cost {
 pub fn memory_bytes(sizes: &Sizes) -> u64 {
     /// The prover's coefficient of one wire.
     const ELEMENT: u64 = 16;
-    /// The most that is in work at once for a run of lanes, with the pool.
-    const IN_WORK: u64 = 8 << 20;
+    /// Two threads' pools, and the assertions that wait for the second.
+    const IN_WORK: u64 = (2 * Pool::MIB as u64 + 12) << 20;
     let hidden = || KnownSide::Hidden(Digest([0; 32]));
     let cost =
         cost(&Instance { claim: Claim::Member, left: hidden(), right: hidden(), sizes: sizes.clone() });

@@ -12,7 +12,7 @@ use super::checks::{
 use super::{Circuit, Instance, KnownSide, Secrets, member};
 use crate::calculus::{Field, Row, Tag, TermId};
 use crate::statement::{Opening, Shape, Which};
-use crate::zk::parts::integers::{Order, assert_ordered, comparison_cost, excess};
+use crate::zk::parts::integers::{Order, assert_bounded, assert_ordered, comparison_cost};
 use crate::zk::parts::sha256;
 use crate::zk::party::Cost;
 use crate::zk::wires::{Wires, runs};
@@ -50,7 +50,7 @@ impl Circuit<'_> {
             self.party.enter(Phase::Hashing);
             sha256::assert_digest(self.party, COMMITMENT, &Opening::header(shape), &bits, &digest.0)?;
             self.party.enter(Phase::Constraints);
-            body.nodes().for_each(|nodes| self.check_nodes(shape, &nodes));
+            body.nodes().for_each(|nodes| self.check_nodes(shape, nodes));
             self.check_ranges(&body)?;
             if self.instance.is_one_string(which) {
                 self.check_one_string(&body)?;
@@ -102,11 +102,8 @@ impl Circuit<'_> {
     }
 
     /// Pointers are only as wide as the side, and only regex kinds have a code, so neither needs a check.
-    fn check_nodes(&mut self, shape: Shape, Nodes { ids, kind, a, b }: &Nodes) {
+    fn check_nodes(&mut self, shape: Shape, Nodes { ids, kind, a, b }: Nodes) {
         let (is_class, has_one_child) = (&kind[0] * &kind[1], &kind[1]);
-        let before_own = |lane| ids.start + lane as u32 - 1;
-        self.party.assert_zero_if(NODE_CHILD_EARLIER.at(0), &!&is_class, &excess(a, before_own));
-        self.party.assert_zero(NODE_CHILD_EARLIER.at(1), &excess(b, before_own));
         if shape.classes < shape.nodes {
             self.party.assert_zero_if(
                 CLASS_IN_RANGE,
@@ -114,7 +111,9 @@ impl Circuit<'_> {
                 &Wires::pack(&a[shape.class_bits() as usize..]),
             );
         }
-        self.party.assert_zero_if(NODE_HAS_ONE_CHILD, has_one_child, &Wires::pack(b));
+        self.party.assert_zero_if(NODE_HAS_ONE_CHILD, has_one_child, &Wires::pack(&b));
+        assert_bounded(self.party, NODE_CHILD_EARLIER.at(0), Some(!is_class), a, ids.start - 1, 1);
+        assert_bounded(self.party, NODE_CHILD_EARLIER.at(1), None, b, ids.start - 1, 1);
     }
 
     /// Ranges need no bound here: each end must be the start of an interval, and those stop at the last character.

@@ -7,7 +7,7 @@ use super::checks::{NO_LETTER, ONE_KIND, TAIL_EARLIER, TERM_CHILD_EARLIER, TERM_
 use super::layout::Layout;
 use super::{Circuit, Sizes};
 use crate::calculus::{Calculus, Field, Row, Tag};
-use crate::zk::parts::integers::{commit_one_hot, excess, one_hot_cost};
+use crate::zk::parts::integers::{assert_bounded, commit_one_hot, one_hot_cost};
 use crate::zk::party::Cost;
 use crate::zk::wires::{Wires, runs};
 use crate::zk::{Check, Result};
@@ -84,7 +84,7 @@ impl Circuit<'_> {
         known: impl Fn(usize) -> Row,
     ) -> Result<Vec<Wires>> {
         let pointer = self.commit_field(field, ids.len(), known)?;
-        self.party.assert_zero(check, &excess(&pointer, |lane| ids.start + lane as u32 - 1));
+        assert_bounded(self.party, check, None, pointer.clone(), ids.start - 1, 1);
         Ok(pointer)
     }
 }

@@ -11,12 +11,8 @@ use super::tally;
 static CORES: LazyLock<Cores> =
     LazyLock::new(|| Cores::new(thread::available_parallelism().map_or(1, NonZero::get)));
 
-/// Runs `first` on this thread, and `second` on another if a core is free.
-pub fn join<A, B: Send>(first: impl FnOnce() -> A, second: impl FnOnce() -> B + Send) -> (A, B) {
-    let second = Queue::new(std::iter::once(second));
-    let run_second = || second.take().map(|second| second());
-    let ((first, here), elsewhere) = with_helpers(1, || (first(), run_second()), run_second);
-    (first, here.into_iter().chain(elsewhere.into_iter().flatten()).next().expect("one thread took it"))
+pub fn count() -> usize {
+    CORES.count
 }
 
 /// Runs `lead` on this thread, and `help` on each of up to `most` others. There may be none, so `lead` must be
@@ -100,20 +96,6 @@ mod tests {
     use std::sync::RwLock;
 
     use super::*;
-
-    #[test]
-    fn join_returns_both_results_however_deep_it_is_nested() {
-        fn sum(start: u32, end: u32) -> u32 {
-            if end - start == 1 {
-                return start;
-            }
-            let middle = start.midpoint(end);
-            let (low, high) = join(|| sum(start, middle), || sum(middle, end));
-            assert!(low < high);
-            low + high
-        }
-        assert_eq!(sum(0, 64), 63 * 32);
-    }
 
     #[test]
     fn helpers_take_only_free_cores_and_give_them_back() {

@@ -5,7 +5,7 @@
 
 use super::pile::Pile;
 use crate::zk::field::Gf128;
-use crate::zk::party::{Cost, Elements, Party};
+use crate::zk::party::{Cost, Elements, Later, Party};
 use crate::zk::wires::{LANES, Wires};
 use crate::zk::{Check, MAX_DEGREE, Result};
 
@@ -118,7 +118,7 @@ impl Balance {
             for (side, products) in section.sides.iter().zip(&mut products) {
                 let mut factors = side.factors(batch, r, Wires::into_values);
                 factors.push(Wires::number(batch.lanes, 1));
-                let product = Wires::product(factors);
+                let product = Wires::product(&factors);
                 products.extend((0..batch.lanes).map(|lane| Gf128::new(product.value(lane))));
             }
         }
@@ -145,13 +145,13 @@ impl Balance {
             };
             let before = Wires::join(&[(&latest, 0..1), (&after, 0..last)]);
             latest = after.slice(last..batch.lanes);
-            let [left, right] =
-                [(&section.sides[0], after), (&section.sides[1], before)].map(|(side, ratio)| {
-                    let mut factors = side.factors(batch, r, std::convert::identity);
-                    factors.push(ratio);
-                    Wires::product(factors)
-                });
-            party.assert_zero(self.check, &(left + &right));
+            let sides = [(&section.sides[0], after), (&section.sides[1], before)].map(|(side, ratio)| {
+                let mut factors = side.factors(batch, r, std::convert::identity);
+                factors.push(ratio);
+                factors
+            });
+            let difference = move || Wires::product(&sides[0]) + &Wires::product(&sides[1]);
+            party.assert_zero_later(self.check, Later::new(batch.lanes, difference));
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Comparisons and selectors.
 
-use crate::zk::party::{Cost, Party};
+use crate::zk::party::{Cost, Later, Party};
 use crate::zk::wires::Wires;
 use crate::zk::{Check, MAX_DEGREE, Result};
 
@@ -53,6 +53,22 @@ pub fn excess(x: &[Wires], most: impl Fn(usize) -> u32) -> Wires {
         position += zeros.max(1);
     }
     places.unwrap_or_else(|| Wires::bit(lanes, false))
+}
+
+/// Asserts that x is at most the public `first + step·lane` where `condition` is set, or everywhere if there is none.
+pub fn assert_bounded(
+    party: &mut dyn Party,
+    check: Check,
+    condition: Option<Wires>,
+    x: Vec<Wires>,
+    first: u32,
+    step: u32,
+) {
+    let later = Later::new(x[0].lanes(), move || {
+        let excess = excess(&x, |lane| first + step * lane as u32);
+        if let Some(condition) = &condition { condition * &excess } else { excess }
+    });
+    party.assert_zero_later(check, later);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,9 @@
 use zeroize::Zeroizing;
 
 use super::balance::{Balance, ELEMENT_BITS, Section};
-use super::integers::{MAX_BOUNDED_BITS, Order, assert_ordered, comparison_cost, excess, public_number};
+use super::integers::{
+    MAX_BOUNDED_BITS, Order, assert_bounded, assert_ordered, comparison_cost, public_number,
+};
 use super::pile::Pile;
 use crate::zk::party::{Cost, Party};
 use crate::zk::wires::Wires;
@@ -215,9 +217,9 @@ impl Sealing<'_> {
         };
 
         for (slot, read) in (0..).zip(&turns.reads) {
-            let taken = self.take(&read.row, early_bits + usize::from(read.is_late.is_some()))?;
+            let mut taken = self.take(&read.row, early_bits + usize::from(read.is_late.is_some()))?;
             self.section.sides[1].push(put(&read.row, slot, read.is_late.as_ref()));
-            let (taken, took_late) = taken.split_at(early_bits);
+            let took_late = taken.split_off(early_bits);
             // An early time is before a late one whatever its other bits are.
             let is_as_late = read.is_late.as_ref().zip(took_late.first()).map(|(is_late, took_late)| {
                 self.party.assert_zero_if(LATE_ONLY, took_late, &!is_late);
@@ -226,13 +228,10 @@ impl Sealing<'_> {
             if let Some(id) = &secret_id {
                 let mut own = public_number(slot_bits, lanes, |_| slot);
                 own.extend(id.iter().cloned());
-                assert_ordered(self.party, read.order, is_as_late.as_ref(), Order::Less, [taken, &own])?;
+                assert_ordered(self.party, read.order, is_as_late.as_ref(), Order::Less, [&taken, &own])?;
             } else {
-                let excess = excess(taken, |lane| turns.time(dimensions, slot, lane) - 1);
-                match is_as_late {
-                    Some(is_as_late) => self.party.assert_zero_if(read.order, &is_as_late, &excess),
-                    None => self.party.assert_zero(read.order, &excess),
-                }
+                let before_first = turns.time(dimensions, slot, 0) - 1;
+                assert_bounded(self.party, read.order, is_as_late, taken, before_first, 1 << slot_bits);
             }
         }
         if let Some(rows) = &turns.inserted {

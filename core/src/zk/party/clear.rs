@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use super::{Elements, Party, WRONG_SIZE};
+use super::{Elements, Later, Party, WRONG_SIZE};
 use crate::zk::field::Gf128;
 use crate::zk::wires::{Pool, Wires};
 use crate::zk::{Check, MAX_DEGREE, Result, Tape};
@@ -20,7 +20,7 @@ pub struct Clear<'a> {
 }
 
 impl<'a> Clear<'a> {
-    /// Makes a tape from the circuit's hints.
+    /// Makes a tape from the circuit's hints, without judging it.
     pub fn recorder() -> Self {
         Self::on(Cow::default(), Gf128::ZERO)
     }
@@ -61,6 +61,12 @@ impl Party for Clear<'_> {
     fn assert_zero(&mut self, check: Check, wires: &Wires) {
         if wires.degree() > MAX_DEGREE || (0..wires.lanes()).any(|lane| wires.value(lane) != 0) {
             self.failures.insert(check);
+        }
+    }
+
+    fn assert_zero_later(&mut self, check: Check, later: Later) {
+        if self.recording().is_none() {
+            self.assert_zero(check, &later.wires());
         }
     }
 

@@ -15,6 +15,7 @@ mod stream;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod total;
 mod verifier;
 
 pub use clear::Clear;
@@ -35,6 +36,24 @@ const MASKS: usize = MAX_DEGREE - 1;
 
 pub type Elements = Zeroizing<Vec<Gf128>>;
 
+/// Wires that take long to compute, and are needed only for an assertion.
+pub struct Later {
+    lanes: usize,
+    compute: Box<dyn Fn() -> Wires + Send>,
+}
+
+impl Later {
+    pub fn new(lanes: usize, compute: impl Fn() -> Wires + Send + 'static) -> Self {
+        Self { lanes, compute: Box::new(compute) }
+    }
+
+    fn wires(&self) -> Wires {
+        let wires = (self.compute)();
+        assert_eq!(wires.lanes(), self.lanes, "each lane has its own weight");
+        wires
+    }
+}
+
 /// The sequence of calls must depend on public values alone.
 pub trait Party {
     /// The tape, if it is being made: what is about to be committed must then be added to it first.
@@ -47,6 +66,11 @@ pub trait Party {
 
     /// The degree is at most [`MAX_DEGREE`].
     fn assert_zero(&mut self, check: Check, wires: &Wires);
+
+    /// The same, but another thread may do the work.
+    fn assert_zero_later(&mut self, check: Check, later: Later) {
+        self.assert_zero(check, &later.wires());
+    }
 
     /// Ends the tape. The verifier draws the result once all of it is committed.
     fn challenge(&mut self) -> Result<Gf128>;

@@ -2,22 +2,18 @@
 
 use std::borrow::Cow;
 
-use zeroize::Zeroizing;
-
 use super::stream::{Advance, Stream};
-use super::{Elements, MASKS, Party, WRONG_SIZE};
+use super::{Elements, Later, MASKS, Party, WRONG_SIZE};
 use crate::zk::field::Gf128;
-use crate::zk::tagging::{Answer, Lengths, Macs};
+use crate::zk::tagging::{Lengths, Macs};
 use crate::zk::wires::Wires;
-use crate::zk::{Channel, Check, MAX_DEGREE, Phase, Result, Tape};
+use crate::zk::{Channel, Check, Phase, Result, Tape};
 
 /// Replays a tape. It never looks at whether an assertion holds.
 pub struct Prover<'a> {
     stream: Stream<'a, dyn Macs>,
     /// The tape, and then the supplement.
     string: Cow<'a, Tape>,
-    /// The weighted assertions' coefficients of Y to Y^32.
-    sums: Zeroizing<Answer>,
 }
 
 fn through(string: &Tape) -> impl Advance<dyn Macs> {
@@ -34,19 +30,20 @@ impl<'a> Prover<'a> {
         if tape.len() != lengths.tape {
             return Err(WRONG_SIZE);
         }
-        let stream = Stream::start(channel, source, lengths, through(tape))?;
-        Ok(Self { stream, string: Cow::Borrowed(tape), sums: Zeroizing::new([Gf128::ZERO; MAX_DEGREE]) })
+        let stream = Stream::start(channel, source, lengths, 1, through(tape))?;
+        Ok(Self { stream, string: Cow::Borrowed(tape) })
     }
 
     /// Adds Y^j·mask_j for each j from 1, which leaves the verifier nothing to learn from the sum, and sends it.
     pub fn finish(mut self) -> Result<()> {
         let mut masks = self.commit_elements(MASKS)?;
-        for lane in 0..MASKS {
-            self.sums[lane] += Gf128::new(masks.value(lane));
-            self.sums[lane + 1] += masks.macs_mut()[lane];
-        }
-        self.stream.require_end()?;
-        self.stream.source.finish(self.stream.channel, &self.sums)
+        self.stream.finish(|source, channel, sums| {
+            for lane in 0..MASKS {
+                sums[lane] += Gf128::new(masks.value(lane));
+                sums[lane + 1] += masks.macs_mut()[lane];
+            }
+            source.finish(channel, sums)
+        })
     }
 }
 
@@ -59,7 +56,11 @@ impl Party for Prover<'_> {
     }
 
     fn assert_zero(&mut self, _: Check, wires: &Wires) {
-        self.stream.weigh(wires, 1, &mut *self.sums);
+        self.stream.assert(wires);
+    }
+
+    fn assert_zero_later(&mut self, _: Check, later: Later) {
+        self.stream.assert_later(later);
     }
 
     fn challenge(&mut self) -> Result<Gf128> {

@@ -2,10 +2,10 @@
 
 use zeroize::Zeroizing;
 
-use super::WRONG_SIZE;
+use super::total::Total;
+use super::{Later, WRONG_SIZE};
 use crate::zk::field::{self, Gf128};
-use crate::zk::tagging::{Lengths, Tags};
-use crate::zk::vole::prg::Cipher;
+use crate::zk::tagging::{Answer, Lengths, Tags};
 use crate::zk::wires::{Pool, Wires};
 use crate::zk::{Channel, Phase, Result};
 
@@ -15,7 +15,7 @@ pub trait Advance<T: ?Sized>: Fn(&mut T, &mut dyn Channel) -> Result<()> {}
 impl<T: ?Sized, F: Fn(&mut T, &mut dyn Channel) -> Result<()>> Advance<T> for F {}
 
 pub struct Stream<'a, T: ?Sized> {
-    pub channel: &'a mut dyn Channel,
+    channel: &'a mut dyn Channel,
     pub source: Box<T>,
     /// Of the current string, then of the one that is still to come.
     lengths: [u64; 2],
@@ -23,35 +23,24 @@ pub struct Stream<'a, T: ?Sized> {
     pub position: u64,
     /// In the current stretch.
     offset: usize,
-    weights: Weights,
+    total: Total,
     phase: Phase,
     _pool: Pool,
 }
 
-/// Each lane of each assertion has its own weight, from a seed that was drawn after its inputs were committed.
-struct Weights {
-    seed: Gf128,
-    cipher: Cipher,
-    drawn: usize,
-}
-
-impl Weights {
-    fn new(seed: Gf128, drawn: usize) -> Self {
-        Self { seed, cipher: Cipher::new(seed), drawn }
-    }
-}
-
 impl<'a, T: Tags + ?Sized> Stream<'a, T> {
+    /// Assertions are summed from their coefficients of Y^`first_power` up.
     pub fn start(
         channel: &'a mut dyn Channel,
         mut source: Box<T>,
         lengths: Lengths,
+        first_power: usize,
         advance: impl Advance<T>,
     ) -> Result<Self> {
         // No assertion may come before the first seed.
         advance(&mut source, channel)?;
         Ok(Self {
-            weights: Weights::new(source.stretch().weight_seed, 0),
+            total: Total::new(first_power, source.stretch().weight_seed),
             channel,
             source,
             lengths: [lengths.tape, lengths.supplement],
@@ -85,10 +74,7 @@ impl<'a, T: Tags + ?Sized> Stream<'a, T> {
             advance(&mut self.source, self.channel)?;
             self.channel.enter(self.phase);
             self.offset = 0;
-            let seed = self.source.stretch().weight_seed;
-            if seed != self.weights.seed {
-                self.weights = Weights::new(seed, self.weights.drawn);
-            }
+            self.total.reseed(self.source.stretch().weight_seed);
         }
     }
 
@@ -99,10 +85,13 @@ impl<'a, T: Tags + ?Sized> Stream<'a, T> {
             .try_for_each(|tag| self.take(&mut *bits, advance).map(|()| *tag = field::pack(&*bits)))
     }
 
-    /// Adds the weighted sum of the lanes' coefficients, from that of Y^`first` up.
-    pub fn weigh(&mut self, wires: &Wires, first: usize, sums: &mut [Gf128]) {
-        wires.weigh_into(first, sums, |weights| self.weights.cipher.fill(0, self.weights.drawn, weights));
-        self.weights.drawn += wires.lanes();
+    pub fn assert(&mut self, wires: &Wires) {
+        self.total.add(wires);
+    }
+
+    pub fn assert_later(&mut self, later: Later) {
+        self.total.add_later(later, self.phase, |phase| self.channel.enter(phase));
+        self.channel.enter(self.phase);
     }
 
     /// Ends the tape.
@@ -120,7 +109,16 @@ impl<'a, T: Tags + ?Sized> Stream<'a, T> {
         if let [supplement, 0] = self.lengths { Ok(supplement) } else { Err(WRONG_SIZE) }
     }
 
-    pub fn require_end(&self) -> Result<()> {
-        if self.position == self.supplement_bits()? { Ok(()) } else { Err(WRONG_SIZE) }
+    /// Hands the sum of all assertions to `conclude`, with what it needs to end the run.
+    pub fn finish(
+        self,
+        conclude: impl FnOnce(Box<T>, &mut dyn Channel, &mut Answer) -> Result<()>,
+    ) -> Result<()> {
+        if self.position != self.supplement_bits()? {
+            return Err(WRONG_SIZE);
+        }
+        let mut sums = self.total.finish(|phase| self.channel.enter(phase));
+        self.channel.enter(self.phase);
+        conclude(self.source, self.channel, &mut sums)
     }
 }

@@ -1,5 +1,5 @@
 use super::testing::{Circuit, Run, assert_caught_only_by, assert_holds, end, in_the_clear, passes, record};
-use super::{Elements, MASKS, Party, WRONG_SIZE};
+use super::{Elements, Later, MASKS, Party, WRONG_SIZE};
 use crate::zk::field::Gf128;
 use crate::zk::tagging::Lengths;
 use crate::zk::vole::prg::Cipher;
@@ -13,7 +13,7 @@ const LANES: usize = 67;
 fn products_of_bits(degree: usize) -> impl Fn(&mut dyn Party) -> Result<()> {
     move |party| {
         let bits = party.commit(degree, LANES, |lane| !((lane as u128 % 2) << (lane % degree)))?;
-        party.assert_zero(CHECK, &(&Wires::product(bits) + &Wires::bits(LANES, |lane| lane % 2 == 0)));
+        party.assert_zero(CHECK, &(&Wires::product(&bits) + &Wires::bits(LANES, |lane| lane % 2 == 0)));
         end(party)
     }
 }
@@ -27,10 +27,10 @@ fn product_of_elements(degree: usize) -> impl Fn(&mut dyn Party) -> Result<()> {
             let last = others.iter().fold(challenge, |last, other| last * other.inverse());
             Elements::new([others, vec![last]].concat())
         })?;
-        let factors = (0..degree).map(|_| party.commit_elements(1)).collect::<Result<_>>()?;
+        let factors = (0..degree).map(|_| party.commit_elements(1)).collect::<Result<Vec<_>>>()?;
         party.assert_zero(
             CHECK,
-            &(&Wires::product(factors) + &(&bit * &Wires::number(1, challenge.to_u128()))),
+            &(&Wires::product(&factors) + &(&bit * &Wires::number(1, challenge.to_u128()))),
         );
         Ok(())
     }
@@ -75,9 +75,13 @@ fn a_degree_above_the_bound_fails_in_the_clear() {
 fn errors_in_two_lanes_or_two_assertions_do_not_cancel() {
     const WIDTHS: [usize; 4] = [9, 1, 9, 3];
     let circuit: Circuit = &|party| {
-        for lanes in WIDTHS {
+        for (lanes, is_later) in WIDTHS.into_iter().zip([true, true, false, true]) {
             let bits = party.commit_bit(lanes, |_| false)?;
-            party.assert_zero(CHECK, &bits);
+            if is_later {
+                party.assert_zero_later(CHECK, Later::new(lanes, move || bits.clone()));
+            } else {
+                party.assert_zero(CHECK, &bits);
+            }
         }
         end(party)
     };

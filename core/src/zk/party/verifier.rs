@@ -3,7 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::stream::Stream;
-use super::{Elements, MASKS, Party};
+use super::{Elements, Later, MASKS, Party};
 use crate::zk::field::Gf128;
 use crate::zk::tagging::{Keys, Lengths};
 use crate::zk::wires::Wires;
@@ -15,29 +15,27 @@ pub struct Verifier<'a> {
     stream: Stream<'a, dyn Keys>,
     /// 1/Δ.
     y: Zeroizing<Gf128>,
-    /// The weighted assertions, at Y.
-    sum: Zeroizing<[Gf128; 1]>,
 }
 
 impl<'a> Verifier<'a> {
     pub fn start(channel: &'a mut dyn Channel, source: Box<dyn Keys>, lengths: Lengths) -> Result<Self> {
-        let stream = Stream::start(channel, source, lengths, Keys::advance)?;
+        let stream = Stream::start(channel, source, lengths, 0, Keys::advance)?;
         let y = Zeroizing::new(stream.source.delta().inverse());
-        Ok(Self { stream, y, sum: Zeroizing::default() })
+        Ok(Self { stream, y })
     }
 
     /// Succeeds only if every assertion held.
     pub fn finish(mut self) -> Result<()> {
         let masks = self.commit_elements(MASKS)?;
-        self.stream.require_end()?;
-        let answer = self.stream.source.finish(self.stream.channel)?;
         let at_y = |higher: Gf128, coefficient: Gf128| (higher + coefficient) * *self.y;
         let mask = (0..MASKS).rev().map(|lane| Gf128::new(masks.value(lane))).fold(Gf128::ZERO, at_y);
-        if answer.into_iter().rev().fold(Gf128::ZERO, at_y) == self.sum[0] + mask {
-            Ok(())
-        } else {
-            Err(Error::CheckFailed("constraint check"))
-        }
+        self.stream.finish(|source, channel, sums| {
+            if source.finish(channel)?.into_iter().rev().fold(Gf128::ZERO, at_y) == sums[0] + mask {
+                Ok(())
+            } else {
+                Err(Error::CheckFailed("constraint check"))
+            }
+        })
     }
 }
 
@@ -47,7 +45,11 @@ impl Party for Verifier<'_> {
     }
 
     fn assert_zero(&mut self, _: Check, wires: &Wires) {
-        self.stream.weigh(wires, 0, &mut *self.sum);
+        self.stream.assert(wires);
+    }
+
+    fn assert_zero_later(&mut self, _: Check, later: Later) {
+        self.stream.assert_later(later);
     }
 
     fn challenge(&mut self) -> Result<Gf128> {

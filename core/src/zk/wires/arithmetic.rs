@@ -154,12 +154,16 @@ impl Wires {
     }
 
     /// The product of one factor or more. Multiplying halves takes fewer reductions than one factor at a time.
-    pub fn product(mut factors: Vec<Self>) -> Self {
-        if factors.len() == 1 {
-            return factors.swap_remove(0);
+    pub fn product(factors: &[Self]) -> Self {
+        match factors {
+            [a] => a.clone(),
+            [a, b] => a * b,
+            [a, b, c] => &(a * b) * c,
+            _ => {
+                let (first, second) = factors.split_at(factors.len() / 2);
+                &Self::product(first) * &Self::product(second)
+            }
         }
-        let second = factors.split_off(factors.len() / 2);
-        &Self::product(factors) * &Self::product(second)
     }
 }
 

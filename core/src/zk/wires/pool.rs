@@ -2,45 +2,92 @@
 
 use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Zeroable;
 
 use super::kernels::Block;
 
-/// Longer buffers are not kept.
-const LONGEST: usize = 512;
-/// The most blocks that wait in one thread's pool: 4 MiB.
-const CAPACITY: usize = 1 << 15;
+/// In blocks. Longer buffers are not kept.
+const LONGEST: usize = 2048;
 
-/// Free buffers by length. There are none unless a [`Pool`] is open.
-#[derive(Default)]
-struct Free {
+/// Free buffers, by length.
+struct Shelf {
     by_length: Vec<Vec<Box<[Block]>>>,
-    blocks: usize,
+    /// How many more blocks it takes.
+    room: usize,
+}
+
+impl Shelf {
+    const CLOSED: Self = Self { by_length: Vec::new(), room: 0 };
+
+    fn with_mib(mib: usize) -> Self {
+        Self { by_length: vec![Vec::new(); LONGEST + 1], room: (mib << 20) / size_of::<Block>() }
+    }
+
+    #[inline]
+    fn take(&mut self, length: usize) -> Option<Box<[Block]>> {
+        let blocks = self.by_length.get_mut(length)?.pop()?;
+        self.room += length;
+        Some(blocks)
+    }
+
+    /// Returns a buffer that it has no place for.
+    #[inline]
+    fn put(&mut self, blocks: Box<[Block]>) -> Option<Box<[Block]>> {
+        let Some(kept) = self.by_length.get_mut(blocks.len()).filter(|_| blocks.len() <= self.room) else {
+            return Some(blocks);
+        };
+        self.room -= blocks.len();
+        kept.push(blocks);
+        None
+    }
 }
 
 thread_local! {
-    static FREE: RefCell<Free> = const { RefCell::new(Free { by_length: Vec::new(), blocks: 0 }) };
+    /// They still hold secrets.
+    static USED: RefCell<Shelf> = const { RefCell::new(Shelf::CLOSED) };
 }
 
-fn wipe(mut blocks: Box<[Block]>) {
-    bytemuck::cast_slice_mut::<_, u8>(&mut blocks).fill(0);
-    zeroize::optimization_barrier(&*blocks);
+/// What earlier runs have left. Faulting fresh pages in would cost a small run a tenth of its time.
+fn wiped() -> MutexGuard<'static, Shelf> {
+    static WIPED: Mutex<Shelf> = Mutex::new(Shelf::CLOSED);
+    WIPED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn wipe(blocks: &mut [Block]) {
+    bytemuck::cast_slice_mut::<_, u8>(blocks).fill(0);
+    zeroize::optimization_barrier(blocks);
 }
 
 /// While it lives, this thread keeps dropped buffers. Then it wipes them.
 pub struct Pool(());
 
 impl Pool {
+    /// The most that one keeps.
+    pub const MIB: usize = 6;
+    const WIPED_MIB: usize = 16;
+
     pub fn open() -> Self {
-        FREE.with_borrow_mut(|free| free.by_length.resize_with(LONGEST + 1, Vec::new));
+        USED.with_borrow_mut(|used| {
+            if used.by_length.is_empty() {
+                *used = Shelf::with_mib(Self::MIB);
+            }
+        });
         Self(())
     }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        FREE.take().by_length.into_iter().flatten().for_each(wipe);
+        let mut buffers: Vec<_> = USED.replace(Shelf::CLOSED).by_length.into_iter().flatten().collect();
+        buffers.iter_mut().for_each(|blocks| wipe(blocks));
+        let mut wiped = wiped();
+        // Starting again lets go of lengths that runs no longer use.
+        if buffers.iter().map(|blocks| blocks.len()).sum::<usize>() > wiped.room {
+            *wiped = Shelf::with_mib(Self::WIPED_MIB);
+        }
+        buffers.into_iter().for_each(|blocks| drop(wiped.put(blocks)));
     }
 }
 
@@ -50,12 +97,13 @@ impl Buffer {
     /// It may hold what an earlier buffer of this pool did.
     #[inline]
     pub fn new(length: usize) -> Self {
-        let kept = FREE.with_borrow_mut(|free| {
-            let blocks = free.by_length.get_mut(length)?.pop()?;
-            free.blocks -= length;
-            Some(blocks)
-        });
-        Self(kept.unwrap_or_else(|| vec![Block::zeroed(); length].into_boxed_slice()))
+        Self(USED.with_borrow_mut(|used| used.take(length)).unwrap_or_else(|| Self::zeroed(length)))
+    }
+
+    #[cold]
+    fn zeroed(length: usize) -> Box<[Block]> {
+        let kept = wiped().take(length);
+        kept.unwrap_or_else(|| vec![Block::zeroed(); length].into_boxed_slice())
     }
 }
 
@@ -63,13 +111,9 @@ impl Drop for Buffer {
     #[inline]
     fn drop(&mut self) {
         let blocks = std::mem::take(&mut self.0);
-        FREE.with_borrow_mut(|free| match free.by_length.get_mut(blocks.len()) {
-            Some(kept) if free.blocks < CAPACITY => {
-                free.blocks += blocks.len();
-                kept.push(blocks);
-            }
-            _ => wipe(blocks),
-        });
+        if let Some(mut blocks) = USED.with_borrow_mut(|used| used.put(blocks)) {
+            wipe(&mut blocks);
+        }
     }
 }
 

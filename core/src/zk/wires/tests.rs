@@ -84,7 +84,7 @@ fn sums_and_products_are_those_of_polynomials() {
         assert_lanes(&Wires::combine(&[[&a, &b], [&c, &d]], &[&a]), lanes, |at| {
             plus(&plus(&product(at), &times(&lane(&c, at), &lane(&d, at))), &lane(&a, at))
         });
-        assert_lanes(&Wires::product(vec![a.clone(), b.clone(), c.clone()]), lanes, |at| {
+        assert_lanes(&Wires::product(&[a.clone(), b.clone(), c.clone()]), lanes, |at| {
             times(&product(at), &lane(&c, at))
         });
         assert_lanes(&!&a, lanes, |at| plus(&lane(&a, at), &[Gf128::ONE]));

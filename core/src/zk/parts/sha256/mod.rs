@@ -5,12 +5,14 @@
 
 mod sums;
 
+use std::sync::{Arc, LazyLock};
+
 use zeroize::{Zeroize, Zeroizing};
 
 use super::integers::{public_number, value_of};
-use crate::zk::party::{Cost, Party};
+use crate::zk::party::{Cost, Later, Party};
 use crate::zk::sha256::{INITIAL_STATE, ROUND_CONSTANTS};
-use crate::zk::wires::Wires;
+use crate::zk::wires::{Formula, Wires};
 use crate::zk::{Check, Result};
 
 const ROUNDS: usize = 64;
@@ -70,7 +72,6 @@ pub fn assert_digest(
     padding.extend((512 + length as u64).to_be_bytes());
     let padding = Wires::bits(8 * padding.len(), |bit| padding[bit / 8] >> (bit % 8) & 1 == 1);
 
-    let constants = Wires::bits(32 * ROUNDS, |at| ROUND_CONSTANTS[at % ROUNDS] >> (at / ROUNDS) & 1 == 1);
     let mut state = public_number(32, 8, |lane| midstate[STATE_ORDER[lane]]);
     let padded_length = length + padding.lanes();
     for start in (0..padded_length).step_by(BLOCK_BITS) {
@@ -108,17 +109,28 @@ pub fn assert_digest(
                 (&padding, 0..STRIDE - ROUNDS),
             ]);
         }
-        let words = Wires::join(&parts);
-        let mut assert = |sum, faults| party.assert_zero(check.at(sum), &faults);
-        assert(SCHEDULE, Wires::evaluate(&sums::Schedule, ROUNDS - BLOCK_WORDS, &words, &constants));
-        assert(NEW_E, Wires::evaluate(&sums::NewE, ROUNDS, &words, &constants));
-        assert(NEW_A, Wires::evaluate(&sums::NewA, ROUNDS, &words, &constants));
+        let words = Arc::new(Wires::join(&parts));
+        party.assert_zero_later(check.at(SCHEDULE), faults(sums::Schedule, ROUNDS - BLOCK_WORDS, &words));
+        party.assert_zero_later(check.at(NEW_E), faults(sums::NewE, ROUNDS, &words));
+        party.assert_zero_later(check.at(NEW_A), faults(sums::NewA, ROUNDS, &words));
         for variable in [Variable::A, Variable::E] {
-            assert(NEXT_STATE, Wires::evaluate(&sums::NextState(variable), 4, &words, &constants));
+            party.assert_zero(
+                check.at(NEXT_STATE),
+                &Wires::evaluate(&sums::NextState(variable), 4, &words, &CONSTANTS),
+            );
         }
         state = next_state;
     }
     Ok(())
+}
+
+/// The rounds' constants: place by place, then round by round.
+static CONSTANTS: LazyLock<Wires> =
+    LazyLock::new(|| Wires::bits(32 * ROUNDS, |at| ROUND_CONSTANTS[at % ROUNDS] >> (at / ROUNDS) & 1 == 1));
+
+fn faults(sum: impl Formula + Send + 'static, lanes: usize, words: &Arc<Wires>) -> Later {
+    let words = words.clone();
+    Later::new(lanes, move || Wires::evaluate(&sum, lanes, &words, &CONSTANTS))
 }
 
 /// The words that a compression commits.

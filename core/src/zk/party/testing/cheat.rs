@@ -1,7 +1,7 @@
 //! A party that departs from the circuit in chosen ways, and notes what the circuit asks of it.
 
 use crate::zk::field::Gf128;
-use crate::zk::party::{Cost, Elements, Party};
+use crate::zk::party::{Cost, Elements, Later, Party};
 use crate::zk::wires::Wires;
 use crate::zk::{Check, Result, Tape};
 
@@ -58,6 +58,13 @@ impl<'a> Cheat<'a> {
     pub fn rewriting(self, rewrite: Option<Rewrite<'a>>) -> Self {
         Self { rewrite, ..self }
     }
+
+    /// Notes an assertion, and says whether it is passed on.
+    fn keeps(&mut self, check: Check, lanes: usize) -> bool {
+        self.assertions.push(Assertion { check, lanes, position: self.cost.bits });
+        self.cost.constraints += lanes as u64;
+        self.skipped != Some(check)
+    }
 }
 
 impl Party for Cheat<'_> {
@@ -75,10 +82,14 @@ impl Party for Cheat<'_> {
     }
 
     fn assert_zero(&mut self, check: Check, wires: &Wires) {
-        self.assertions.push(Assertion { check, lanes: wires.lanes(), position: self.cost.bits });
-        self.cost.constraints += wires.lanes() as u64;
-        if self.skipped != Some(check) {
+        if self.keeps(check, wires.lanes()) {
             self.inner.assert_zero(check, wires);
+        }
+    }
+
+    fn assert_zero_later(&mut self, check: Check, later: Later) {
+        if self.keeps(check, later.lanes) {
+            self.inner.assert_zero_later(check, later);
         }
     }
 
