@@ -4,6 +4,9 @@
 //! row is then Σ gate·source, where a gate is the sum of the selector's bits for the rules that put that source there.
 //! So a step cannot break a rule's equalities: there is no other way to make its rows.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::OnceLock;
 
 use super::Sizes;
