@@ -3,20 +3,30 @@
 use std::path::PathBuf;
 use std::{env, fs};
 
-const FILES: [&str; 4] =
-    ["crepe/v1/prover.proto", "crepe/v1/details.proto", "crepe/v1/proof.proto", "crepe/v1/verifier.proto"];
+const FILES: &[&str] = &[
+    "crepe/v1/prover.proto",
+    "crepe/v1/details.proto",
+    "crepe/v1/proof.proto",
+    "crepe/v1/verifier.proto",
+    "crepe/v1/files.proto",
+];
 
 /// Types that can gain a field or a variant without breaking a program.
-const EXTENSIBLE: [&str; 9] = [
+const EXTENSIBLE: &[&str] = &[
+    "AttestFileRequest",
+    "AttestFileResponse",
     "CommitmentDetails",
     "DescribeCommitmentsRequest",
     "DescribeCommitmentsResponse",
     "DescribeSubmissionsRequest",
     "DescribeSubmissionsResponse",
+    "ProofFileSummary",
     "ProofState",
     "ProtocolProof",
     "Reading",
     "SubmissionDetails",
+    "WriteProofFileRequest",
+    "WriteProofFileResponse",
 ];
 
 /// Messages that can hold a secret. `lib.rs` gives each an opaque `Debug`.

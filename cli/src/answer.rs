@@ -1,5 +1,7 @@
 //! The answer to one claim, as JSON and in words.
 
+use std::time::Instant;
+
 use crepe_core::generator::Refutation;
 use crepe_core::statement::{Claim, Statement, Which};
 use crepe_proto::v1::{self, SubmissionState};
@@ -7,8 +9,9 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::failure::{Exit, Failure, Result};
-use crate::output::Console;
 use crate::output::escape::quoted;
+use crate::output::file::OutFile;
+use crate::output::{Console, summary};
 use crate::service::{self, Described, embedded_json, required};
 use crate::warnings::Warnings;
 
@@ -42,6 +45,8 @@ pub struct Evidence {
     pub stored: Option<Stored>,
     #[serde(flatten)]
     pub verified: Option<Verified>,
+    #[serde(flatten)]
+    pub filed: Option<Filed>,
     /// Lines for a reader, who gets them after the verdict. A batch and JSON leave them out.
     #[serde(skip)]
     pub details: Option<Details>,
@@ -70,9 +75,39 @@ pub struct Verified {
     pub attestation_id: String,
 }
 
+/// A proof file that was written.
+#[derive(Clone, Serialize)]
+pub struct Filed {
+    pub proof_file: String,
+    pub statement: Statement,
+    pub leaked: Value,
+    pub proof_bytes: u64,
+    pub prove_ms: f64,
+}
+
+impl Filed {
+    pub fn new(
+        file: &OutFile,
+        statement: Statement,
+        leaked: &impl Serialize,
+        proof_bytes: u64,
+        prove_ms: f64,
+    ) -> Self {
+        let proof_file = file.path().to_string_lossy().into_owned();
+        Self { proof_file, statement, leaked: serde_json::json!(leaked), proof_bytes, prove_ms }
+    }
+}
+
 impl Evidence {
     pub fn new(claim: Claim) -> Box<Self> {
-        Box::new(Self { claim, generated: None, stored: None, verified: None, details: None })
+        Box::new(Self { claim, generated: None, stored: None, verified: None, filed: None, details: None })
+    }
+
+    pub fn in_file(filed: Filed) -> Box<Self> {
+        let mut evidence = Self::new(filed.statement.claim);
+        evidence.filed = Some(filed.clone());
+        evidence.details = Some(Box::new(move |console| summary::filed(console, &filed)));
+        evidence
     }
 }
 
@@ -99,6 +134,10 @@ impl Verified {
             attestation_id: record.id.clone(),
         })
     }
+}
+
+pub fn milliseconds(since: Instant) -> f64 {
+    to_microseconds(since.elapsed().as_secs_f64() * 1e3)
 }
 
 fn to_microseconds(milliseconds: f64) -> f64 {

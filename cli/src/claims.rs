@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
+use crepe_core::advice;
 use crepe_core::limits::Limits;
+use crepe_core::pattern::Parsed;
 use crepe_core::statement::{Claim, Which};
 use crepe_proto::v1;
 use serde::Serialize;
@@ -28,6 +30,8 @@ pub const SIDES: [Which; 2] = [Which::Left, Which::Right];
 /// One claim to answer.
 pub struct Case<'a> {
     pub claim: Claim,
+    /// Its line in a batch.
+    pub line: Option<u64>,
     operands: [Operand; 2],
     warnings: &'a Warnings<'a>,
 }
@@ -49,11 +53,41 @@ impl Case<'_> {
         });
     }
 
-    pub fn warn_if_outgrown(&self, proof: &ProofArgs, submission: &Described) {
-        let outgrown = proof.outgrown(&submission.record);
-        for size in &outgrown {
+    /// Reads one side here, with no daemon.
+    pub fn read(&self, which: Which, limits: &Limits) -> Result<Parsed> {
+        let side = self.side(which);
+        let parsed = self.claim.read_side(which, &side.text, side.options, limits);
+        parsed.map_err(|error| Failure::from(error).on_side(which))
+    }
+
+    fn source<'a>(&'a self, which: Which, parsed: &'a Parsed) -> advice::Source<'a> {
+        let side = self.side(which);
+        advice::Source::new(&side.text, side.options, parsed)
+    }
+
+    /// Warns of slips in a side that was read here.
+    pub fn advise(&self, which: Which, parsed: &Parsed) {
+        advice::about_side(self.claim, which, &self.source(which, parsed))
+            .into_iter()
+            .for_each(|advice| self.warn(advice));
+    }
+
+    /// Warns of engines that refute a claim that holds.
+    pub fn advise_of_engines(&self, [left, right]: [&Parsed; 2], limits: &Limits) {
+        self.warnings.console.progress.set_activity("trying each engine's reading");
+        let sides = [&self.source(Which::Left, left), &self.source(Which::Right, right)];
+        advice::about_engines(self.claim, sides, limits).into_iter().for_each(|advice| self.warn(advice));
+    }
+
+    pub fn warn_of_outgrown(&self, sizes: &[&str]) {
+        for size in sizes {
             self.warn(Warning::new(format!("the proof outgrows --pad-{size}, and a verifier will see that")));
         }
+    }
+
+    pub fn warn_if_outgrown(&self, proof: &ProofArgs, submission: &Described) {
+        let outgrown = proof.outgrown(&submission.record);
+        self.warn_of_outgrown(&outgrown);
         for older in submission.older_proofs() {
             for size in
                 proof.outgrown_by(&older.leaked_json).into_iter().filter(|size| !outgrown.contains(size))
@@ -137,7 +171,7 @@ impl<'a> Claims<'a> {
         let Self { settings, warnings, source } = self;
         match source {
             Source::One(operands) => {
-                let case = Case { claim: settings.claim, operands, warnings: &warnings };
+                let case = Case { claim: settings.claim, line: None, operands, warnings: &warnings };
                 let written = |side: Option<Which>| side.map_or("", |side| &case.side(side).written);
                 Ok(case.answer(&mut decide).show_about(&warnings, written))
             }
@@ -195,7 +229,12 @@ fn answer_batch(
         let (settings, warnings) = (flags.with(overrides), Warnings::prefixed(console, prefix.clone()));
         about_fields.into_iter().for_each(|warning| warnings.add(warning));
         let operands = entry.pair.and_then(|texts| settings.operands(texts, &warnings));
-        let case = operands.map(|operands| Case { claim: settings.claim, operands, warnings: &warnings });
+        let case = operands.map(|operands| Case {
+            claim: settings.claim,
+            line: Some(entry.line),
+            operands,
+            warnings: &warnings,
+        });
         let answer = case
             .as_ref()
             .map_or_else(|failure| Answer::Error(failure.clone()), |case| case.answer(&mut decide));

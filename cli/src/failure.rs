@@ -3,9 +3,11 @@
 use std::fmt::{self, Display};
 use std::process::ExitCode;
 
+use crepe_core::generator::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
 use crepe_core::pattern::{PatternError, ReadError};
-use crepe_core::statement::Which;
+use crepe_core::protocol::file::FileError;
+use crepe_core::statement::{ShapeError, Which};
 use crepe_proto::v1::{self, Reason};
 use serde::Serialize;
 
@@ -111,6 +113,33 @@ impl From<PatternError> for Failure {
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
         error.limit().map_or_else(|| Self { column: error.column(), ..Self::bad_input(error) }, Self::from)
+    }
+}
+
+impl From<ShapeError> for Failure {
+    fn from(error: ShapeError) -> Self {
+        if let ShapeError::Limit(exceeded) = error { exceeded.into() } else { Self::bad_input(error) }
+    }
+}
+
+impl From<PrepareError> for Failure {
+    fn from(error: PrepareError) -> Self {
+        if let PrepareError::Stopped(stopped) = error {
+            stopped.into()
+        } else {
+            v1::Failure::from(error).into()
+        }
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        match error {
+            FileError::Limit(exceeded) => exceeded.into(),
+            FileError::Pattern(which, error) => Self::from(error).on_side(which),
+            _ if error.is_rejection() => Self::rejected(error),
+            _ => Self::bad_input(error),
+        }
     }
 }
 

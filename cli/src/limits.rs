@@ -41,13 +41,26 @@ impl LimitArgs {
     pub fn limits(self) -> Limits {
         let fitted = |setting: u64, limit: Limit| setting.min(ceiling(limit.key()).unwrap_or(u64::MAX));
         Limits {
-            max_pattern_bytes: self.max_pattern_bytes,
-            max_nesting: self.max_nesting,
             max_expanded_size: fitted(self.max_expanded_size, Limit::ExpandedSize),
-            max_steps: self.max_steps,
-            max_seconds: self.max_seconds,
             max_memory_mib: fitted(self.max_memory_mib, Limit::MemoryMib),
+            ..self.asked()
         }
+    }
+
+    fn asked(self) -> Limits {
+        let Self {
+            max_pattern_bytes,
+            max_nesting,
+            max_expanded_size,
+            max_steps,
+            max_seconds,
+            max_memory_mib,
+        } = self;
+        Limits { max_pattern_bytes, max_nesting, max_expanded_size, max_steps, max_seconds, max_memory_mib }
+    }
+
+    pub(crate) fn are_default(self) -> bool {
+        self.asked() == Limits::default()
     }
 }
 

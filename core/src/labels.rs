@@ -31,6 +31,8 @@ pub(crate) const IN_HEAD_DELTA: &str = "crepe in-the-head delta v2";
 pub(crate) const IN_HEAD_SALT: &str = "crepe in-the-head salt v2";
 pub(crate) const IN_HEAD_TREES: &str = "crepe in-the-head trees v2";
 pub(crate) const IN_HEAD_CHECK: &str = "crepe in-the-head check v2";
+/// The hash of a proof file's first bytes, from which each challenge is drawn.
+pub(crate) const PROOF_FILE_TRANSCRIPT: &str = "crepe proof file transcript v1";
 
 /// The checksum of a proof that waits in the prover's database.
 pub const STORED_PROOF: &str = "crepe v1 stored proof checksum";

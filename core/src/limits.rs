@@ -74,6 +74,15 @@ impl Limit {
 }
 
 impl Limits {
+    pub(crate) const NONE: Self = Self {
+        max_pattern_bytes: u64::MAX,
+        max_nesting: u64::MAX,
+        max_expanded_size: u64::MAX,
+        max_steps: u64::MAX,
+        max_seconds: u64::MAX,
+        max_memory_mib: u64::MAX,
+    };
+
     /// The setting of `limit`.
     pub fn get(&self, limit: Limit) -> u64 {
         match limit {

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::error::Error;
 use std::fmt;
 
+use crepe_core::generator::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
+use crepe_core::statement::ShapeError;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
@@ -71,6 +73,29 @@ impl From<Stopped> for Failure {
         match stopped {
             Stopped::Limit(exceeded) => exceeded.into(),
             Stopped::Cancelled => Self::new(Reason::Cancelled, stopped.to_string()),
+        }
+    }
+}
+
+impl From<ShapeError> for Failure {
+    fn from(error: ShapeError) -> Self {
+        match error {
+            ShapeError::Limit(exceeded) => exceeded.into(),
+            ShapeError::Malformed => Self::bad_input(error.to_string()),
+        }
+    }
+}
+
+impl From<PrepareError> for Failure {
+    fn from(error: PrepareError) -> Self {
+        match error {
+            PrepareError::Pattern(which, error) => Self::from(error).on(which),
+            PrepareError::NotOneString => {
+                Self { side: Which::Left.into(), ..Self::bad_input(error.to_string()) }
+            }
+            PrepareError::TooLarge => Self::new(Reason::Limit, error.to_string()),
+            PrepareError::Invalid => Self::new(Reason::Internal, error.to_string()),
+            PrepareError::Stopped(stopped) => stopped.into(),
         }
     }
 }

@@ -2,9 +2,11 @@
 
 mod details;
 mod failure;
+mod files;
 mod options;
 mod statement;
 
+pub use files::MAX_PIECE_BYTES;
 pub use prost_types::Timestamp;
 pub use statement::parse_digest;
 

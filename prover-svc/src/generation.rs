@@ -3,10 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use crepe_core::generator::{PrepareError, Verdict, arrange_in, find_derivation};
+use crepe_core::generator::{Verdict, arrange_in, find_derivation};
 use crepe_core::limits::{Budget, Limits, Monitor};
-use crepe_core::protocol::{self, Version};
-use crepe_core::statement::Which;
+use crepe_core::protocol::{self, PreparedProof, Version};
 use crepe_proto::v1::{self, Failure, Reason, Submission, SubmissionState};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::milliseconds;
@@ -58,12 +57,11 @@ impl Drop for StopOnDrop {
 pub fn answer(work: submissions::Work, budget: &Budget) -> Result<Answer, Failure> {
     let submissions::Work { mut record, submission, read_ms } = work;
     let started = Instant::now();
-    let verdict = find_derivation(&submission, Version::NEWEST, budget).map_err(failure)?;
+    let verdict = find_derivation(&submission, Version::NEWEST, budget)?;
     record.generate_ms = read_ms + milliseconds(started.elapsed());
     let evidence = match verdict {
         Verdict::Holds(tables) => {
-            let prepared =
-                arrange_in(Version::NEWEST, &submission, &tables, budget.limits()).map_err(failure)?;
+            let prepared = arrange_in(Version::NEWEST, &submission, &tables, budget.limits())?;
             let proof = proofs::New::from(&prepared);
             record.set_state(SubmissionState::Holds);
             record.steps = prepared.step_count();
@@ -85,24 +83,12 @@ pub fn prove_again(
     version: Version,
     submission: &protocol::Submission,
     budget: &Budget,
-) -> Result<proofs::New, Failure> {
-    let Verdict::Holds(tables) = find_derivation(submission, version, budget).map_err(failure)? else {
+) -> Result<PreparedProof, Failure> {
+    let Verdict::Holds(tables) = find_derivation(submission, version, budget)? else {
         return Err(Failure::new(
             Reason::Internal,
             "two protocols disagree on the claim, which is a fault in Crêpe",
         ));
     };
-    Ok((&arrange_in(version, submission, &tables, budget.limits()).map_err(failure)?).into())
-}
-
-fn failure(error: PrepareError) -> Failure {
-    match error {
-        PrepareError::Pattern(which, error) => Failure::from(error).on(which),
-        PrepareError::NotOneString => {
-            Failure { side: v1::Which::from(Which::Left).into(), ..Failure::bad_input(error.to_string()) }
-        }
-        PrepareError::TooLarge => Failure::new(Reason::Limit, error.to_string()),
-        PrepareError::Invalid => Failure::new(Reason::Internal, error.to_string()),
-        PrepareError::Stopped(stopped) => stopped.into(),
-    }
+    Ok(arrange_in(version, submission, &tables, budget.limits())?)
 }

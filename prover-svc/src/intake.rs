@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use crepe_core::advice::{self, Source};
 use crepe_core::limits::Limits;
 use crepe_core::pattern::Parsed;
-use crepe_core::statement::{Claim, Digest, Encoding, Opening, Shape, ShapeError, Side, Statement, Which};
+use crepe_core::statement::{Claim, Digest, Opening, Side, Statement, Which};
 use crepe_proto::v1::{self, Failure, HiddenPattern, input};
 use crepe_proto::{Timestamp, parse_digest};
 use crepe_svc_common::clock::milliseconds;
@@ -202,13 +202,7 @@ impl Intake {
         label: &str,
         now: Timestamp,
     ) -> Result<(Digest, commitments::New), Failure> {
-        let fitting = Shape::fitting(&parsed.regex);
-        let shape = at_least.map_or(fitting, |at_least| fitting.at_least(at_least.into()));
-        shape.validate(&self.limits).map_err(|error| match error {
-            ShapeError::Limit(exceeded) => exceeded.into(),
-            ShapeError::Malformed => Failure::bad_input(error.to_string()),
-        })?;
-        let opening = Opening::commit(Encoding::new(&parsed.regex, Some(shape)));
+        let opening = Opening::commit_within(&parsed.regex, at_least.map(Into::into), &self.limits)?;
         let sha256 = opening.digest();
         let shape = Some(opening.encoding.shape.into());
         let record =

@@ -3,6 +3,7 @@
 
 mod config;
 mod details_api;
+mod file_api;
 mod generation;
 mod intake;
 mod jobs;
@@ -15,6 +16,7 @@ mod store;
 use std::process::ExitCode;
 
 use crepe_proto::v1::details_service_server::DetailsServiceServer;
+use crepe_proto::v1::proof_file_service_server::ProofFileServiceServer;
 use crepe_proto::v1::proof_service_server::ProofServiceServer;
 use crepe_proto::v1::prover_service_server::ProverServiceServer;
 use crepe_svc_common::database::Database;
@@ -24,6 +26,7 @@ use crepe_svc_common::{Daemon, Hooks, Running, StartError, program};
 
 pub use config::{Config, Verifier};
 use details_api::DetailsApi;
+use file_api::FileApi;
 use jobs::Jobs;
 use owner_api::OwnerApi;
 use proof_api::ProofApi;
@@ -57,10 +60,13 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
     let details_api = DetailsApi { database: database.clone(), min_protocol: settings.min_protocol };
     let details =
         DetailsServiceServer::new(details_api).max_decoding_message_size(details_api::MAX_REQUEST_BYTES);
+    let files = ProofFileServiceServer::new(FileApi::new(daemon.clone(), database.clone(), config))
+        .max_decoding_message_size(file_api::MAX_REQUEST_BYTES);
     let proof_api = ProofApi::new(daemon, database, jobs.clone(), &settings);
     let server = server
         .route(Some(Role::Submitter), ProverServiceServer::new(owner_api).max_decoding_message_size(most))
         .route(Some(Role::Submitter), details)
+        .route(Some(Role::Submitter), files)
         .route(Some(Role::Verifier), ProofServiceServer::new(proof_api).max_decoding_message_size(most));
 
     // Calls that need a job wait on this lock, so none sees an unfinished submission without its job.

@@ -185,7 +185,7 @@ impl OlderProofs {
         };
         let submission = submission.clone();
         let proving = generation::until(stop, &self.daemon, (self.limits, Arc::default()), move |budget| {
-            generation::prove_again(version, &submission, budget)
+            generation::prove_again(version, &submission, budget).map(|proof| (&proof).into())
         });
         match proving.await {
             Ok(proof) => State::Ready(proof),

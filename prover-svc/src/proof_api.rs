@@ -136,10 +136,12 @@ impl ProofApi {
     }
 
     async fn run(&self, offer: &Offer, mut channel: StreamChannel<ProverEnd>) -> Result<(), Failure> {
-        let (submission_id, version, loaded) = (&offer.submission_id, offer.version, offer.clone());
+        let (submission_id, version, loaded) =
+            (&offer.submission_id, offer.version, offer.submission_id.clone());
         let database = self.database.clone();
         let running = self.daemon.blocking(move || {
-            let bytes = database.read_blocking(|db| proofs::load(db, &loaded))?.ok_or_else(refusal)?;
+            let bytes =
+                database.read_blocking(|db| proofs::load(db, &loaded, version))?.ok_or_else(refusal)?;
             let proof = PreparedProof::from_bytes(&bytes).and_then(|proof| {
                 (proof.version() == version).then_some(proof).ok_or(StoredProofError::Outdated)
             });

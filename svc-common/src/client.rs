@@ -8,9 +8,11 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use crepe_proto::v1::details_service_client::DetailsServiceClient;
+use crepe_proto::v1::file_verifier_service_client::FileVerifierServiceClient;
+use crepe_proto::v1::proof_file_service_client::ProofFileServiceClient;
 use crepe_proto::v1::prover_service_client::ProverServiceClient;
 use crepe_proto::v1::verifier_service_client::VerifierServiceClient;
-use crepe_proto::v1::{AttestRequest, Attestation, AttestationState, Failure, Reason};
+use crepe_proto::v1::{AttestFileRequest, AttestRequest, Attestation, AttestationState, Failure, Reason};
 use http::uri::{Authority, Scheme};
 use http::{Request, Response, Uri};
 use hyper::body::Incoming;
@@ -118,6 +120,16 @@ impl Connection {
         VerifierServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
     }
 
+    /// The prover's service for proof files.
+    pub fn proof_files(&self) -> ProofFileServiceClient<Self> {
+        ProofFileServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
+    }
+
+    /// The verifier's.
+    pub fn file_verifier(&self) -> FileVerifierServiceClient<Self> {
+        FileVerifierServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
+    }
+
     /// Succeeds if the daemon says that it is serving.
     pub async fn check_health(&self) -> Result<(), Failure> {
         let answer = HealthClient::new(self.clone()).check(HealthCheckRequest::default()).await?;
@@ -221,12 +233,30 @@ impl Service<Request<Body>> for Connection {
 pub async fn attest(
     verifier: &Connection,
     request: AttestRequest,
+    on_update: impl FnMut(&Attestation),
+) -> Result<Attestation, Failure> {
+    let updates = verifier.verifier().attest(request).await?.into_inner();
+    follow(updates, |update| update.attestation, on_update).await
+}
+
+/// The same for the proof file in `pieces`.
+pub async fn attest_file(
+    verifier: &Connection,
+    pieces: impl tonic::IntoStreamingRequest<Message = AttestFileRequest>,
+    on_update: impl FnMut(&Attestation),
+) -> Result<Attestation, Failure> {
+    let updates = verifier.file_verifier().attest_file(pieces).await?.into_inner();
+    follow(updates, |update| update.attestation, on_update).await
+}
+
+async fn follow<M>(
+    mut updates: tonic::Streaming<M>,
+    record: fn(M) -> Option<Attestation>,
     mut on_update: impl FnMut(&Attestation),
 ) -> Result<Attestation, Failure> {
-    let mut updates = verifier.verifier().attest(request).await?.into_inner();
     let mut last = Attestation::default();
     while let Some(update) = updates.message().await? {
-        last = update.attestation.unwrap_or_default();
+        last = record(update).unwrap_or_default();
         on_update(&last);
     }
     if last.state() != AttestationState::Attested {

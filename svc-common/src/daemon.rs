@@ -74,6 +74,7 @@ pub struct Daemon {
 
 impl Daemon {
     pub fn new(capacity: Capacity, timeouts: Timeouts, hooks: Hooks) -> Arc<Self> {
+        crate::heap::keep_freed_memory();
         let metrics = Metrics::new();
         let halted = CancellationToken::new();
         let interrupted = halted.child_token();

@@ -8,6 +8,7 @@ pub mod clock;
 pub mod config;
 mod daemon;
 pub mod database;
+mod heap;
 pub mod identity;
 mod logging;
 mod meter;

@@ -75,8 +75,10 @@ impl Meter {
     }
 
     pub(crate) fn enter(&mut self, phase: Phase) {
-        self.book(self.phase);
-        self.phase = name(phase);
+        if self.phase != name(phase) {
+            self.book(self.phase);
+            self.phase = name(phase);
+        }
     }
 
     pub(crate) fn begin_wait(&mut self) {

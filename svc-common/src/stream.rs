@@ -98,22 +98,35 @@ impl Watchdog {
         Self { daemon, opened: Instant::now() }
     }
 
-    /// Waits for `future` as long as the run may last.
-    pub async fn within_run<T>(&self, future: impl Future<Output = T>) -> Result<T, Failure> {
-        let deadline = self.opened + self.daemon.timeouts.run();
-        let too_long = || timed_out("the run took too long", "run_seconds", self.daemon.timeouts.run_seconds);
-        // A timeout alone would never fire on a peer that always has a message ready.
-        if Instant::now() >= deadline {
-            return Err(too_long());
-        }
-        tokio::select! {
-            biased;
-            () = self.daemon.interrupted() => Err(Daemon::stopping()),
-            result = timeout_at(deadline.into(), future) => result.map_err(|_| too_long()),
+    /// Fails if the run must end.
+    pub fn check(&self) -> Result<(), Failure> {
+        if self.daemon.is_interrupted() {
+            Err(Daemon::stopping())
+        } else if self.opened.elapsed() >= self.daemon.timeouts.run() {
+            Err(self.too_long())
+        } else {
+            Ok(())
         }
     }
 
-    async fn within_stall<T>(&self, peer: &str, future: impl Future<Output = T>) -> Result<T, Failure> {
+    fn too_long(&self) -> Failure {
+        timed_out("the run took too long", "run_seconds", self.daemon.timeouts.run_seconds)
+    }
+
+    /// Waits for `future` as long as the run may last.
+    pub async fn within_run<T>(&self, future: impl Future<Output = T>) -> Result<T, Failure> {
+        // A timeout alone would never fire on a peer that always has a message ready.
+        self.check()?;
+        let deadline = self.opened + self.daemon.timeouts.run();
+        tokio::select! {
+            biased;
+            () = self.daemon.interrupted() => Err(Daemon::stopping()),
+            result = timeout_at(deadline.into(), future) => result.map_err(|_| self.too_long()),
+        }
+    }
+
+    /// The same, for something that `peer` must do.
+    pub async fn within_stall<T>(&self, peer: &str, future: impl Future<Output = T>) -> Result<T, Failure> {
         let timeouts = &self.daemon.timeouts;
         (self.within_run(tokio::time::timeout(timeouts.stall(), future)).await?)
             .map_err(|_| timed_out(&format!("the {peer} stalled"), "stall_seconds", timeouts.stall_seconds))

@@ -1,11 +1,12 @@
-//! `VerifierService`: the calls of the verifier's operator.
+//! `VerifierService` and `FileVerifierService`: the calls of the verifier's operator.
 
 use std::sync::Arc;
 
 use crepe_core::limits::{Limit, Limits};
 use crepe_core::statement::{Side, Statement, Which};
+use crepe_proto::v1::file_verifier_service_server::FileVerifierService;
 use crepe_proto::v1::verifier_service_server::VerifierService;
-use crepe_proto::v1::{self, Attestation, AttestationState, Failure};
+use crepe_proto::v1::{self, Attestation, AttestationState, Failure, Reason};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::database::Database;
@@ -13,20 +14,23 @@ use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Closed, Outbox, Outgoing};
 use crepe_svc_common::paging::PageRequest;
 use crepe_svc_common::request::{random_id, request_id};
-use tonic::{Request, Response, Status};
+use crepe_svc_common::stream::Watchdog;
+use tonic::{Request, Response, Status, Streaming};
 
 use crate::prover_link::ProverLink;
-use crate::runs::{Changes, Runs, has_ended};
+use crate::runs::{Changes, Runs, Source, has_ended};
 use crate::store;
+use crate::upload::Spool;
 
 type Reply<T> = Result<Response<T>, Status>;
-type Update = Result<v1::AttestResponse, Status>;
+type Updates<M> = Outgoing<Result<M, Status>>;
 
 pub struct Api {
     pub daemon: Arc<Daemon>,
     pub database: Database,
     pub runs: Arc<Runs>,
     pub provers: Vec<Arc<ProverLink>>,
+    pub spool: Arc<Spool>,
     pub keyid: String,
     pub limits: Limits,
 }
@@ -57,17 +61,44 @@ impl Api {
         }
         Ok(statement)
     }
-}
 
-fn update(record: Attestation) -> v1::AttestResponse {
-    v1::AttestResponse { attestation: Some(record) }
+    /// Has a proof checked, and reports on its record.
+    async fn request<M: Send + 'static>(
+        &self,
+        operator: &str,
+        request_id: Option<String>,
+        source: Source,
+        update: fn(Attestation) -> M,
+    ) -> Reply<Updates<M>> {
+        let new = Attestation {
+            id: random_id(),
+            request_id: request_id.unwrap_or_default(),
+            operator: operator.into(),
+            prover: source.name(),
+            statement: Some(source.statement().into()),
+            state: AttestationState::Queued.into(),
+            create_time: Some(timestamp(self.daemon.now_millis())),
+            ..Attestation::default()
+        };
+        let mut changes = self.daemon.uncancellable(self.runs.clone().request(new, source)).await?;
+        let record = changes.borrow_and_update().clone();
+        let (updates, stream) = Outbox::starting_with(Ok(update(record.clone())));
+        self.daemon.spawn(async move {
+            tokio::select! {
+                _ = report(record, changes, &updates, update) => {}
+                () = updates.closed() => {}
+            }
+        });
+        Ok(Response::new(stream))
+    }
 }
 
 /// Sends the changes that follow `record`, and after the last the status of its failure.
-async fn report(
+async fn report<M>(
     mut record: Attestation,
     mut changes: Changes,
-    updates: &Outbox<Update>,
+    updates: &Outbox<Result<M, Status>>,
+    update: fn(Attestation) -> M,
 ) -> Result<(), Closed> {
     while !has_ended(&record) {
         if changes.changed().await.is_err() {
@@ -88,32 +119,14 @@ async fn report(
 
 #[tonic::async_trait]
 impl VerifierService for Api {
-    type AttestStream = Outgoing<Update>;
+    type AttestStream = Updates<v1::AttestResponse>;
 
     async fn attest(&self, request: Request<v1::AttestRequest>) -> Reply<Self::AttestStream> {
         let (Caller(operator), request) = (Caller::of(&request)?, request.into_inner());
         let (statement, prover) = (self.statement(request.statement)?, self.prover(&request.prover)?);
-        let new = Attestation {
-            id: random_id(),
-            request_id: request_id(&request.request_id)?.unwrap_or_default(),
-            operator: operator.to_string(),
-            prover: prover.name.clone(),
-            statement: Some((&statement).into()),
-            state: AttestationState::Queued.into(),
-            create_time: Some(timestamp(self.daemon.now_millis())),
-            ..Attestation::default()
-        };
-        let mut changes =
-            self.daemon.uncancellable(self.runs.clone().request(new, statement, prover)).await?;
-        let record = changes.borrow_and_update().clone();
-        let (updates, stream) = Outbox::starting_with(Ok(update(record.clone())));
-        self.daemon.spawn(async move {
-            tokio::select! {
-                _ = report(record, changes, &updates) => {}
-                () = updates.closed() => {}
-            }
-        });
-        Ok(Response::new(stream))
+        let update = |record| v1::AttestResponse { attestation: Some(record) };
+        self.request(&operator, request_id(&request.request_id)?, Source::Prover(prover, statement), update)
+            .await
     }
 
     async fn get_attestation(
@@ -141,5 +154,28 @@ impl VerifierService for Api {
         Ok(Response::new(v1::ListKeysResponse {
             keys: self.database.read(move |db| store::keys(db, &current)).await?,
         }))
+    }
+}
+
+#[tonic::async_trait]
+impl FileVerifierService for Api {
+    type AttestFileStream = Updates<v1::AttestFileResponse>;
+
+    async fn attest_file(
+        &self,
+        request: Request<Streaming<v1::AttestFileRequest>>,
+    ) -> Reply<Self::AttestFileStream> {
+        let (Caller(operator), mut pieces) = (Caller::of(&request)?, request.into_inner());
+        let first = Watchdog::start(self.daemon.clone()).within_stall("operator", pieces.message()).await??;
+        let mut first = first.unwrap_or_default();
+        let request_id = request_id(&first.request_id)?;
+        let expected = first.statement.take().map(|statement| self.statement(Some(statement))).transpose()?;
+        let upload = self.spool.clone().receive(first, pieces).await?;
+        if expected.is_some_and(|expected| expected != upload.statement) {
+            return Err(
+                Failure::new(Reason::Rejected, "the proof file is about a different statement").into()
+            );
+        }
+        self.request(&operator, request_id, Source::File(upload), Into::into).await
     }
 }

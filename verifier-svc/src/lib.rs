@@ -6,9 +6,12 @@ mod config;
 mod prover_link;
 mod runs;
 mod store;
+mod upload;
 
 use std::process::ExitCode;
+use std::sync::Arc;
 
+use crepe_proto::v1::file_verifier_service_server::FileVerifierServiceServer;
 use crepe_proto::v1::verifier_service_server::VerifierServiceServer;
 use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Role;
@@ -18,6 +21,7 @@ use crepe_svc_common::{Daemon, Hooks, Running, StartError, program};
 use api::Api;
 pub use config::{Config, Prover, Signing};
 use runs::Runs;
+use upload::Spool;
 
 /// Runs `crepe-verifier` as this process.
 pub fn main() -> ExitCode {
@@ -44,9 +48,18 @@ pub async fn start_with(config: Config, hooks: Hooks) -> Result<Running, StartEr
     });
     recovering.await?;
 
+    let spool = Spool::new(daemon.clone(), &config);
     let runs = Runs::new(daemon.clone(), database.clone(), config.name, key);
-    let api = Api { daemon, database, runs, provers, keyid, limits: config.limits };
-    let service =
-        VerifierServiceServer::new(api).max_decoding_message_size(max_request_bytes(&config.limits));
-    server.route(Some(Role::Operator), service).listen(config.listen, config.metrics_listen).await
+    let api = Arc::new(Api { daemon, database, runs, provers, spool, keyid, limits: config.limits });
+    let most = max_request_bytes(&config.limits);
+    let server = server
+        .route(
+            Some(Role::Operator),
+            VerifierServiceServer::from_arc(api.clone()).max_decoding_message_size(most),
+        )
+        .route(
+            Some(Role::Operator),
+            FileVerifierServiceServer::from_arc(api).max_decoding_message_size(most),
+        );
+    server.listen(config.listen, config.metrics_listen).await
 }

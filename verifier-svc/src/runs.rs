@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crepe_core::statement::Statement;
 use crepe_proto::v1::{Attestation, AttestationState, Failure, Progress, Reason};
 use crepe_svc_common::Daemon;
-use crepe_svc_common::capacity::Ticket;
+use crepe_svc_common::capacity::{Queue, Ticket};
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::database::Database;
 use crepe_svc_common::request::request_id_reused;
@@ -19,12 +19,48 @@ use tokio::sync::{Mutex, watch};
 use crate::attestation::{Circumstances, SigningKey, sign};
 use crate::prover_link::{Checked, ProverLink};
 use crate::store;
+use crate::upload::Upload;
 
 /// Progress is reported no more often, so that a short run is not slowed by its audience.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A record as it changes. Its sender is dropped after the last change.
 pub type Changes = watch::Receiver<Attestation>;
+
+/// Where a proof comes from.
+pub enum Source {
+    Prover(Arc<ProverLink>, Statement),
+    File(Upload),
+}
+
+impl Source {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Prover(prover, _) => prover.name.clone(),
+            Self::File(upload) => upload.name(),
+        }
+    }
+
+    pub fn statement(&self) -> &Statement {
+        match self {
+            Self::Prover(_, statement) | Self::File(Upload { statement, .. }) => statement,
+        }
+    }
+
+    fn queue(&self) -> &Queue {
+        match self {
+            Self::Prover(prover, _) => &prover.queue,
+            Self::File(upload) => &upload.spool.queue,
+        }
+    }
+
+    async fn check(self, on_progress: impl FnMut(u64, u64) + Send + 'static) -> Result<Checked, Failure> {
+        match self {
+            Self::Prover(prover, statement) => prover.check(statement, on_progress).await,
+            Self::File(upload) => upload.check(on_progress).await,
+        }
+    }
+}
 
 pub struct Runs {
     daemon: Arc<Daemon>,
@@ -48,14 +84,9 @@ impl Runs {
 
     /// Stores `new`, or finds the record that the same request made before, and sees to it that the record has
     /// a run unless it has a verdict.
-    pub async fn request(
-        self: Arc<Self>,
-        new: Attestation,
-        statement: Statement,
-        prover: Arc<ProverLink>,
-    ) -> Result<Changes, Failure> {
+    pub async fn request(self: Arc<Self>, new: Attestation, source: Source) -> Result<Changes, Failure> {
         let _transition = self.transitions.lock().await;
-        let (runs, queue) = (self.clone(), prover.queue.clone());
+        let (runs, queue) = (self.clone(), source.queue().clone());
         let stored = self.database.write(move |db| {
             let record = match store::made_by(db, &new.operator, &new.request_id)? {
                 None => new,
@@ -79,23 +110,17 @@ impl Runs {
         let (record, changes) = watch::channel(record);
         if let Some(ticket) = ticket {
             self.live.insert(id, changes.clone());
-            self.daemon.spawn(self.clone().run(record, ticket, statement, prover));
+            self.daemon.spawn(self.clone().run(record, ticket, source));
         }
         Ok(changes)
     }
 
-    async fn run(
-        self: Arc<Self>,
-        record: watch::Sender<Attestation>,
-        ticket: Ticket,
-        statement: Statement,
-        prover: Arc<ProverLink>,
-    ) {
+    async fn run(self: Arc<Self>, record: watch::Sender<Attestation>, ticket: Ticket, source: Source) {
         let mut finished = record.borrow().clone();
         let checked = async {
             let _turn = self.daemon.unless_draining(ticket.turn()).await?;
             record.send_modify(|record| record.set_state(AttestationState::Running));
-            prover.check(statement, report_progress(record.clone())).await
+            source.check(report_progress(record.clone())).await
         };
         if let Err(failure) = checked.await.and_then(|checked| self.conclude(&mut finished, checked)) {
             fail(&mut finished, failure);

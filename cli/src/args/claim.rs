@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use crepe_core::calculus::Calculus;
-use crepe_core::pattern::ReadOptions;
-use crepe_core::protocol::{Padding, Sizes};
-use crepe_core::statement::{Claim, Shape, Which};
+use crepe_core::calculus::{Calculus, Multiplex};
+use crepe_core::limits::Limits;
+use crepe_core::pattern::{ReadOptions, Regex};
+use crepe_core::protocol::{Input, Padding, Sizes, Submission};
+use crepe_core::statement::{Claim, Opening, Shape, Which};
 use crepe_proto::v1;
 
 use super::{ReadArgs, SideEngineArgs};
+use crate::failure::Result;
 use crate::settings::Settings;
 
 /// Two patterns, or a batch of them, and the claim about them.
@@ -142,11 +144,19 @@ impl ShapeArgs {
         [self.pad_nodes, self.pad_classes, self.pad_ranges]
     }
 
-    pub fn hide(&self, pattern: v1::Pattern) -> v1::HiddenPattern {
+    fn at_least(&self) -> Option<Shape> {
         let sizes = self.sizes();
         let [nodes, classes, ranges] = sizes.map(Option::unwrap_or_default);
-        let at_least = sizes.iter().any(Option::is_some).then_some(v1::Shape { nodes, classes, ranges });
-        v1::HiddenPattern { pattern: Some(pattern), at_least }
+        sizes.iter().any(Option::is_some).then_some(Shape { nodes, classes, ranges })
+    }
+
+    pub fn hide(&self, pattern: v1::Pattern) -> v1::HiddenPattern {
+        v1::HiddenPattern { pattern: Some(pattern), at_least: self.at_least().map(Into::into) }
+    }
+
+    /// Makes a commitment here, with no daemon.
+    pub(crate) fn commit(&self, regex: &Regex, limits: &Limits) -> Result<Opening> {
+        Ok(Opening::commit_within(regex, self.at_least(), limits)?)
     }
 }
 
@@ -155,6 +165,30 @@ impl ProofArgs {
         match self.calculus {
             CalculusName::Graph => Calculus::Graph,
             CalculusName::Paper => Calculus::Paper,
+        }
+    }
+
+    fn multiplex(&self) -> Multiplex {
+        match self.multiplex {
+            MultiplexName::Full => Multiplex::Full,
+            MultiplexName::Grouped => Multiplex::Grouped,
+            MultiplexName::None => Multiplex::None,
+        }
+    }
+
+    pub(crate) fn shape(&self) -> &ShapeArgs {
+        &self.shape
+    }
+
+    /// What to prove here, with no daemon.
+    pub(crate) fn submission(&self, claim: Claim, left: Input, right: Input) -> Submission {
+        Submission {
+            claim,
+            left,
+            right,
+            calculus: self.calculus(),
+            multiplex: self.multiplex(),
+            padding: self.padding(),
         }
     }
 
@@ -205,17 +239,12 @@ impl ProofArgs {
             };
             Some(v1::Input { kind: Some(kind) })
         };
-        let multiplex = match self.multiplex {
-            MultiplexName::Full => v1::Multiplex::Full,
-            MultiplexName::Grouped => v1::Multiplex::Grouped,
-            MultiplexName::None => v1::Multiplex::None,
-        };
         v1::SubmitRequest {
             claim: v1::Claim::from(claim).into(),
             left: input(Which::Left, left),
             right: input(Which::Right, right),
             calculus: v1::Calculus::from(self.calculus()).into(),
-            multiplex: multiplex.into(),
+            multiplex: v1::Multiplex::from(self.multiplex()).into(),
             padding: Some(self.padding().into()),
             ..Default::default()
         }

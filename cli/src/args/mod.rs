@@ -17,7 +17,8 @@ pub(crate) use reading::{SideEngineArgs, SyntaxArgs};
 const AFTER_HELP: &str = "\
 Examples:
   crepe check '[0-9]+' '\\d\\d*'
-  crepe prove '(a*a)*' 'a*'
+  crepe prove '(a*a)*' 'a*' --proof-out a.proof
+  crepe verify a.proof
 
 Exit status:
   0  the claim holds
@@ -44,21 +45,21 @@ pub struct Cli {
 pub enum Command {
     /// Decide a claim on this machine, with no cryptography
     Check(check::Check),
-    /// Prove a claim in zero knowledge, between a prover and a verifier started for the purpose
+    /// Prove a claim in zero knowledge: into a proof file, or between a prover and a verifier started for the purpose
     Prove(prove::Prove),
     /// Time whole proofs, phase by phase, beside this machine's AES and CLMUL rates and Z3
     Bench(crate::bench::Bench),
     /// Give a claim to your prover, and get the public statement
     Submit(submit::Submit),
-    /// Have your verifier check a statement's proof and sign an attestation
+    /// Have your verifier check a statement's proof, or a proof file, and sign an attestation
     Attest(attest::Attest),
-    /// Check an attestation's signature, offline
+    /// Check a proof file, or an attestation's signature, offline
     Verify(verify::Verify),
-    /// Commit to a pattern at your prover, for use in later claims
+    /// Commit to a pattern, at your prover or into a file, for use in later claims
     Commit(commitments::Commit),
     /// Check that an exported opening is of a given pattern, offline
     CheckOpening(opening::CheckOpening),
-    /// List, watch, cancel and delete the claims at your prover
+    /// List, watch, cancel and delete the claims at your prover, and get their proof files
     #[command(subcommand)]
     Submissions(submissions::Submissions),
     /// List, export and delete the commitments at your prover

@@ -6,6 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crepe_core::limits::Limits;
 use crepe_core::pattern::{Engine, ReadOptions, Reading};
+use crepe_core::statement::Claim;
 
 use crate::failure::Result;
 use crate::input::{self, Content, Origin, Private};
@@ -107,6 +108,11 @@ pub struct PatternArgs {
 }
 
 impl PatternArgs {
+    /// A claim on whose left side the pattern is read as it should be.
+    pub(crate) fn claim(&self) -> Claim {
+        if self.literal { Claim::Member } else { Claim::Equal }
+    }
+
     /// The text to read or send, behind the directive that the options ask for.
     pub fn text(&self, limits: &Limits, console: &Console) -> Result<Private> {
         Ok(self.operand(limits, &Warnings::new(console))?.text)

@@ -1,17 +1,22 @@
 //! `crepe attest`, `crepe attestations` and `crepe keys`: what an operator asks of the verifier.
 
+use std::fs::File;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
+use crepe_core::limits::Limits;
+use crepe_core::protocol::ProofKind;
+use crepe_core::protocol::file::ProofFile;
 use crepe_core::statement::Statement;
 use crepe_proto::v1::{self, AttestationState};
-use crepe_verifier::attestation::PublicKey;
+use crepe_verifier::attestation::{Attestation, PublicKey};
 use serde_json::{Value, json};
 
 use super::pages::{self, Pages};
 use crate::answer::{Answer, Evidence, Verified};
 use crate::failure::{Exit, Failure, Result};
-use crate::input::read_document;
+use crate::input::{self, Brought, read_statement};
+use crate::limits::for_daemon;
 use crate::output::file::{OutFile, Readers};
 use crate::output::{Console, summary};
 use crate::service::{self, Service, required};
@@ -21,11 +26,17 @@ use crate::warnings::Warnings;
 #[command(after_help = "\
 Succeeds only if the prover proves exactly what the statement says.
 
-Example:
-  crepe --config DIR/client.toml attest statement.json --out attestation.json")]
+A proof file is checked by the verifier alone, and no prover is contacted.
+
+Examples:
+  crepe --config DIR/client.toml attest statement.json --out attestation.json
+  crepe --config DIR/client.toml attest rule.proof --out attestation.json")]
 pub struct Attest {
-    /// The file that `crepe submit` wrote (- is standard input)
-    statement: PathBuf,
+    /// The statement that `crepe submit` wrote, or a proof file (- is standard input)
+    file: PathBuf,
+    /// Also require that the proof file is about exactly this statement
+    #[arg(long, value_name = "FILE", conflicts_with = "prover")]
+    statement: Option<PathBuf>,
     /// Write the attestation to this file
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -39,16 +50,37 @@ pub struct Attest {
 
 impl Attest {
     pub fn run(self, verifier: &Service, console: &Console) -> Result<Exit> {
-        let statement = read_document(&self.statement, |json| Statement::from_json(json.as_bytes()))?;
+        let (statement, proof) = self.read()?;
+        if self
+            .statement
+            .as_deref()
+            .map(read_statement)
+            .transpose()?
+            .is_some_and(|expected| expected != statement)
+        {
+            return Err(
+                Failure::rejected("the file is about a different statement").within(input::name(&self.file))
+            );
+        }
         let out = OutFile::optional(self.out.as_deref(), Readers::Anyone)?;
         let keys = required(PublicKey::from_pem(bundle(&list_keys(verifier)?).as_bytes()).ok())?;
-        let request = v1::AttestRequest {
-            request_id: self.request_id.unwrap_or_default(),
-            statement: Some((&statement).into()),
-            prover: self.prover.unwrap_or_default(),
+        let (request_id, asked) = (self.request_id.unwrap_or_default(), Some((&statement).into()));
+        let record = match proof {
+            Some(file) => {
+                let mut first = v1::AttestFileRequest::default();
+                (first.request_id, first.statement) = (request_id, asked);
+                verifier.attest_file(first, file, &console.progress)?
+            }
+            None => {
+                let request = v1::AttestRequest {
+                    request_id,
+                    statement: asked,
+                    prover: self.prover.unwrap_or_default(),
+                };
+                verifier.attest(request, &console.progress)?
+            }
         };
-        let record = verifier.attest(request, &console.progress)?;
-        let attested = service::confirm(&record, &keys, &statement)?;
+        let Attestation { attested, proof, .. } = service::confirm_in_full(&record, &keys, &statement)?;
         let saved = match out {
             Some(file) => {
                 file.write(&record.envelope_json).map(|()| format!("Wrote {}.", file.path().display()))?
@@ -56,16 +88,43 @@ impl Attest {
             None => format!("`crepe attestations get {} --out FILE` saves it.", record.id),
         };
         let verified = Verified::of(&record)?;
-        let cost =
-            format!("Proved in {:.1} ms with {} of traffic.", verified.zk_ms, summary::bytes(verified.bytes));
+        let (ms, bytes) = (verified.zk_ms, summary::bytes(verified.bytes));
+        let cost = match proof {
+            ProofKind::File { .. } => format!("Checked {bytes} in {ms:.1} ms."),
+            _ => format!("Proved in {ms:.1} ms with {bytes} of traffic."),
+        };
         let mut evidence = Evidence::new(statement.claim);
         evidence.verified = Some(verified);
         evidence.details = Some(Box::new(move |console| {
-            summary::attestation(console, &attested);
+            summary::attestation_of(console, &attested, proof);
             console.line("");
             console.line(format_args!("{cost} {saved}"));
         }));
         Ok(Answer::Holds(evidence).show(&Warnings::new(console)))
+    }
+
+    /// What is to be attested, and its proof if that is a file.
+    fn read(&self) -> Result<(Statement, Option<File>)> {
+        // The daemon's own limits decide.
+        let limits = Limits {
+            max_expanded_size: u64::MAX,
+            max_steps: u64::MAX,
+            max_memory_mib: 1 << 16,
+            ..for_daemon()
+        };
+        let read = match input::proof_or_document(&self.file, &limits)? {
+            Brought::Document(json) => Statement::from_json(json.as_bytes())
+                .map(|statement| (statement, None))
+                .map_err(Failure::bad_input),
+            Brought::Proof(_) if self.prover.is_some() => Err(Failure::bad_input(
+                "this is a proof file, which comes from no prover; leave --prover out",
+            )),
+            Brought::Proof(file) => {
+                let statement = ProofFile::open(&file, &limits).map(|opened| opened.statement().clone());
+                statement.map(|statement| (statement, Some(file))).map_err(Failure::from)
+            }
+        };
+        read.map_err(|failure| failure.within(input::name(&self.file)))
     }
 }
 

@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use crepe_core::advice::{self, Source};
 use crepe_core::generator::{self, Verdict};
 use crepe_core::limits::{Budget, Limits};
 use crepe_core::pattern::Parsed;
@@ -51,23 +50,18 @@ impl Check {
     fn answer(&self, case: &Case, limits: Limits, console: &Console) -> Result<Answer> {
         let activity = if self.proof { "generating the proof" } else { "deciding" };
         let budget = Budget::monitored(limits, console.progress.watch(activity));
-        let (claim, mut reading) = (case.claim, Duration::ZERO);
+        let mut reading = Duration::ZERO;
         let mut read = |which: Which| -> Result<Parsed> {
-            let (side, started) = (case.side(which), Instant::now());
-            let parsed = claim.read_side(which, &side.text, side.options, &limits);
-            let parsed = parsed.map_err(|error| Failure::from(error).on_side(which))?;
+            let started = Instant::now();
+            let parsed = case.read(which, &limits)?;
             reading += started.elapsed();
-            for advice in advice::about_side(claim, which, &source(case, which, &parsed)) {
-                case.warn(advice);
-            }
+            case.advise(which, &parsed);
             Ok(parsed)
         };
         let (left, right) = (read(Which::Left)?, read(Which::Right)?);
         let answer = self.decide(case, [&left, &right], reading, &budget, console)?;
         if let Answer::Holds(_) = answer {
-            console.progress.set_activity("trying each engine's reading");
-            let sides = [&source(case, Which::Left, &left), &source(case, Which::Right, &right)];
-            advice::about_engines(claim, sides, &limits).into_iter().for_each(|advice| case.warn(advice));
+            case.advise_of_engines([&left, &right], &limits);
         }
         Ok(answer)
     }
@@ -105,11 +99,6 @@ impl Check {
         evidence.details = Some(Box::new(move |console| list(&proof, generated, console)));
         Ok(Answer::Holds(evidence))
     }
-}
-
-fn source<'a>(case: &'a Case, which: Which, parsed: &'a Parsed) -> Source<'a> {
-    let side = case.side(which);
-    Source::new(&side.text, side.options, parsed)
 }
 
 /// Prints the steps as they are made into text, since a proof can have a million.

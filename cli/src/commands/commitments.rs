@@ -1,18 +1,20 @@
 //! `crepe commit` and `crepe commitments`: patterns that are fixed now and used in later claims.
 
 use std::path::PathBuf;
+use std::time::SystemTime;
 
 use clap::{Args, Subcommand};
-use crepe_core::statement::Digest;
+use crepe_core::statement::{Digest, Which};
 use crepe_proto::v1;
 use serde_json::{Value, json};
 use zeroize::Zeroizing;
 
+use super::opening::read_here;
 use super::pages::{self, Pages};
 use crate::answer::Answer;
 use crate::args::{PatternArgs, ShapeArgs};
-use crate::failure::{Exit, Result};
-use crate::limits::for_daemon;
+use crate::failure::{Exit, Failure, Result};
+use crate::limits::{LimitArgs, for_daemon};
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
 use crate::service::{Service, required};
@@ -23,8 +25,12 @@ const DEFAULT_READING: &str = "default";
 
 #[derive(Args)]
 #[command(after_help = "\
-Prints the commitment, which is public. Use it with `crepe submit --left-commitment` or `--right-commitment`.")]
+Prints the commitment, which is public. Use it with `crepe submit --left-commitment` or `--right-commitment`.
+With --opening-out no daemon is needed, and the file is for `crepe prove --left-opening` or `--right-opening`.")]
 pub struct Commit {
+    /// Commit here, and keep the opening in this new file, which only you can read
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["label", "request_id"])]
+    opening_out: Option<PathBuf>,
     /// A private note, shown in listings
     #[arg(long, value_name = "TEXT")]
     label: Option<String>,
@@ -35,12 +41,45 @@ pub struct Commit {
     source: PatternArgs,
     #[command(flatten)]
     shape: ShapeArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
 impl Commit {
-    pub fn run(self, prover: &Service, console: &Console) -> Result<Exit> {
+    pub fn run(self, prover: impl FnOnce() -> Result<Service>, console: &Console) -> Result<Exit> {
         let warnings = Warnings::new(console);
-        let operand = self.source.operand(&for_daemon(), &warnings)?;
+        match &self.opening_out {
+            Some(path) => self.in_file(&OutFile::for_secret(path)?, &warnings),
+            None if self.limits.are_default() => self.at_prover(&prover()?, &warnings),
+            None => {
+                Err(Failure::bad_input("the prover has its own limits; the --max options need --opening-out"))
+            }
+        }
+    }
+
+    fn in_file(&self, out: &OutFile, warnings: &Warnings) -> Result<Exit> {
+        let limits = self.limits.limits();
+        let (operand, parsed) = match read_here(&self.source, &limits, warnings)? {
+            Ok(read) => read,
+            Err(exit) => return Ok(exit),
+        };
+        let opening = self.shape.commit(&parsed.regex, &limits)?;
+        out.write(&opening.to_json())?;
+        let commitment = v1::Commitment {
+            sha256: opening.digest().to_string(),
+            shape: Some(opening.encoding.shape.into()),
+            create_time: Some(SystemTime::now().into()),
+            label: String::new(),
+        };
+        let reading = v1::Reading::of(self.source.claim(), Which::Left, &operand.to_send());
+        let mut record = record(&commitment, Some(reading))?;
+        record["written"] = out.path().to_string_lossy().into();
+        show_new(&record, warnings);
+        Ok(Exit::Success)
+    }
+
+    fn at_prover(self, prover: &Service, warnings: &Warnings) -> Result<Exit> {
+        let operand = self.source.operand(&for_daemon(), warnings)?;
         let request = v1::CommitRequest {
             request_id: self.request_id.unwrap_or_default(),
             hidden: Some(self.shape.hide(operand.to_send())),
@@ -51,22 +90,26 @@ impl Commit {
             Ok(response) => response,
             Err(failure) => {
                 let answer = Answer::Error(operand.locate_failure(failure));
-                return Ok(answer.show_about(&warnings, |_| &operand.written));
+                return Ok(answer.show_about(warnings, |_| &operand.written));
             }
         };
         response.warnings.iter().for_each(|warning| warnings.add(operand.locate_warning(warning.into())));
         let commitment = required(response.commitment)?;
         // The commitment is stored, so it is shown even if its reading cannot be fetched.
         let record = record_of(&commitment, prover).or_else(|_| record(&commitment, None))?;
-        warnings.report(&record, || {
-            console.line(&commitment.sha256);
-            // Standard output holds the commitment alone, for `$(crepe commit …)`.
-            if let Some(words) = record["read_as"].as_str().filter(|words| *words != DEFAULT_READING) {
-                console.note(format_args!("Read as: {words}. Opening it takes the same options."));
-            }
-        });
+        show_new(&record, warnings);
         Ok(Exit::Success)
     }
+}
+
+fn show_new(record: &Value, warnings: &Warnings) {
+    warnings.report(record, || {
+        warnings.console.line(pages::cell(&record["sha256"]));
+        // Standard output holds the commitment alone, for `$(crepe commit …)`.
+        if let Some(words) = record["read_as"].as_str().filter(|words| *words != DEFAULT_READING) {
+            warnings.console.note(format_args!("Read as: {words}. Opening it takes the same options."));
+        }
+    });
 }
 
 #[derive(Subcommand)]

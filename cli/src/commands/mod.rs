@@ -7,6 +7,7 @@ mod health;
 pub mod opening;
 mod pages;
 pub mod prove;
+mod prove_file;
 pub mod submissions;
 pub mod submit;
 pub mod verify;
@@ -27,7 +28,7 @@ pub fn run(cli: Cli, console: &Console) -> Result<Exit> {
         Command::Submit(command) => command.run(&prover(config)?, console),
         Command::Attest(command) => command.run(&verifier(config)?, console),
         Command::Verify(command) => command.run(console),
-        Command::Commit(command) => command.run(&prover(config)?, console),
+        Command::Commit(command) => command.run(|| prover(config), console),
         Command::CheckOpening(command) => command.run(console),
         Command::Submissions(command) => command.run(&prover(config)?, console),
         Command::Commitments(command) => command.run(&prover(config)?, console),

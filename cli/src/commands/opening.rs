@@ -6,7 +6,7 @@ use clap::Args;
 use crepe_core::advice::{self, Source};
 use crepe_core::generator::{self, Verdict};
 use crepe_core::limits::{Budget, Limits};
-use crepe_core::pattern::Regex;
+use crepe_core::pattern::{Parsed, Regex};
 use crepe_core::statement::{Claim, Digest, Encoding, Opening, Which};
 use crepe_core::tables::Problem;
 use serde::Serialize;
@@ -17,6 +17,7 @@ use crate::args::PatternArgs;
 use crate::failure::{Exit, Failure, Result};
 use crate::input::read_document;
 use crate::limits::LimitArgs;
+use crate::operand::Operand;
 use crate::output::Console;
 use crate::warnings::{Warning, Warnings};
 
@@ -28,7 +29,7 @@ though the answer says that it is equivalent.
 Example:
   crepe check-opening opening.json --pattern-file v1.re --commitment SHA256")]
 pub struct CheckOpening {
-    /// The file that `crepe commitments export` wrote
+    /// The file that `crepe commit --opening-out` or `crepe commitments export` wrote
     opening: PathBuf,
     /// Also require that it opens this commitment
     #[arg(long, value_name = "SHA256")]
@@ -53,20 +54,10 @@ impl CheckOpening {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let (limits, warnings) = (self.limits.limits(), Warnings::new(console));
         let opening = read_document(&self.opening, |json| Opening::from_json(json.as_bytes()))?;
-        let operand = self.source.operand(&limits, &warnings)?;
-        let claim = if self.source.literal { Claim::Member } else { Claim::Equal };
-        let parsed = match claim.read_side(Which::Left, &operand.text, operand.options, &limits) {
-            Ok(parsed) => parsed,
-            Err(error) => {
-                let answer = Answer::Error(operand.locate_failure(error.into()));
-                return Ok(answer.show_about(&warnings, |_| &operand.written));
-            }
+        let parsed = match read_here(&self.source, &limits, &warnings)? {
+            Ok((_, parsed)) => parsed,
+            Err(exit) => return Ok(exit),
         };
-        for advice in
-            advice::about_side(claim, Which::Left, &Source::new(&operand.text, operand.options, &parsed))
-        {
-            warnings.add(operand.locate_warning(Warning::from(advice).on(None)));
-        }
         let sha256 = opening.digest();
         if self.commitment.is_some_and(|expected| expected != sha256) {
             let failure = Failure::rejected(format!("the opening is of a different commitment, {sha256}"));
@@ -82,6 +73,28 @@ impl CheckOpening {
         });
         Ok(Exit::Success)
     }
+}
+
+/// Reads a pattern with no daemon, and warns of its slips. A fault in it is shown, and leaves only an exit status.
+pub(super) fn read_here(
+    source: &PatternArgs,
+    limits: &Limits,
+    warnings: &Warnings,
+) -> Result<std::result::Result<(Operand, Parsed), Exit>> {
+    let (claim, operand) = (source.claim(), source.operand(limits, warnings)?);
+    let parsed = match claim.read_side(Which::Left, &operand.text, operand.options, limits) {
+        Ok(parsed) => parsed,
+        Err(error) => {
+            let answer = Answer::Error(operand.locate_failure(error.into()));
+            return Ok(Err(answer.show_about(warnings, |_| &operand.written)));
+        }
+    };
+    for advice in
+        advice::about_side(claim, Which::Left, &Source::new(&operand.text, operand.options, &parsed))
+    {
+        warnings.add(operand.locate_warning(Warning::from(advice).on(None)));
+    }
+    Ok(Ok((operand, parsed)))
 }
 
 impl Mismatch {

@@ -1,9 +1,10 @@
-//! `crepe prove`: the whole protocol, between two services started for the purpose.
+//! `crepe prove`: the whole protocol, between two services started for the purpose, unless a file is asked for.
 
 use std::path::PathBuf;
 
 use clap::Args;
 
+use super::prove_file::FileArgs;
 use crate::answer::{Answer, Verified};
 use crate::args::{ClaimArgs, ProofArgs};
 use crate::claims::{Case, Claims};
@@ -16,11 +17,13 @@ use crate::service::{self, required};
 
 #[derive(Args)]
 #[command(after_help = "\
-Both services run in this process and talk over gRPC and mutual TLS on loopback, with throwaway keys.
-To convince another party, each of you runs one daemon: see `crepe init --help`.
+With --proof-out, it writes a file that anyone can check with `crepe verify`. Without it, a prover and a verifier
+run in this process, over gRPC and mutual TLS on loopback, with throwaway keys. For a proof that convinces one other
+party and cannot be passed on, each of you runs one daemon: see `crepe init --help`.
 
 Examples:
-  crepe prove '(a*a)*' 'a*'
+  crepe prove '(a*a)*' 'a*' --proof-out a.proof
+  crepe prove --left-opening v1.opening --right-file v2.re --right-opening-out v2.opening --proof-out v2.proof
   crepe prove --left-file old.re --right-file new.re --reveal left
   crepe prove --batch rules.jsonl --json")]
 pub struct Prove {
@@ -33,6 +36,8 @@ pub struct Prove {
     #[command(flatten)]
     claim: ClaimArgs,
     #[command(flatten)]
+    file: FileArgs,
+    #[command(flatten)]
     proof: ProofArgs,
     #[command(flatten)]
     limits: LimitArgs,
@@ -41,6 +46,9 @@ pub struct Prove {
 impl Prove {
     pub fn run(self, console: &Console) -> Result<Exit> {
         let limits = self.limits.limits();
+        if let Some(out) = &self.file.proof_out {
+            return self.file.run(out, &self.claim, &self.proof, limits, console);
+        }
         let claims = Claims::read(&self.claim, &limits, console)?;
         let out = OutFile::optional(self.out.as_deref(), Readers::Anyone)?;
         let mut key_out = OutFile::optional(self.key_out.as_deref(), Readers::Anyone)?;

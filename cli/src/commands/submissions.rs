@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::pages::{self, Pages};
 use super::submit;
-use crate::answer::Answer;
+use crate::answer::{Answer, Evidence};
 use crate::failure::{Exit, Result};
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
@@ -35,6 +35,14 @@ pub enum Submissions {
         /// Write its statement to this file, if the claim holds
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
+    },
+    /// Write a proof file of a submission that holds, which anyone can check and pass on
+    Prove {
+        /// The submission's id
+        id: String,
+        /// Write the proof to this file
+        #[arg(long, value_name = "FILE")]
+        proof_out: PathBuf,
     },
     /// Stop the search for a submission's proof
     Cancel {
@@ -75,6 +83,11 @@ impl Submissions {
                 let (submission, warnings) = (prover.watch(&id, &console.progress)?, Warnings::new(console));
                 submission.warnings.iter().for_each(|warning| warnings.add(warning));
                 Ok(submit::answer(&prover.describe(submission)?, out.as_ref())?.show(&warnings))
+            }
+            Self::Prove { id, proof_out } => {
+                let filed =
+                    prover.write_proof_file(&id, &OutFile::for_binary(&proof_out)?, &console.progress)?;
+                Ok(Answer::Holds(Evidence::in_file(filed)).show(&Warnings::new(console)))
             }
             Self::Cancel { id } => {
                 let response = prover.call(client.cancel_submission(v1::CancelSubmissionRequest { id }))?;

@@ -5,17 +5,20 @@ mod encoding;
 mod fields;
 mod origin;
 mod pattern_file;
+mod proof;
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use crepe_core::statement::Statement;
 use zeroize::Zeroizing;
 
 use crate::failure::{Exit, Failure, Result};
 use encoding::Encoding;
 pub(crate) use origin::{Content, Origin, Warn, names_a_file, utf8_bytes};
 pub use pattern_file::read_pattern;
+pub(crate) use proof::{Brought, proof_or_document};
 
 /// A pattern, or the text of a membership claim.
 pub type Private = Zeroizing<String>;
@@ -42,9 +45,20 @@ fn open(path: &Path) -> Result<Box<dyn Read>> {
 
 /// The file's bytes, or `None` if there are more than `max_bytes`.
 fn read_bounded(path: &Path, max_bytes: u64) -> Result<Option<Zeroizing<Vec<u8>>>> {
+    take_bounded(open(path)?, max_bytes)
+}
+
+fn take_bounded(reader: impl Read, max_bytes: u64) -> Result<Option<Zeroizing<Vec<u8>>>> {
     let mut bytes = Zeroizing::new(Vec::new());
-    open(path)?.take(max_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
+    reader.take(max_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
     Ok((bytes.len() as u64 <= max_bytes).then_some(bytes))
+}
+
+fn document_text(reader: impl Read) -> Result<Private> {
+    let bytes = take_bounded(reader, MAX_DOCUMENT_BYTES)?.ok_or_else(|| {
+        Failure::new(Exit::Limit, format!("is larger than the limit of {} MiB", MAX_DOCUMENT_BYTES >> 20))
+    })?;
+    Encoding::decode_file(&bytes)
 }
 
 /// Reads a statement, opening, key or attestation, and hands its text to `parse`.
@@ -52,11 +66,10 @@ pub fn read_document<T, E: ToString>(
     path: &Path,
     parse: impl FnOnce(&str) -> std::result::Result<T, E>,
 ) -> Result<T> {
-    let read = || {
-        let bytes = read_bounded(path, MAX_DOCUMENT_BYTES)?.ok_or_else(|| {
-            Failure::new(Exit::Limit, format!("is larger than the limit of {} MiB", MAX_DOCUMENT_BYTES >> 20))
-        })?;
-        parse(&Encoding::decode_file(&bytes)?).map_err(|error| Failure::bad_input(error.to_string()))
-    };
+    let read = || parse(&document_text(open(path)?)?).map_err(|error| Failure::bad_input(error.to_string()));
     read().map_err(|failure| failure.within(name(path)))
+}
+
+pub(crate) fn read_statement(path: &Path) -> Result<Statement> {
+    read_document(path, |json| Statement::from_json(json.as_bytes()))
 }

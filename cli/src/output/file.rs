@@ -1,5 +1,6 @@
-//! Files named by `--out`. They are opened before the work starts, and replaced whole or not at all.
+//! Files that a command writes. They are opened before the work starts, and replaced whole or not at all.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
@@ -17,14 +18,15 @@ pub enum Readers {
 pub struct OutFile {
     path: PathBuf,
     readers: Readers,
+    replaces: bool,
 }
 
 impl OutFile {
     /// Fails now if `path` could not be written later.
     pub fn new(path: &Path, readers: Readers) -> Result<Self> {
-        let file = Self { path: path.to_owned(), readers };
+        let file = Self { path: path.to_owned(), readers, replaces: true };
         if path == Path::new("-") {
-            return Err(Failure::bad_input("--out needs a file name; --json prints to standard output"));
+            return Err(Failure::bad_input("an output needs a file name; --json prints to standard output"));
         }
         if path.is_dir() {
             return Err(file.unwritable(io::ErrorKind::IsADirectory.into()));
@@ -33,6 +35,23 @@ impl OutFile {
             file.draft(&file.target()).map_err(|error| file.unwritable(error))?;
         }
         Ok(file)
+    }
+
+    /// For the only copy of a secret. It takes the place of no other file.
+    pub(crate) fn for_secret(path: &Path) -> Result<Self> {
+        let file = Self { replaces: false, ..Self::new(path, Readers::Owner)? };
+        if !file.is_stream() && path.symlink_metadata().is_ok() {
+            return Err(file.unwritable(io::ErrorKind::AlreadyExists.into()));
+        }
+        Ok(file)
+    }
+
+    /// For public bytes, which must not mix with the answer.
+    pub(crate) fn for_binary(path: &Path) -> Result<Self> {
+        if ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path) {
+            return Err(Failure::bad_input("a proof cannot go to standard output, which has the answer"));
+        }
+        Self::new(path, Readers::Anyone)
     }
 
     pub fn optional(path: Option<&Path>, readers: Readers) -> Result<Option<Self>> {
@@ -44,17 +63,23 @@ impl OutFile {
     }
 
     pub fn write(&self, text: &str) -> Result<()> {
-        let write = || {
-            if self.is_stream() {
-                return writeln!(File::options().append(true).open(&self.path)?, "{}", text.trim_end());
-            }
-            let target = self.target();
-            let mut draft = self.draft(&target)?;
-            writeln!(draft, "{}", text.trim_end())?;
-            draft.as_file().sync_all()?;
-            draft.persist(target).map(drop).map_err(|error| error.error)
-        };
-        write().map_err(|error| self.unwritable(error))
+        self.write_with(|writer| {
+            writeln!(writer, "{}", text.trim_end()).map_err(|error| self.unwritable(error))
+        })
+    }
+
+    /// The file appears only if `fill` succeeds.
+    pub(crate) fn write_with<T>(&self, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+        let unwritable = |error| self.unwritable(error);
+        if self.is_stream() {
+            return fill(&mut File::options().append(true).open(&self.path).map_err(unwritable)?);
+        }
+        let target = self.target();
+        let mut draft = self.draft(&target).map_err(unwritable)?;
+        let filled = fill(draft.as_file_mut())?;
+        draft.as_file().sync_all().map_err(unwritable)?;
+        let persisted = if self.replaces { draft.persist(target) } else { draft.persist_noclobber(target) };
+        persisted.map(|_| filled).map_err(|error| unwritable(error.error))
     }
 
     /// A pipe or a device is written to, never replaced.
@@ -74,7 +99,32 @@ impl OutFile {
         tempfile::Builder::new().permissions(Permissions::from_mode(self.readers as u32)).tempfile_in(folder)
     }
 
-    fn unwritable(&self, error: io::Error) -> Failure {
-        Failure::bad_input(format!("{}: cannot be written: {}", self.path.display(), error.kind()))
+    pub(crate) fn unwritable(&self, error: io::Error) -> Failure {
+        let cause = match error.kind() {
+            io::ErrorKind::AlreadyExists => {
+                "it exists, and a secret is never written over another file".into()
+            }
+            kind => kind.to_string(),
+        };
+        Failure::bad_input(format!("{}: cannot be written: {cause}", self.path.display()))
+    }
+}
+
+/// Fails if one file would be written twice, or over one that is read.
+pub(crate) fn require_distinct<'a>(
+    written: impl IntoIterator<Item = &'a PathBuf>,
+    read: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let place = |path: &PathBuf| {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let unmade = || Some(fs::canonicalize(folder).ok()?.join(path.file_name()?));
+        fs::canonicalize(path).ok().or_else(unmade).unwrap_or_else(|| path.clone())
+    };
+    let mut taken: BTreeSet<PathBuf> = read.into_iter().map(place).collect();
+    match written.into_iter().find(|path| !path.starts_with("/dev") && !taken.insert(place(path))) {
+        Some(path) => {
+            Err(Failure::bad_input(format!("{}: is named twice, and would be written over", path.display())))
+        }
+        None => Ok(()),
     }
 }

@@ -70,6 +70,16 @@ impl Progress {
         line.activity = Some((activity.into(), started));
     }
 
+    /// Shows how much of `activity` is done, when told so much of so much.
+    pub(crate) fn percentage(&self, activity: &str) -> impl FnMut(u64, u64) {
+        move |done, total| {
+            self.set_activity(format!(
+                "{activity}, {}%",
+                done.saturating_mul(100).checked_div(total).unwrap_or(0)
+            ));
+        }
+    }
+
     /// A monitor whose count of lemmas is shown beside `activity`.
     pub fn watch(&self, activity: &str) -> Arc<Monitor> {
         self.set_activity(activity);

@@ -1,11 +1,13 @@
 //! Statements, sizes and attestations in words.
 
 use crepe_core::pattern::Reading;
+use crepe_core::protocol::ProofKind;
 use crepe_core::statement::{Claim, Side, Statement, Which};
 use crepe_verifier::attestation::Attested;
 use serde_json::Value;
 
 use super::Console;
+use crate::answer::Filed;
 
 pub fn row(name: &str, value: impl ToString) -> [String; 2] {
     [name.to_owned(), value.to_string()]
@@ -97,19 +99,57 @@ pub fn learned(console: &Console, attested: &Attested) {
 }
 
 pub fn attestation(console: &Console, attested: &Attested) {
+    attestation_of(console, attested, ProofKind::Interactive);
+}
+
+pub(crate) fn attestation_of(console: &Console, attested: &Attested, proof: ProofKind) {
     learned(console, attested);
     console.line("");
     console.line("Its attestation:");
+    let source = match proof {
+        ProofKind::File { sha256 } => {
+            row("proof", format_args!("a file, from anyone, whose SHA-256 is {sha256}"))
+        }
+        _ => row("prover", &attested.prover),
+    };
     console.table(
         "  ",
         &[
             row("id", &attested.id),
             row("verifier", &attested.verifier),
-            row("prover", &attested.prover),
+            source,
             row("checked", &attested.verified_at),
             row("key", &attested.keyid),
         ],
     );
+}
+
+pub(crate) fn filed(console: &Console, filed: &Filed) {
+    console.line("");
+    console.line(format_args!(
+        "Wrote {} ({}). Anyone can check it with `crepe verify`, and learns only this:",
+        filed.proof_file,
+        bytes(filed.proof_bytes)
+    ));
+    console.table("  ", &[statement(&filed.statement), sizes(&filed.leaked)].concat());
+}
+
+/// What a reader must not conclude from a statement with commitments.
+pub(crate) fn caution(console: &Console, statement: &Statement) {
+    let is_hidden = |side: &Side| matches!(side, Side::Committed { .. });
+    let lines: &[&str] = match [&statement.left, &statement.right].map(is_hidden) {
+        [true, true] => &[
+            "",
+            "Anyone can make two fresh commitments for which this holds. They mean nothing until one is tied to",
+            "something that you know, such as a commitment that was published earlier.",
+        ],
+        [false, false] => &[],
+        _ => &[
+            "",
+            "Which pattern the commitment stands for, and where it is used, is its owner's word until it is opened.",
+        ],
+    };
+    lines.iter().for_each(|line| console.line(line));
 }
 
 #[cfg(test)]

@@ -2,13 +2,14 @@
 
 pub mod config;
 mod details;
+mod files;
 
 use std::sync::Arc;
 
 use crepe_core::statement::{Statement, Which};
 use crepe_proto::v1::{self, AttestationState, SubmissionState};
 use crepe_svc_common::client::{self, Connection};
-use crepe_verifier::attestation::{self, Attested, PublicKey};
+use crepe_verifier::attestation::{self, Attestation, Attested, PublicKey};
 use tokio::runtime::{Builder, Runtime};
 use tonic::{Response, Status};
 
@@ -96,26 +97,36 @@ impl Service {
 
     /// Has the verifier run the protocol, and returns its record if it attested.
     pub fn attest(&self, request: v1::AttestRequest, progress: &Progress) -> Result<v1::Attestation> {
-        let show = |record: &v1::Attestation| {
-            let percent = record.progress.and_then(|p| p.done.saturating_mul(100).checked_div(p.total));
-            progress.set_activity(match record.state() {
-                AttestationState::Queued => "waiting in the verifier's queue".to_owned(),
-                _ => format!("proving in zero knowledge, {}%", percent.unwrap_or(0)),
-            });
-        };
+        let show = |record: &v1::Attestation| show_run(record, "proving in zero knowledge", progress);
         self.runtime
             .block_on(client::attest(&self.connection, request, show))
             .map_err(|error| self.failure(error))
     }
 }
 
+fn show_run(record: &v1::Attestation, activity: &str, progress: &Progress) {
+    let v1::Progress { done, total } = record.progress.unwrap_or_default();
+    match record.state() {
+        AttestationState::Queued => progress.set_activity("waiting in the verifier's queue"),
+        _ => progress.percentage(activity)(done, total),
+    }
+}
+
 /// Checks a fresh attestation as its readers will: its signature, and that it is about `statement`.
 pub fn confirm(record: &v1::Attestation, keys: &[PublicKey], statement: &Statement) -> Result<Attested> {
-    let attested = attestation::verify(record.envelope_json.as_bytes(), keys).map_err(Failure::rejected)?;
-    if attested.statement != *statement {
+    confirm_in_full(record, keys, statement).map(|attestation| attestation.attested)
+}
+
+pub(crate) fn confirm_in_full(
+    record: &v1::Attestation,
+    keys: &[PublicKey],
+    statement: &Statement,
+) -> Result<Attestation> {
+    let attestation = attestation::open(record.envelope_json.as_bytes(), keys).map_err(Failure::rejected)?;
+    if attestation.attested.statement != *statement {
         return Err(Failure::rejected("the verifier's attestation is about a different statement"));
     }
-    Ok(attested)
+    Ok(attestation)
 }
 
 /// A part of a response that a working service always sends.

@@ -11,7 +11,7 @@ use crate::statement::{Claim, Digest, Which};
 use crate::zk::parts::balance::Balance;
 use crate::zk::parts::memory::Dimensions;
 use crate::zk::party::Cost;
-use crate::zk::tagging;
+use crate::zk::tagging::{self, Lengths};
 use crate::zk::wires::Pool;
 
 /// Of the memory of rows, and of the memory of columns.
@@ -94,6 +94,15 @@ pub fn cost(instance: &Instance) -> Cost {
 
 /// An upper estimate of the memory that either party needs, for well-formed sizes.
 pub fn memory_bytes(sizes: &Sizes) -> u64 {
+    memory_with(tagging::memory_bytes, sizes)
+}
+
+/// The same for writing or checking a proof file.
+pub fn file_memory_bytes(sizes: &Sizes) -> u64 {
+    memory_with(tagging::in_head::file::memory_bytes, sizes)
+}
+
+fn memory_with(tags: fn(Lengths) -> u64, sizes: &Sizes) -> u64 {
     /// The prover's coefficient of one wire.
     const ELEMENT: u64 = 16;
     /// Two threads' pools, and the assertions that wait for the second.
@@ -123,5 +132,5 @@ pub fn memory_bytes(sizes: &Sizes) -> u64 {
         (cost.elements, 6),
     ];
     let elements = elements.into_iter().map(|(count, each)| count.saturating_mul(each * ELEMENT));
-    elements.chain([IN_WORK, tagging::memory_bytes(cost.lengths())]).fold(0, u64::saturating_add)
+    elements.chain([IN_WORK, tags(cost.lengths())]).fold(0, u64::saturating_add)
 }

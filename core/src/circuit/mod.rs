@@ -22,7 +22,7 @@ mod walk;
 mod wiring;
 mod witness;
 
-pub(crate) use cost::{cost, fits, memory_bytes};
+pub(crate) use cost::{cost, file_memory_bytes, fits, memory_bytes};
 pub use instance::{Instance, KnownSide};
 pub use sizes::{Padding, Sizes, SizesError};
 pub use witness::Witness;

@@ -39,16 +39,6 @@ struct Header {
     step_count: u64,
 }
 
-/// A stored proof passed its owner's limits when it was made.
-const UNLIMITED: Limits = Limits {
-    max_pattern_bytes: u64::MAX,
-    max_nesting: u64::MAX,
-    max_expanded_size: u64::MAX,
-    max_steps: u64::MAX,
-    max_seconds: u64::MAX,
-    max_memory_mib: u64::MAX,
-};
-
 impl PreparedProof {
     /// Records what the circuit commits for `witness`, without judging it.
     pub(crate) fn record(
@@ -135,9 +125,10 @@ impl PreparedProof {
         let (length, rest) = bytes.split_first_chunk()?;
         let (header, tape) = rest.split_at_checked(usize::try_from(u64::from_le_bytes(*length)).ok()?)?;
         let Header { statement, sizes, step_count } = serde_json::from_slice(header).ok()?;
-        let side = |which| known_side(&statement, which, &UNLIMITED).ok();
+        // It passed its owner's limits when it was made.
+        let side = |which| known_side(&statement, which, &Limits::NONE).ok();
         let instance =
-            instance(version, &statement, [side(Which::Left)?, side(Which::Right)?], sizes, &UNLIMITED)
+            instance(version, &statement, [side(Which::Left)?, side(Which::Right)?], sizes, &Limits::NONE)
                 .ok()?;
         Some(Self { version, statement, instance, tape: Tape::from_bytes(tape)?, step_count })
     }

@@ -1,21 +1,39 @@
 //! The verifier's side of a run.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Version, hello};
 use crate::circuit::{Instance, KnownSide, Sizes, SizesError};
 use crate::limits::{LimitExceeded, Limits};
 use crate::pattern::PatternError;
-use crate::statement::{Encoding, Side, Statement, Which};
+use crate::statement::{Digest, Encoding, Side, Statement, Which};
 use crate::zk::{self, Channel};
 
-/// Evidence that this verifier has checked a proof of a statement. Only [`verify_in`] makes one.
+/// Evidence that this verifier has checked a proof of a statement. Only [`verify_in`] and
+/// [`ProofFile::verify`](super::file::ProofFile::verify) make one.
 #[derive(Debug)]
 pub struct Verified {
-    version: Version,
-    statement: Statement,
-    sizes: Sizes,
+    pub(super) version: Version,
+    pub(super) kind: ProofKind,
+    pub(super) statement: Statement,
+    pub(super) sizes: Sizes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ProofKind {
+    /// A run, which convinces only its verifier.
+    Interactive,
+    /// A proof file, which anyone who has it can check again.
+    File { sha256: Digest },
 }
 
 impl Verified {
+    pub fn kind(&self) -> ProofKind {
+        self.kind
+    }
+
     pub fn version(&self) -> Version {
         self.version
     }
@@ -87,5 +105,10 @@ pub fn verify_in(
             SizesError::Unsupported => zk::Error::Malformed("announcement of sizes").into(),
         })?;
     (version.scheme().verify)(channel, &instance)?;
-    Ok(Verified { version, statement: statement.clone(), sizes: instance.sizes })
+    Ok(Verified {
+        version,
+        kind: ProofKind::Interactive,
+        statement: statement.clone(),
+        sizes: instance.sizes,
+    })
 }

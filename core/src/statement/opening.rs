@@ -7,8 +7,9 @@ use sha2::{Digest as _, Sha256};
 use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
 
 use super::format::{Document, VERSION};
-use super::{Digest, Encoding, FormatError, Shape};
+use super::{Digest, Encoding, FormatError, Shape, ShapeError};
 use crate::labels;
+use crate::limits::Limits;
 use crate::pattern::Regex;
 
 /// Room for everything in an opening's JSON but the encoding.
@@ -35,6 +36,17 @@ impl Opening {
     /// Commits to `encoding` under a fresh random salt.
     pub fn commit(encoding: Encoding) -> Self {
         Self { salt: rand::random(), encoding }
+    }
+
+    /// Commits to `regex`, padded to at least a shape, if a verifier with these `limits` would take the result.
+    pub fn commit_within(
+        regex: &Regex,
+        at_least: Option<Shape>,
+        limits: &Limits,
+    ) -> Result<Self, ShapeError> {
+        let shape = Shape::fitting(regex).at_least(at_least.unwrap_or(Shape::SMALLEST));
+        shape.validate(limits)?;
+        Ok(Self::commit(Encoding::new(regex, Some(shape))))
     }
 
     /// The first SHA-256 block of a commitment. It is public, so the circuit starts from the state after it.

@@ -11,6 +11,7 @@ mod command {
     mod files;
     mod limits;
     mod owner;
+    mod proof_files;
     mod slips;
     mod terminal;
 }

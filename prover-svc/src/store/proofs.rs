@@ -72,14 +72,14 @@ pub fn offers(db: &Connection, statement: Digest, verifier: &str) -> Result<Vec<
     Ok(rows.filter_map(rusqlite::Result::transpose).collect::<rusqlite::Result<_>>()?)
 }
 
-/// The stored proof, unless its submission has been deleted since it was offered.
-pub fn load(db: &Connection, offer: &Offer) -> Result<Option<Zeroizing<Vec<u8>>>> {
+/// A submission's stored proof in one protocol.
+pub fn load(db: &Connection, submission_id: &str, version: Version) -> Result<Option<Zeroizing<Vec<u8>>>> {
     let sql = "SELECT proof FROM submissions JOIN proofs ON submission = serial
                WHERE id = ?1 AND protocol_version = ?2
                UNION ALL
                SELECT proof FROM submissions JOIN older_proofs ON submission = serial
                WHERE id = ?1 AND protocol_version = ?2 AND memory_mib IS NOT NULL";
-    find(db, sql, (&offer.submission_id, offer.version.number()), |row| Ok(Zeroizing::new(row.get(0)?)))
+    find(db, sql, (submission_id, version.number()), |row| Ok(Zeroizing::new(row.get(0)?)))
 }
 
 /// The number of the protocol that a submission's answer is in, if its claim holds.

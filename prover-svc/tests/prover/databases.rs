@@ -6,6 +6,7 @@ use crepe_proto::v1::{SubmissionState, input};
 use tempfile::TempDir;
 
 use crate::commitments::{export, opens_to};
+use crate::files::proof_file;
 use crate::rig::*;
 use crate::runs::{SILENT, check, check_in};
 
@@ -47,6 +48,7 @@ async fn a_version_1_databases_proof_is_served_as_it_is_to_every_verifier() {
     for spoken in [SILENT, Version::ALL] {
         assert_eq!(check_in(spoken, &verifier, &holds.statement).await.unwrap().version(), Version::V1);
     }
+    assert_eq!(Some(proof_file(&owner, &holds.id).await.unwrap().statement().into()), holds.statement);
     assert_eq!(stored().unwrap(), before);
 
     let sha256 = commitments(client).await.remove(0).sha256;

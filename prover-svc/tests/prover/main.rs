@@ -3,6 +3,7 @@
 mod commitments;
 mod databases;
 mod details;
+mod files;
 mod jobs;
 mod operation;
 mod protocols;

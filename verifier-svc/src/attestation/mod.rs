@@ -9,7 +9,7 @@ mod tests;
 
 use std::time::SystemTime;
 
-use crepe_core::protocol::Verified;
+use crepe_core::protocol::{ProofKind, Verified};
 use crepe_core::statement::{Digest, Statement};
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
@@ -73,6 +73,16 @@ pub struct Attested {
     pub software: String,
 }
 
+/// [`Attested`], with what that has no field for.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Attestation {
+    #[serde(flatten)]
+    pub attested: Attested,
+    /// The kind of proof that was checked.
+    pub proof: ProofKind,
+}
+
 #[derive(Serialize, Deserialize)]
 struct InToto<P> {
     #[serde(rename = "_type")]
@@ -101,6 +111,8 @@ struct Predicate {
     statement: Statement,
     /// Absent from the attestations of a verifier that speaks only protocol 1.
     protocol: Option<u32>,
+    /// Absent from those of a verifier that checks only runs.
+    proof: Option<ProofKind>,
     leaked: serde_json::Value,
     verifier: String,
     prover: String,
@@ -136,6 +148,7 @@ pub fn sign(
             id: circumstances.id.into(),
             statement: verified.statement().clone(),
             protocol: Some(verified.version().number()),
+            proof: Some(verified.kind()),
             leaked: serde_json::to_value(verified.sizes()).expect(plain),
             verifier: circumstances.verifier.into(),
             prover: circumstances.prover.into(),
@@ -148,6 +161,11 @@ pub fn sign(
 
 /// Checks that one of `keys` has signed the envelope, and only then reads what it says.
 pub fn verify(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attested, AttestationError> {
+    open(envelope_json, keys).map(|attestation| attestation.attested)
+}
+
+/// The same as [`verify`], and says more.
+pub fn open(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attestation, AttestationError> {
     let (payload, keyid) = envelope::open(envelope_json, keys)?;
     let unreadable = AttestationError::Payload;
     let outline: InToto<serde::de::IgnoredAny> =
@@ -157,9 +175,10 @@ pub fn verify(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attested, Atte
     }
     let InToto { predicate, .. } =
         serde_json::from_slice(&payload).map_err(|_| unreadable("its predicate is malformed"))?;
-    let Predicate { id, statement, leaked, verifier, prover, verified_at, software, .. } = predicate;
+    let Predicate { id, statement, proof, leaked, verifier, prover, verified_at, software, .. } = predicate;
     if outline.subject != subject(&statement) {
         return Err(unreadable("its subject is not its statement"));
     }
-    Ok(Attested { keyid, id, statement, leaked, verifier, prover, verified_at, software })
+    let attested = Attested { keyid, id, statement, leaked, verifier, prover, verified_at, software };
+    Ok(Attestation { attested, proof: proof.unwrap_or(ProofKind::Interactive) })
 }

@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
+use crepe_core::protocol::ProofKind;
 use crepe_proto::v1::{self, AttestRequest, AttestationState, Reason};
 use crepe_svc_common::Hooks;
 use crepe_svc_common::config::{DataDir, Http2};
-use crepe_verifier::attestation::verify;
+use crepe_verifier::attestation::{Attestation, open};
 
 use crate::rig::*;
 
@@ -16,10 +17,11 @@ async fn a_proof_is_attested_and_both_parties_account_for_it() {
     let (_verifier, operator) = rig.start_verifier(&prover).await;
 
     let record = attest(&operator, &request).await.unwrap();
-    let attested = verify(record.envelope_json.as_bytes(), &[rig.key]).unwrap();
+    let Attestation { attested, proof, .. } = open(record.envelope_json.as_bytes(), &[rig.key]).unwrap();
     assert_eq!(Some((&attested.statement).into()), request.statement);
     assert_eq!((&attested.id, &*attested.prover), (&record.id, "vendor"));
     assert_eq!(protocol(&record), 2);
+    assert_eq!(proof, ProofKind::Interactive);
     assert_eq!(attested.leaked, serde_json::from_str::<serde_json::Value>(&record.leaked_json).unwrap());
     let stored =
         operator.verifier().get_attestation(v1::GetAttestationRequest { id: record.id.clone() }).await;
@@ -29,7 +31,7 @@ async fn a_proof_is_attested_and_both_parties_account_for_it() {
     assert_eq!((ours.bytes_sent, ours.bytes_received), (theirs.bytes_received, theirs.bytes_sent));
     assert!(
         ours.round_trips > 1
-            && ours.phase_ms.contains_key("base_ot")
+            && ours.phase_ms.contains_key("vole")
             && theirs.phase_ms.contains_key("transport")
     );
 }

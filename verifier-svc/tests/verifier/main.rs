@@ -2,5 +2,6 @@
 
 mod attesting;
 mod bad_provers;
+mod files;
 mod operation;
 mod rig;

@@ -90,6 +90,10 @@ impl Rig {
             prover.local_addr().to_string(),
             trusted(&self.vendor),
         )];
+        self.start_with_provers(provers).await
+    }
+
+    pub async fn start_with_provers(&self, provers: Vec<crepe_verifier::Prover>) -> (Running, Connection) {
         let verifier =
             crepe_verifier::start(crepe_verifier::Config { provers, ..self.verifier.clone() }).await.unwrap();
         let operator = connect(&verifier, &self.customer, Role::Operator);

@@ -1,9 +1,11 @@
 //! The verdicts on a tape, in either protocol.
 
 use std::collections::BTreeSet;
+use std::io::Cursor;
 
 use crate::circuit::{self, Instance, Secrets};
 use crate::limits::Limits;
+use crate::protocol::file::{self, FileError, ProofFile};
 use crate::protocol::{PreparedProof, VerifyError, Version, prove, verify_in};
 use crate::v1::backend::{self, Backend};
 use crate::v1::quicksilver::ideal;
@@ -86,6 +88,17 @@ impl Attempt {
         })
     }
 
+    /// The verdict on a proof file.
+    fn is_accepted_in_a_file(&self) -> bool {
+        let mut bytes = Vec::new();
+        file::write(&self.0, &mut bytes, &mut |_, _| ()).unwrap();
+        match ProofFile::open(Cursor::new(bytes), &Limits::default()).unwrap().verify(&mut |_, _| ()) {
+            Ok(_) => true,
+            Err(FileError::Rejected("constraint check")) => false,
+            Err(other) => panic!("the file is malformed: {other}"),
+        }
+    }
+
     /// The verdict on ideal tags, with a check taken out of the circuit or a supplied element altered.
     pub fn is_accepted_ideally(&self, skipped: Option<Check>, altered: Option<usize>) -> bool {
         if self.0.version == Version::V1 {
@@ -101,6 +114,7 @@ impl Attempt {
         let version = self.0.version;
         assert_eq!(self.failures(), BTreeSet::from([check]), "in protocol {version}");
         assert!(!self.is_accepted(), "the verifier of protocol {version} missed: {check}");
+        assert!(version != file::PROTOCOL || !self.is_accepted_in_a_file(), "a proof file hid: {check}");
         assert!(
             self.is_accepted_ideally(Some(check), None),
             "something else in protocol {version} also caught: {check}"

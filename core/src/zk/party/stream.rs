@@ -23,9 +23,10 @@ pub struct Stream<'a, T: ?Sized> {
     pub position: u64,
     /// In the current stretch.
     offset: usize,
-    total: Total,
     phase: Phase,
+    /// It is wiped while the total's helper wipes its own.
     _pool: Pool,
+    total: Total,
 }
 
 impl<'a, T: Tags + ?Sized> Stream<'a, T> {
@@ -111,7 +112,7 @@ impl<'a, T: Tags + ?Sized> Stream<'a, T> {
 
     /// Hands the sum of all assertions to `conclude`, with what it needs to end the run.
     pub fn finish(
-        self,
+        mut self,
         conclude: impl FnOnce(Box<T>, &mut dyn Channel, &mut Answer) -> Result<()>,
     ) -> Result<()> {
         if self.position != self.supplement_bits()? {

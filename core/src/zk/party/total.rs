@@ -1,17 +1,16 @@
 //! The weighted sum of a run's assertions. A second thread computes the costly ones, where the CPU has more than one core.
 
 use std::collections::VecDeque;
-use std::panic::resume_unwind;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use zeroize::Zeroizing;
 
 use super::Later;
-use crate::zk::field::Gf128;
 use crate::zk::tagging::Answer;
 use crate::zk::tally::{self, Work};
-use crate::zk::vole::prg::Cipher;
+use crate::zk::vole::prg::{WeightSeed, WeightStream};
 use crate::zk::wires::{Pool, Wires};
 use crate::zk::{Phase, cores};
 
@@ -21,8 +20,8 @@ const BACKLOG: usize = 48;
 /// Each lane of each assertion has its own weight, from a seed that was drawn after its inputs were committed.
 #[derive(Clone)]
 struct Weights {
-    cipher: Arc<Cipher>,
-    next: usize,
+    stream: Arc<WeightStream>,
+    next: u64,
 }
 
 struct Sums {
@@ -38,7 +37,7 @@ impl Sums {
 
     fn add(&mut self, wires: &Wires, weights: &Weights) {
         wires.weigh_into(self.first, &mut *self.coefficients, |drawn| {
-            weights.cipher.fill(0, weights.next, drawn)
+            weights.stream.fill(weights.next, drawn)
         });
     }
 }
@@ -75,7 +74,8 @@ impl Shared {
         self.jobs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn help(&self, mut sums: Sums) -> Sums {
+    /// It hands its sums over first, so that nobody waits while it wipes its pool.
+    fn help(&self, mut sums: Sums, result: &SyncSender<Sums>) {
         let (_pool, mut jobs) = (Pool::open(), self.jobs());
         while !jobs.is_closed {
             if let Some(job) = jobs.waiting.pop_front() {
@@ -88,45 +88,53 @@ impl Shared {
                 jobs = self.changed.wait(jobs).unwrap_or_else(PoisonError::into_inner);
             }
         }
-        sums
+        drop(jobs);
+        let _ = result.send(sums);
+    }
+
+    /// The helper finishes the job that it has, and takes no other.
+    fn close(&self) {
+        self.jobs().is_closed = true;
+        self.changed.notify_one();
     }
 }
 
 /// Which thread computes an assertion changes nothing in the result.
 pub struct Total {
-    seed: Gf128,
+    seed: WeightSeed,
     weights: Weights,
     sums: Sums,
     shared: Arc<Shared>,
-    helper: Option<JoinHandle<Sums>>,
+    helper: Option<(JoinHandle<()>, Receiver<Sums>)>,
 }
 
 impl Total {
     /// It keeps the coefficients of Y^`first` and up.
-    pub fn new(first: usize, seed: Gf128) -> Self {
+    pub fn new(first: usize, seed: WeightSeed) -> Self {
         let shared = Arc::<Shared>::default();
-        let for_helper = shared.clone();
-        let help = move || for_helper.help(Sums::new(first));
+        let (for_helper, (result, helped)) = (shared.clone(), sync_channel(1));
+        let help = move || for_helper.help(Sums::new(first), &result);
         let helper = (cores::count() > 1).then(|| thread::Builder::new().spawn(help).ok()).flatten();
-        let weights = Weights { cipher: Arc::new(Cipher::new(seed)), next: 0 };
+        let helper = helper.map(|thread| (thread, helped));
+        let weights = Weights { stream: Arc::new(WeightStream::new(seed)), next: 0 };
         Self { seed, weights, sums: Sums::new(first), shared, helper }
     }
 
-    pub fn reseed(&mut self, seed: Gf128) {
+    pub fn reseed(&mut self, seed: WeightSeed) {
         if seed != self.seed {
-            (self.seed, self.weights.cipher) = (seed, Arc::new(Cipher::new(seed)));
+            (self.seed, self.weights.stream) = (seed, Arc::new(WeightStream::new(seed)));
         }
     }
 
     pub fn add(&mut self, wires: &Wires) {
         self.sums.add(wires, &self.weights);
-        self.weights.next += wires.lanes();
+        self.weights.next += wires.lanes() as u64;
     }
 
     /// `enter` is told the phase of the work that is about to be counted.
     pub fn add_later(&mut self, later: Later, phase: Phase, enter: impl FnMut(Phase)) {
         let job = Job { weights: self.weights.clone(), later, phase };
-        self.weights.next += job.later.lanes;
+        self.weights.next += job.later.lanes as u64;
         let mut jobs = self.shared.jobs();
         let done = std::mem::take(&mut jobs.done);
         if self.helper.is_none() || jobs.waiting.len() >= BACKLOG {
@@ -141,31 +149,26 @@ impl Total {
         count(done, enter);
     }
 
-    pub fn finish(mut self, mut enter: impl FnMut(Phase)) -> Zeroizing<Answer> {
+    pub fn finish(&mut self, mut enter: impl FnMut(Phase)) -> Zeroizing<Answer> {
         let last = || self.shared.jobs().waiting.pop_back();
         for job in std::iter::from_fn(last) {
             enter(job.phase);
             job.add_to(&mut self.sums);
         }
-        if let Some(helped) = self.dismiss_helper() {
-            let helped = helped.unwrap_or_else(|panic| resume_unwind(panic));
+        self.shared.close();
+        if let Some((_, helped)) = &self.helper {
+            let helped = helped.recv().expect("the helper ends only by giving its sums");
             self.sums.coefficients.iter_mut().zip(*helped.coefficients).for_each(|(sum, part)| *sum += part);
         }
         count(std::mem::take(&mut self.shared.jobs().done), enter);
         std::mem::take(&mut self.sums.coefficients)
     }
-
-    /// It finishes the job that it has.
-    fn dismiss_helper(&mut self) -> Option<thread::Result<Sums>> {
-        self.shared.jobs().is_closed = true;
-        self.shared.changed.notify_one();
-        self.helper.take().map(JoinHandle::join)
-    }
 }
 
 impl Drop for Total {
     fn drop(&mut self) {
-        self.dismiss_helper();
+        self.shared.close();
+        self.helper.take().map(|(thread, _)| thread.join());
     }
 }
 
@@ -181,6 +184,7 @@ mod tests {
     use std::sync::RwLock;
 
     use super::*;
+    use crate::zk::field::Gf128;
 
     fn wires(number: usize) -> Wires {
         Wires::numbers(1 + number % 9, |lane| (1 + number + lane) as u128)
@@ -189,7 +193,7 @@ mod tests {
     /// The helper is held up, so that the backlog overflows, and both threads take some of what is left.
     #[test]
     fn the_sum_is_the_same_whichever_thread_computes_an_assertion() {
-        let seed = |number: usize| Gf128::new(number as u128 / 20);
+        let seed = |number: usize| WeightSeed { key: Gf128::ONE, stream: number as u64 / 20 };
         let [mut at_once, mut later] = [(); 2].map(|()| Total::new(0, seed(0)));
         let (gate, own) = (Arc::new(RwLock::new(())), thread::current().id());
         let closed = gate.write();

@@ -9,6 +9,7 @@ pub mod by_ot;
 pub mod in_head;
 
 use super::field::Gf128;
+use super::vole::prg::WeightSeed;
 use super::{Channel, MAX_DEGREE, Result, Tape};
 
 /// The lengths of the two strings, in bits. Neither is zero, and the supplement's is a multiple of 128.
@@ -52,7 +53,7 @@ pub struct Stretch<'a> {
     /// Never empty.
     pub tags: &'a [Gf128],
     /// The verifier drew it after these bits, and all before them, were committed.
-    pub weight_seed: Gf128,
+    pub weight_seed: WeightSeed,
 }
 
 /// What both parties can do.

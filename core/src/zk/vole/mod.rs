@@ -23,5 +23,7 @@ pub(crate) mod softspoken;
 pub(crate) mod tests;
 pub(crate) mod transpose;
 pub(crate) mod weights;
+#[cfg(target_arch = "x86_64")]
+mod wide;
 
 pub use crate::v1::vole::{ProverVole, VerifierVole, memory_bytes};

@@ -14,6 +14,40 @@ pub fn random_block() -> Gf128 {
     Gf128::new(rand::random())
 }
 
+/// Names a list of random weights: weight j is the AES of (j, `stream`) under `key`.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(test, derive(Debug))]
+pub struct WeightSeed {
+    pub key: Gf128,
+    /// A prover can build an error that many chosen seeds miss. Where it may try seeds at will, a key is too short.
+    pub stream: u64,
+}
+
+impl From<Gf128> for WeightSeed {
+    fn from(key: Gf128) -> Self {
+        Self { key, stream: 0 }
+    }
+}
+
+pub struct WeightStream {
+    cipher: Cipher,
+    stream: u64,
+}
+
+impl WeightStream {
+    pub fn new(seed: WeightSeed) -> Self {
+        Self { cipher: Cipher::new(seed.key), stream: seed.stream }
+    }
+
+    /// Weights `start..`.
+    pub fn fill(&self, start: u64, weights: &mut [Gf128]) {
+        for (index, words) in (start..).zip(cast_slice_mut::<_, [u64; 2]>(weights)) {
+            *words = [index, self.stream];
+        }
+        self.cipher.encrypt(weights);
+    }
+}
+
 /// A key schedule, wiped on drop.
 pub struct Cipher(Aes128Enc);
 

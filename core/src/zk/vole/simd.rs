@@ -20,10 +20,21 @@ pub fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
 #[inline(always)]
 pub fn has_avx2() -> bool {
     #[cfg(test)]
-    if PORTABLE_ONLY.get() {
+    if WIDEST.get() == Width::Portable {
         return false;
     }
     is_x86_feature_detected!("avx2")
+}
+
+/// Whether AVX2's vectors can also be encrypted and multiplied whole.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn has_wide_crypto() -> bool {
+    #[cfg(test)]
+    if WIDEST.get() != Width::Wide {
+        return false;
+    }
+    has_avx2() && is_x86_feature_detected!("vaes") && is_x86_feature_detected!("vpclmulqdq")
 }
 
 /// Starts loading the cache line of `value`. Other processors are left to find it by running ahead.
@@ -40,7 +51,21 @@ pub fn prefetch<T>(value: &T) {
 }
 
 #[cfg(test)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Width {
+    Portable,
+    /// AVX2, with AES and CLMUL on one block at a time.
+    Narrow,
+    Wide,
+}
+
+#[cfg(test)]
+impl Width {
+    pub const ALL: [Self; 3] = [Self::Portable, Self::Narrow, Self::Wide];
+}
+
+#[cfg(test)]
 thread_local! {
-    /// Lets a test run one party on the portable kernels.
-    pub static PORTABLE_ONLY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    /// Lets a test run one party on narrower kernels than the CPU's best.
+    pub static WIDEST: std::cell::Cell<Width> = const { std::cell::Cell::new(Width::Wide) };
 }

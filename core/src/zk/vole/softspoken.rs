@@ -60,7 +60,7 @@ impl Columns {
         let Self { mut output, count } = self;
         let seed = channel.receive_exact(size_of::<Gf128>(), "OT extension challenge")?;
         let blocks = column_blocks(count);
-        let mut hasher = ColumnHasher::new(pod_read_unaligned(&seed), blocks);
+        let mut hasher = ColumnHasher::new(pod_read_unaligned::<Gf128>(&seed), blocks);
         let mut bits = Buffer::zeroed(CHUNK_BLOCKS);
         let mut hashed_bits = Gf128::ZERO;
         for (chunk, tiles) in tiled_chunks(&mut output.macs) {

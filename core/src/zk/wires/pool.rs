@@ -32,6 +32,17 @@ impl Shelf {
         Some(blocks)
     }
 
+    /// Wipes and frees the buffers that have lain longest, so that lengths which are no longer used crowd none out.
+    #[cold]
+    fn thin_out(&mut self) {
+        for kept in &mut self.by_length {
+            for mut blocks in kept.drain(..kept.len().div_ceil(2)) {
+                self.room += blocks.len();
+                wipe(&mut blocks);
+            }
+        }
+    }
+
     /// Returns a buffer that it has no place for.
     #[inline]
     fn put(&mut self, blocks: Box<[Block]>) -> Option<Box<[Block]>> {
@@ -111,7 +122,13 @@ impl Drop for Buffer {
     #[inline]
     fn drop(&mut self) {
         let blocks = std::mem::take(&mut self.0);
-        if let Some(mut blocks) = USED.with_borrow_mut(|used| used.put(blocks)) {
+        let refused = USED.with_borrow_mut(|used| {
+            if used.room < LONGEST {
+                used.thin_out();
+            }
+            used.put(blocks)
+        });
+        if let Some(mut blocks) = refused {
             wipe(&mut blocks);
         }
     }

@@ -47,6 +47,12 @@ fn long_work_shows_progress_on_a_terminal_only() {
 }
 
 #[test]
+fn a_large_proof_file_shows_its_progress() {
+    let shown = on_terminal(&["prove", "a", "a", "--pad-steps", "100000", "--proof-out", "/dev/null"]);
+    assert!(shown.contains("\r\u{1b}[2Kwriting the proof, "), "{shown:?}");
+}
+
+#[test]
 fn no_control_character_from_the_input_reaches_the_output() {
     let scratch = Scratch::new();
     scratch

@@ -1,7 +1,7 @@
 use super::*;
 use crate::v1::vole::plan::SOFTSPOKEN_LIMIT;
 use crate::v1::vole::{EXHAUSTED, ProverVole, VerifierVole, memory_bytes};
-use crate::zk::vole::simd::PORTABLE_ONLY;
+use crate::zk::vole::simd::{WIDEST, Width};
 
 const SMALLEST_FERRET: u64 = SOFTSPOKEN_LIMIT + 1;
 
@@ -38,11 +38,11 @@ fn portable_kernels_work_against_fast_ones() {
     for portable_prover in [false, true] {
         let (prover, verifier) = run(
             |wire| {
-                PORTABLE_ONLY.set(portable_prover);
+                WIDEST.set(if portable_prover { Width::Portable } else { Width::Wide });
                 prover_batch(wire, SMALLEST_FERRET).unwrap()
             },
             |wire| {
-                PORTABLE_ONLY.set(!portable_prover);
+                WIDEST.set(if portable_prover { Width::Wide } else { Width::Portable });
                 verifier_batch(wire, SMALLEST_FERRET).unwrap()
             },
         );

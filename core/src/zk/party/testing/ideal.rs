@@ -133,7 +133,7 @@ impl Dealer {
 
 impl Tags for Dealer {
     fn stretch(&self) -> Stretch<'_> {
-        Stretch { tags: &self.tags, weight_seed: self.cipher.block(WEIGHT_SEEDS, self.segment) }
+        Stretch { tags: &self.tags, weight_seed: self.cipher.block(WEIGHT_SEEDS, self.segment).into() }
     }
 
     fn challenge(&self) -> Gf128 {

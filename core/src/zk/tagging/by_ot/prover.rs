@@ -93,7 +93,7 @@ fn commit(
 
 impl Tags for Prover {
     fn stretch(&self) -> Stretch<'_> {
-        Stretch { tags: &self.macs[..self.length], weight_seed: self.challenges[0] }
+        Stretch { tags: &self.macs[..self.length], weight_seed: self.challenges[0].into() }
     }
 
     fn challenge(&self) -> Gf128 {

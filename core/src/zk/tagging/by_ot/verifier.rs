@@ -106,7 +106,7 @@ impl Verifier {
 
 impl Tags for Verifier {
     fn stretch(&self) -> Stretch<'_> {
-        Stretch { tags: &self.keys[..self.length], weight_seed: self.challenges[0] }
+        Stretch { tags: &self.keys[..self.length], weight_seed: self.challenges[0].into() }
     }
 
     fn challenge(&self) -> Gf128 {

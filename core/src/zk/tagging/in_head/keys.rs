@@ -1,18 +1,16 @@
 //! The verifier's work: from opened seeds and corrections to keys that have passed the consistency check.
 
-use bytemuck::bytes_of;
 use bytes::Bytes;
 
-use super::segment::{Response, Segment, helpers_for};
+use super::segment::{Response, Segment, Window, helpers_for};
 use super::trees::Seeds;
 use crate::zk::Result;
 use crate::zk::cores::{Queue, with_helpers};
 use crate::zk::field::Gf128;
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::column_hash::ColumnHasher;
-use crate::zk::vole::columns::{COLUMNS, tiled_chunks};
+use crate::zk::vole::columns::COLUMNS;
 use crate::zk::vole::expander::Expander;
-use crate::zk::vole::hash::require_equal;
 use crate::zk::vole::row::Row;
 use crate::zk::vole::transpose::transpose;
 
@@ -25,23 +23,40 @@ pub struct Committed {
     pub response: Response,
 }
 
-/// A key for each bit of each segment. With Δ open, the prover could compute them too, so they are not wiped.
+/// A key for each bit of each segment.
 pub fn checked_keys<const N: usize>(
     seeds: &Seeds,
     delta: Gf128,
     strings: &[Committed; N],
 ) -> Result<[Buffer; N]> {
+    let mut hashers = strings.each_ref().map(|string| string.segment.hasher(string.hash_seed));
+    let windows = strings.each_ref().map(|string| (string.segment.whole(), string.corrections.as_slice()));
+    let keys = unchecked_keys(seeds, delta, windows, &mut hashers);
+    strings.iter().zip(&mut hashers).try_for_each(|(string, hasher)| string.response.check(hasher, delta))?;
+    Ok(keys)
+}
+
+/// A key for each bit of each window, from its chunks' corrections. Its columns are added to its hasher, and the keys
+/// mean nothing until the string's response has been checked against that.
+///
+/// With Δ open, the prover could compute the keys too, so they are not wiped.
+pub fn unchecked_keys<const N: usize>(
+    seeds: &Seeds,
+    delta: Gf128,
+    windows: [(Window, &[Bytes]); N],
+    hashers: &mut [ColumnHasher; N],
+) -> [Buffer; N] {
     let covered = seeds.generators.grouping.covered_bits();
-    let mut keys = strings.each_ref().map(|string| Buffer::public(string.segment.blocks() * COLUMNS));
-    let jobs = Queue::new(strings.iter().zip(&mut keys).enumerate().flat_map(|(number, (string, keys))| {
-        tiled_chunks(keys).zip(&string.corrections).map(move |job| (number, job))
+    let mut keys = windows.map(|(window, _)| Buffer::public(window.blocks() * COLUMNS));
+    let jobs = Queue::new(keys.iter_mut().enumerate().flat_map(|(number, keys)| {
+        let (window, corrections) = windows[number];
+        window.tiled(keys).zip(corrections).map(move |job| (number, job))
     }));
     let work = || {
-        let mut hashers =
-            strings.each_ref().map(|string| ColumnHasher::new(string.hash_seed, string.segment.blocks()));
+        let mut hashers = hashers.each_ref().map(ColumnHasher::fork);
         let mut expander = Expander::new(&seeds.generators, seeds.nonce);
         while let Some((number, ((chunk, tiles), corrections))) = jobs.take() {
-            let start = strings[number].segment.first_block + chunk.start;
+            let start = windows[number].0.segment.first_block + chunk.start;
             for (tree, correction) in corrections.chunks_exact(chunk.len() * Gf128::BYTES).enumerate() {
                 expander.expand_corrected(tree, start, tiles, correction, delta);
             }
@@ -51,14 +66,11 @@ pub fn checked_keys<const N: usize>(
         }
         hashers
     };
-    let blocks = strings.iter().map(|string| string.segment.blocks()).sum();
-    let (hashers, helped) = with_helpers(helpers_for(blocks), work, work);
-    for (number, (mut hasher, Committed { response, .. })) in hashers.into_iter().zip(strings).enumerate() {
-        helped.iter().for_each(|others| hasher.merge(&others[number]));
-        hasher.remove_bits(response.hashed_bits, delta);
-        let expected = Response::new(response.hashed_bits, &hasher);
-        require_equal(bytes_of(&expected), bytes_of(response), "corrections' consistency check")?;
+    let blocks = windows.iter().map(|(window, _)| window.blocks()).sum();
+    let (own, helped) = with_helpers(helpers_for(blocks), work, work);
+    for parts in helped.iter().chain([&own]) {
+        hashers.iter_mut().zip(parts).for_each(|(hasher, part)| hasher.merge(part));
     }
     drop(jobs);
-    Ok(keys)
+    keys
 }

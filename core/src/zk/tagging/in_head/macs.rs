@@ -7,13 +7,13 @@ use std::sync::mpsc;
 use bytemuck::cast_slice;
 use zeroize::Zeroizing;
 
-use super::segment::{Response, Segment, correction_bytes, helpers_for};
+use super::segment::{Segment, Window, correction_bytes, helpers_for};
 use super::trees::Seeds;
 use crate::zk::cores::{Queue, with_helpers};
-use crate::zk::field::{Gf128, inner_product};
+use crate::zk::field::Gf128;
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::column_hash::ColumnHasher;
-use crate::zk::vole::columns::{COLUMNS, tiled_chunks};
+use crate::zk::vole::columns::COLUMNS;
 use crate::zk::vole::expander::Expander;
 use crate::zk::vole::prg::random_block;
 use crate::zk::vole::simd::vectorised;
@@ -31,6 +31,10 @@ impl Padded {
         }
         blocks[segment.blocks() - 1] = random_block();
         Self(blocks)
+    }
+
+    pub fn hash(&self, hasher: &mut ColumnHasher) -> Gf128 {
+        hasher.hash_of(&self.0)
     }
 }
 
@@ -58,7 +62,7 @@ impl Pads {
 
 /// The prover's columns, in tiles. They do not depend on the string.
 pub struct Columns {
-    segment: Segment,
+    window: Window,
     stored: Buffer,
 }
 
@@ -66,11 +70,11 @@ impl Columns {
     /// Gives `deliver` each chunk's pads, in order and on this thread, while later ones are being made.
     pub fn expand(
         seeds: &Seeds,
-        segment: Segment,
+        window: Window,
         mut deliver: impl FnMut(Pads) -> Result<()>,
     ) -> Result<Self> {
-        let mut stored = Buffer::zeroed(segment.blocks() * COLUMNS);
-        let jobs = Queue::new(tiled_chunks(&mut stored));
+        let mut stored = Buffer::zeroed(window.blocks() * COLUMNS);
+        let jobs = Queue::new(window.tiled(&mut stored));
         let trees = seeds.generators.grouping;
         let worker = || {
             let (mut expander, jobs) = (Expander::new(&seeds.generators, seeds.nonce), &jobs);
@@ -78,14 +82,14 @@ impl Columns {
                 let (chunk, tiles) = jobs.take()?;
                 let mut bytes = Zeroizing::new(Vec::with_capacity(correction_bytes(trees, &chunk)));
                 for tree in 0..trees.count {
-                    let pad = expander.expand(tree, segment.first_block + chunk.start, tiles);
+                    let pad = expander.expand(tree, window.segment.first_block + chunk.start, tiles);
                     bytes.extend_from_slice(cast_slice(pad));
                 }
                 Some(Pads { chunk, bytes })
             })
         };
         let (made, from_helpers) = mpsc::channel();
-        let (mut waiting, mut next) = (BTreeMap::new(), 0);
+        let (mut waiting, mut next) = (BTreeMap::new(), window.start);
         let mut deliver_ready = |own: Option<Pads>| {
             waiting.extend(from_helpers.try_iter().chain(own).map(|pads: Pads| (pads.chunk.start, pads)));
             while let Some(pads) = waiting.remove(&next) {
@@ -101,33 +105,28 @@ impl Columns {
             delivered
         };
         let help = || worker().for_each(|pads| made.send(pads).expect("the receiver outlives the helpers"));
-        with_helpers(helpers_for(segment.blocks()), lead, help).0?;
+        with_helpers(helpers_for(window.blocks()), lead, help).0?;
         deliver_ready(None)?;
         drop(jobs);
-        Ok(Self { segment, stored })
+        Ok(Self { window, stored })
     }
 
-    /// Hashes the columns under the verifier's seed, and turns them into a MAC for each bit of the segment.
-    pub fn into_macs(self, string: &Padded, hash_seed: Gf128) -> (Buffer, Response) {
-        let Self { segment, mut stored } = self;
-        let jobs = Queue::new(tiled_chunks(&mut stored));
+    /// Adds the columns to `hasher`, and turns them into a MAC for each bit of the window.
+    pub fn into_macs(self, hasher: &mut ColumnHasher) -> Buffer {
+        let Self { window, mut stored } = self;
+        let jobs = Queue::new(window.tiled(&mut stored));
         let work = || {
-            let mut hasher = ColumnHasher::new(hash_seed, segment.blocks());
-            let mut hashed_bits = Gf128::ZERO;
+            let mut hasher = hasher.fork();
             while let Some((chunk, tiles)) = jobs.take() {
-                hashed_bits += inner_product(hasher.absorb(&chunk, tiles), &string.0[chunk]);
+                hasher.absorb(&chunk, tiles);
                 transpose(tiles);
             }
-            (hasher, hashed_bits)
+            hasher
         };
-        // A chunk takes a third as long here as it took to expand.
-        let ((mut hasher, mut hashed_bits), helped) =
-            with_helpers(helpers_for(segment.blocks() / 3), work, work);
-        for (other, bits) in &helped {
-            hasher.merge(other);
-            hashed_bits += *bits;
-        }
+        // A chunk takes at most a third as long here as it took to expand.
+        let (own, helped) = with_helpers(helpers_for(window.blocks() / 3), work, work);
+        helped.iter().chain([&own]).for_each(|part| hasher.merge(part));
         drop(jobs);
-        (stored, Response::new(hashed_bits, &hasher))
+        stored
     }
 }

@@ -4,6 +4,7 @@
 //! open Δ, and get all the seeds but those that Δ picks, from which it makes the keys. `trees`, `segment`,
 //! `macs` and `keys` compute and touch no channel. docs/protocol.md lists every message.
 
+pub mod file;
 mod keys;
 mod macs;
 mod messages;
@@ -25,7 +26,7 @@ use crate::zk::vole::columns::{COLUMNS, Grouping};
 use crate::zk::{Channel, Error, Result};
 
 /// One tree for each group. At depth k a bit costs 2^k / k AES blocks and 128 / k bits of traffic.
-const TREES: Grouping = Grouping::covering(3);
+const TREES: Grouping = Grouping::covering(4);
 
 /// What a call returns when it comes too early, too late, or after a failure.
 const OUT_OF_TURN: Error = Error::CheckFailed("order of the committed strings");

@@ -49,7 +49,7 @@ impl Prover {
         let [segment, next] = self.segments;
         let tape = Padded::new(segment, tape);
         let mut delta_commitment = Digest::default();
-        let columns = Columns::expand(&seeds, segment, |pads| {
+        let columns = Columns::expand(&seeds, segment.whole(), |pads| {
             if pads.chunk.start == 0 {
                 // A verifier that could pick Δ after seeing anything of ours could make the run convince others.
                 delta_commitment = receive(channel, "commitment to Δ")?;
@@ -59,7 +59,7 @@ impl Prover {
         })?;
 
         let mut pads = Vec::new();
-        let supplement = Columns::expand(&seeds, next, |made| {
+        let supplement = Columns::expand(&seeds, next.whole(), |made| {
             pads.push(made);
             Ok(())
         })?;
@@ -108,15 +108,16 @@ impl Prover {
         string: &Padded,
         seeds: StringSeeds,
     ) -> Response {
-        let (macs, response) = columns.into_macs(string, seeds.hash);
+        let mut hasher = segment.hasher(seeds.hash);
+        let macs = columns.into_macs(&mut hasher);
         (self.macs, self.length, self.weight_seed) = (macs, segment.bits, seeds.weights);
-        response
+        Response::new(string.hash(&mut hasher), &hasher)
     }
 }
 
 impl Tags for Prover {
     fn stretch(&self) -> Stretch<'_> {
-        Stretch { tags: &self.macs[..self.length], weight_seed: self.weight_seed }
+        Stretch { tags: &self.macs[..self.length], weight_seed: self.weight_seed.into() }
     }
 
     fn challenge(&self) -> Gf128 {

@@ -72,17 +72,17 @@ impl Verifier {
             report_progress(channel, self.segments, number, &chunk);
             Ok(corrections)
         };
-        self.segments[number].chunks().map(receive).collect()
+        self.segments[number].whole().chunks().map(receive).collect()
     }
 }
 
 impl Tags for Verifier {
     fn stretch(&self) -> Stretch<'_> {
         let Stage::Checked(number, ref checked) = self.stage else {
-            return Stretch { tags: &[], weight_seed: Gf128::ZERO };
+            return Stretch { tags: &[], weight_seed: Gf128::ZERO.into() };
         };
         let tags = &checked.keys[number][..self.segments[number].bits];
-        Stretch { tags, weight_seed: self.seeds[number].weights }
+        Stretch { tags, weight_seed: self.seeds[number].weights.into() }
     }
 
     fn challenge(&self) -> Gf128 {

@@ -9,16 +9,37 @@ use bytemuck::{bytes_of, must_cast, must_cast_ref, pod_read_unaligned};
 use crate::zk::field::Gf128;
 use crate::zk::vole::columns::{COLUMNS, Tile};
 use crate::zk::vole::row::LANES;
-use crate::zk::vole::simd::has_avx2;
+use crate::zk::vole::simd::{has_avx2, has_wide_crypto};
+use crate::zk::vole::wide::{Factors, Products};
 
 /// Returns false, having done nothing, if the CPU lacks AVX2 or CLMUL.
 pub fn add_weighted(sums: &mut [Gf128; COLUMNS], weights: &[[Gf128; LANES]], tiles: &[Tile]) -> bool {
+    if has_wide_crypto() {
+        // SAFETY: the CPU has both features that the function needs.
+        unsafe { wide_karatsuba(sums, weights, tiles) };
+        return true;
+    }
     let supported = has_avx2() && is_x86_feature_detected!("pclmulqdq");
     if supported {
         // SAFETY: the CPU has both features that the function needs.
         unsafe { karatsuba(sums, weights, tiles) };
     }
     supported
+}
+
+#[target_feature(enable = "avx2,vpclmulqdq")]
+fn wide_karatsuba(sums: &mut [Gf128; COLUMNS], weights: &[[Gf128; LANES]], tiles: &[Tile]) {
+    let mut products = [Products::ZERO; COLUMNS];
+    for (tile, &weights) in tiles.iter().zip(weights) {
+        let weights = Factors::new(weights);
+        for (products, &row) in products.iter_mut().zip(tile) {
+            products.add(Factors::new(must_cast(row)), weights);
+        }
+    }
+    for (sum, products) in sums.iter_mut().zip(&mut products) {
+        *sum += std::mem::replace(products, Products::ZERO).total();
+    }
+    zeroize::optimization_barrier(&products);
 }
 
 #[target_feature(enable = "avx2,pclmulqdq")]

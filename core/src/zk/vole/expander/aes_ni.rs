@@ -1,11 +1,7 @@
 //! Expands a run of seeds one tile at a time, so that the sums and stores overlap with the next tile's AES.
-//! With VAES, the `aes` crate is faster all the same.
 #![allow(unsafe_code)]
 
-use std::arch::x86_64::{
-    __m128i, _mm_add_epi64, _mm_aesenc_si128, _mm_aesenclast_si128, _mm_aeskeygenassist_si128,
-    _mm_set_epi64x, _mm_shuffle_epi32, _mm_slli_si128, _mm_xor_si128,
-};
+use std::arch::x86_64::*;
 
 use bytemuck::{cast_slice, cast_slice_mut, must_cast};
 
@@ -14,7 +10,7 @@ use crate::zk::field::Gf128;
 use crate::zk::tally;
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::row::{LANES, Row};
-use crate::zk::vole::simd::has_avx2;
+use crate::zk::vole::simd::{has_avx2, has_wide_crypto};
 
 const ROUNDS: usize = 10;
 
@@ -25,9 +21,7 @@ pub struct Schedules(Buffer);
 
 impl Schedules {
     pub fn new(seeds: &[Gf128]) -> Option<Self> {
-        // Tests take this path on every CPU that can.
-        let best = cfg!(test) || !is_x86_feature_detected!("vaes");
-        (best && has_avx2() && is_x86_feature_detected!("aes")).then(|| {
+        (has_avx2() && is_x86_feature_detected!("aes")).then(|| {
             let mut keys = Buffer::zeroed(seeds.len() * (ROUNDS + 1));
             for (keys, &seed) in cast_slice_mut(&mut keys).iter_mut().zip(seeds) {
                 // SAFETY: the CPU has both features that the function needs.
@@ -37,7 +31,8 @@ impl Schedules {
         })
     }
 
-    /// `inputs` are the first counter and the nonce. `skipped`, 0 or 1, is how many seeds to leave out.
+    /// `inputs` are the first counter and the nonce. `skipped`, 0 or 1, is how many seeds need not be expanded,
+    /// since no column includes them.
     pub(super) fn expand_run(
         &self,
         first_seed: usize,
@@ -48,6 +43,9 @@ impl Schedules {
     ) {
         tally::aes_blocks(sums.len() * ((1 << target.bits.len()) - skipped));
         let kernel = match (target.bits.len(), skipped) {
+            (1, _) if has_wide_crypto() => expand_wide_run::<2, 2>,
+            (2, _) if has_wide_crypto() => expand_wide_run::<4, 4>,
+            _ if has_wide_crypto() => expand_wide_run::<8, 4>,
             (1, 0) => expand_run::<2, 0>,
             (1, _) => expand_run::<2, 1>,
             (2, 0) => expand_run::<4, 0>,
@@ -55,7 +53,7 @@ impl Schedules {
             (_, 0) => expand_run::<8, 0>,
             (_, _) => expand_run::<8, 1>,
         };
-        // SAFETY: `self` exists only if the CPU has both features that the function needs.
+        // SAFETY: `self` exists only if the CPU has AES-NI and AVX2, and a wide kernel is chosen only if it has VAES.
         unsafe { kernel(&cast_slice(&self.0)[first_seed..], must_cast(inputs), target, sums) }
     }
 }
@@ -81,6 +79,52 @@ fn expand_run<const RUN: usize, const SKIPPED: usize>(
         }
         *sums = must_cast(target.add(tile, rows.each_ref()));
     }
+}
+
+/// It works on `AT_ONCE` seeds together, to keep the AES units busy.
+#[target_feature(enable = "aes,avx2,vaes")]
+fn expand_wide_run<const RUN: usize, const AT_ONCE: usize>(
+    schedules: &[Schedule],
+    [counter, nonce]: [__m128i; 2],
+    mut target: Target,
+    sums: &mut [Gf128],
+) {
+    let nonce = _mm256_broadcastsi128_si256(nonce);
+    let mut counters = _mm256_add_epi64(_mm256_broadcastsi128_si256(counter), _mm256_set_epi64x(0, 1, 0, 0));
+    for (tile, sums) in sums.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+        let schedules = std::hint::black_box(schedules.first_chunk::<RUN>().expect("a run has its seeds"));
+        let mut inputs = [nonce; 2];
+        for input in &mut inputs {
+            *input = _mm256_xor_si256(*input, counters);
+            counters = _mm256_add_epi64(counters, _mm256_set_epi64x(0, 2, 0, 2));
+        }
+        let mut states = [inputs; RUN];
+        for (states, keys) in states.as_chunks_mut::<AT_ONCE>().0.iter_mut().zip(schedules.as_chunks().0) {
+            encrypt_wide(keys, states);
+        }
+        let rows: [Row; RUN] = std::array::from_fn(|seed| must_cast(states[seed]));
+        *sums = must_cast(target.add(tile, rows.each_ref()));
+    }
+}
+
+#[inline]
+#[target_feature(enable = "aes,avx2,vaes")]
+fn encrypt_wide<const SEEDS: usize>(keys: &[Schedule; SEEDS], states: &mut [[__m256i; 2]; SEEDS]) {
+    macro_rules! round {
+        ($instruction:ident, $round:expr) => {
+            for seed in 0..SEEDS {
+                let key = _mm256_broadcastsi128_si256(keys[seed][$round]);
+                states[seed] = [$instruction(states[seed][0], key), $instruction(states[seed][1], key)];
+            }
+        };
+    }
+    round!(_mm256_xor_si256, 0);
+    // Unrolled, the rounds would be reordered to run on one seed at a time.
+    #[expect(clippy::needless_range_loop, reason = "it indexes each seed's keys")]
+    for round in 1..std::hint::black_box(ROUNDS).min(ROUNDS) {
+        round!(_mm256_aesenc_epi128, round);
+    }
+    round!(_mm256_aesenclast_epi128, ROUNDS);
 }
 
 #[inline]

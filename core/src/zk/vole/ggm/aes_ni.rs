@@ -10,22 +10,43 @@ use bytemuck::{cast_slice_mut, must_cast, must_cast_ref};
 use crate::zk::field::Gf128;
 use crate::zk::tally;
 use crate::zk::vole::row::{LANES, Row};
-use crate::zk::vole::simd::has_avx2;
+use crate::zk::vole::simd::{has_avx2, has_wide_crypto};
 
 /// Two rows, which are enough blocks to keep the AES unit busy. Every level has an even number.
 type Tile = [__m256i; LANES];
 
 const ROUND_CONSTANTS: [i32; 10] = [1, 2, 4, 8, 0x10, 0x20, 0x40, 0x80, 0x1b, 0x36];
 
-/// Does nothing on a CPU that lacks the instructions, or that has VAES, with which the `aes` crate encrypts
-/// several blocks in one.
+/// Does nothing on a CPU that lacks the instructions.
 pub fn grow(key: Gf128, parents: &mut [Row], hashes: &mut [Row]) -> Option<Row> {
-    if !has_avx2() || !is_x86_feature_detected!("aes") || is_x86_feature_detected!("vaes") {
+    if !has_avx2() || !is_x86_feature_detected!("aes") {
         return None;
     }
     tally::aes_blocks(parents.len() * LANES);
-    // SAFETY: the CPU has both features that the function needs.
-    Some(must_cast(unsafe { grow_rows(must_cast(key), cast_slice_mut(parents), cast_slice_mut(hashes)) }))
+    let kernel = if has_wide_crypto() { grow_wide_rows } else { grow_rows };
+    // SAFETY: the CPU has the features that the chosen function needs.
+    Some(must_cast(unsafe { kernel(must_cast(key), cast_slice_mut(parents), cast_slice_mut(hashes)) }))
+}
+
+#[target_feature(enable = "avx2,aes,vaes")]
+fn grow_wide_rows(key: __m128i, parents: &mut [Tile], hashes: &mut [Tile]) -> [__m256i; 2] {
+    let keys = round_keys(key);
+    let [first_key, middle_keys @ .., last_key]: [__m256i; 11] =
+        from_fn(|round| _mm256_broadcastsi128_si256(keys[round]));
+    let mut sums = [_mm256_setzero_si256(); 2];
+    for (parents, hashes) in parents.iter_mut().zip(hashes) {
+        let mixed: Tile = from_fn(|pair| sigma(parents[pair]));
+        let mut states: Tile = from_fn(|pair| _mm256_xor_si256(mixed[pair], first_key));
+        for key in middle_keys {
+            states = from_fn(|pair| _mm256_aesenc_epi128(states[pair], key));
+        }
+        for pair in 0..LANES {
+            let hash = _mm256_aesenclast_epi128(states[pair], _mm256_xor_si256(last_key, mixed[pair]));
+            (hashes[pair], parents[pair]) = (hash, _mm256_xor_si256(parents[pair], hash));
+            sums[pair % 2] = _mm256_xor_si256(sums[pair % 2], hash);
+        }
+    }
+    sums
 }
 
 #[target_feature(enable = "avx2,aes")]

@@ -2,7 +2,7 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::kernels::{on_both_paths, random};
+use super::kernels::{on_each_path, random};
 use super::*;
 use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::column_hash::ColumnHasher;
@@ -24,8 +24,8 @@ fn block_of(tiles: &[Gf128], column: usize, block: usize) -> Gf128 {
 }
 
 #[test]
-fn transposition_moves_every_bit_on_both_paths() {
-    on_both_paths(|| {
+fn transposition_moves_every_bit_on_each_path() {
+    on_each_path(|| {
         let (columns, mut rows) = (random_tiles(8), random_tiles(8));
         transpose(cast_slice_mut(&mut rows));
         for (row, column) in (0..rows.len()).flat_map(|row| (0..128).map(move |column| (row, column))) {
@@ -38,12 +38,12 @@ fn transposition_moves_every_bit_on_both_paths() {
 }
 
 #[test]
-fn expansion_sums_each_seeds_stream_into_the_columns_of_its_bits_on_both_paths() {
+fn expansion_sums_each_seeds_stream_into_the_columns_of_its_bits_on_each_path() {
     const START: usize = 252;
     const BLOCKS: usize = 8;
     let nonce = blocks(15)();
-    on_both_paths(|| {
-        for (grouping, lacks_first) in (1..=7).map(Grouping::covering).flat_map(|g| [(g, false), (g, true)]) {
+    on_each_path(|| {
+        for (grouping, lacks_first) in (1..=8).map(Grouping::covering).flat_map(|g| [(g, false), (g, true)]) {
             let seeds = random(grouping.count << grouping.depth, 16);
             let generators =
                 if lacks_first { Generators::all_but_first } else { Generators::all }(grouping, &seeds);
@@ -71,7 +71,7 @@ fn expansion_sums_each_seeds_stream_into_the_columns_of_its_bits_on_both_paths()
 }
 
 #[test]
-fn each_column_is_hashed_alone_and_its_last_block_weighs_one_on_both_paths() {
+fn each_column_is_hashed_alone_and_its_last_block_weighs_one_on_each_path() {
     const BLOCKS: usize = CHUNK_BLOCKS + 8;
     let (seed, columns) = (blocks(17)(), random_tiles(BLOCKS));
     let mut weights = [Gf128::ONE; BLOCKS];
@@ -79,7 +79,7 @@ fn each_column_is_hashed_alone_and_its_last_block_weighs_one_on_both_paths() {
     let by_definition =
         |column| (0..BLOCKS).map(|block| weights[block] * block_of(&columns, column, block)).sum();
     let expected: Vec<Gf128> = (0..COLUMNS).map(by_definition).collect();
-    on_both_paths(|| {
+    on_each_path(|| {
         let mut whole = ColumnHasher::new(seed, BLOCKS);
         for (chunk, tiles) in tiled_chunks(&mut random_tiles(BLOCKS)) {
             let mut part = ColumnHasher::new(seed, BLOCKS);

@@ -3,7 +3,7 @@
 use bytemuck::{bytes_of, cast_slice, pod_read_unaligned};
 use zeroize::Zeroizing;
 
-use super::kernels::on_both_paths;
+use super::kernels::on_each_path;
 use crate::zk::field::Gf128;
 use crate::zk::vole::batch::{self, FOREST, Public};
 use crate::zk::vole::buffer::Buffer;
@@ -20,7 +20,7 @@ fn ferrets_kernels_give_what_they_gave_when_protocol_1_was_released() {
     const NUMBER: usize = 5;
     let mut base = Buffer::zeroed(batch::base_length(NUMBER + 1));
     Cipher::new(Gf128::ONE).fill(0, 0, &mut base);
-    on_both_paths(|| {
+    on_each_path(|| {
         let (mut public, mut leaves) = (Public::new(&[7; 32], 3), Buffer::zeroed(FOREST));
         let mut transcript = blake3::Hasher::new();
         let (level_keys, path) = (public.level_keys(NUMBER), cast_slice(&base[batch::path(NUMBER)]));
@@ -47,7 +47,7 @@ fn ferrets_kernels_give_what_they_gave_when_protocol_1_was_released() {
 fn softspoken_sends_what_it_sent_when_protocol_1_was_released() {
     let mut leaves = Zeroizing::new([[Gf128::ZERO; GROUP_LEAVES]; GROUPS]);
     Cipher::new(Gf128::ONE).fill(0, 0, leaves.as_flattened_mut());
-    on_both_paths(|| {
+    on_each_path(|| {
         let (mut prover, mut verifier) = MemoryChannel::pair();
         verifier.send(vec![7; 16]).unwrap();
         let columns = softspoken::send_columns(&mut prover, &leaves, 17_024).unwrap();

@@ -9,12 +9,12 @@ use crate::zk::vole::ggm::{self, DEPTH, LEAVES, LevelKeys, sigma};
 use crate::zk::vole::lpn::{Matrix, Secret};
 use crate::zk::vole::prg::Cipher;
 use crate::zk::vole::row::{LANES, Row};
-use crate::zk::vole::simd::PORTABLE_ONLY;
+use crate::zk::vole::simd::{WIDEST, Width};
 use crate::zk::vole::weights::Weights;
 
-pub fn on_both_paths(test: impl Fn()) {
-    for portable in [true, false] {
-        PORTABLE_ONLY.set(portable);
+pub fn on_each_path(test: impl Fn()) {
+    for width in Width::ALL {
+        WIDEST.set(width);
         test();
     }
 }
@@ -50,7 +50,7 @@ fn sigma_is_an_orthomorphism() {
 }
 
 #[test]
-fn trees_follow_their_definition_and_differ_only_at_the_holes_on_both_paths() {
+fn trees_follow_their_definition_and_differ_only_at_the_holes_on_each_path() {
     let mut block = blocks(11);
     let (delta, level_keys): (_, LevelKeys) = (block(), from_fn(|_| block()));
     let keys: [[Gf128; LANES]; DEPTH] = from_fn(|_| from_fn(|_| block()));
@@ -69,7 +69,7 @@ fn trees_follow_their_definition_and_differ_only_at_the_holes_on_both_paths() {
     let offset = |set: bool| if set { delta } else { Gf128::ZERO };
     let macs: [[Gf128; LANES]; DEPTH] =
         from_fn(|level| from_fn(|lane| keys[level][lane] + offset(holes[lane] >> level & 1 == 1)));
-    on_both_paths(|| {
+    on_each_path(|| {
         let (mut full, mut punctured) = (Buffer::zeroed(FOREST), Buffer::zeroed(FOREST));
         let corrections = ggm::expand(
             &level_keys,
@@ -93,12 +93,12 @@ fn random_buffer(length: usize, seed: u64) -> Buffer {
 }
 
 #[test]
-fn encoding_adds_ten_entries_of_the_secret_to_the_noise_on_both_paths() {
+fn encoding_adds_ten_entries_of_the_secret_to_the_noise_on_each_path() {
     let (secret, noise) = (random_buffer(SECRET.len(), 12), random(FOREST, 13));
     let mut matrix = Matrix::new(Gf128::ONE);
     let rows = *matrix.rows(3);
     assert_ne!(&rows, matrix.rows(4));
-    on_both_paths(|| {
+    on_each_path(|| {
         let mut output = random_buffer(FOREST, 13);
         Secret::new(&secret).encode(&rows, output.rows_mut());
         for index in 0..FOREST {
@@ -109,12 +109,12 @@ fn encoding_adds_ten_entries_of_the_secret_to_the_noise_on_both_paths() {
 }
 
 #[test]
-fn the_weighted_sum_gives_each_leaf_a_weight_of_its_own_on_both_paths() {
+fn the_weighted_sum_gives_each_leaf_a_weight_of_its_own_on_each_path() {
     let (leaves, weights) = (random(FOREST, 14), Weights::new(Gf128::ONE));
     let mut distinct = std::collections::HashSet::new();
     for forest in 0..2 {
         let expected = (0..FOREST).map(|leaf| weights.weight(forest, leaf) * leaves[leaf]).sum();
-        on_both_paths(|| assert_eq!(weights.weigh(forest, &mut random_buffer(FOREST, 14)), expected));
+        on_each_path(|| assert_eq!(weights.weigh(forest, &mut random_buffer(FOREST, 14)), expected));
         distinct.extend((0..FOREST).map(|leaf| weights.weight(forest, leaf).to_u128()));
     }
     assert_eq!(distinct.len(), 2 * FOREST);

@@ -9,7 +9,8 @@ use super::{RUN, RUN_ROWS, RUNS};
 use crate::zk::field::Gf128;
 use crate::zk::tally;
 use crate::zk::vole::row::{LANES, Row};
-use crate::zk::vole::simd::has_avx2;
+use crate::zk::vole::simd::{has_avx2, has_wide_crypto};
+use crate::zk::vole::wide::{Factors, Products};
 
 /// Proof that this CPU has AVX2 and CLMUL.
 pub struct Clmul(());
@@ -27,8 +28,30 @@ impl Clmul {
         then: impl FnMut(usize, &mut Row),
     ) {
         tally::products(leaves.len() * LANES);
+        if has_wide_crypto() {
+            // SAFETY: the CPU has both features that the function needs.
+            return unsafe { weigh_wide_runs(must_cast_ref(weights), leaves, sums, then) };
+        }
         // SAFETY: `self` exists only if the CPU has both features that the function needs.
         unsafe { weigh_runs(must_cast_ref(weights), leaves, sums, then) }
+    }
+}
+
+#[target_feature(enable = "avx2,vpclmulqdq")]
+fn weigh_wide_runs(
+    weights: &[[Gf128; LANES]; RUN_ROWS],
+    leaves: &mut [Row],
+    sums: &mut [Gf128; RUNS],
+    mut then: impl FnMut(usize, &mut Row),
+) {
+    let weights = weights.map(|weights| Factors::new(weights));
+    for (run, (sum, rows)) in sums.iter_mut().zip(leaves.as_chunks_mut::<RUN_ROWS>().0).enumerate() {
+        let mut products = Products::ZERO;
+        for (offset, (row, &weights)) in rows.iter_mut().zip(&weights).enumerate() {
+            products.add(Factors::new(must_cast(*row)), weights);
+            then(run * RUN_ROWS + offset, row);
+        }
+        *sum = products.total();
     }
 }
 

@@ -1,6 +1,5 @@
 //! Evaluates a formula on bits in registers, a vector of lanes at a time. That saves the passes over memory
 //! that the same work takes as operations on wires.
-#![expect(clippy::needless_range_loop, reason = "the loops are unrolled, and index several arrays")]
 
 use bytemuck::{Zeroable, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 
 use super::*;
 use crate::zk::tagging::by_ot::{SPENT, memory_bytes, prover, verifier};
-use crate::zk::vole::simd::PORTABLE_ONLY;
+use crate::zk::vole::simd::{WIDEST, Width};
 
 /// Returns how many weight seeds the run had.
 fn run_honestly(lengths: Lengths) -> usize {
@@ -42,11 +42,11 @@ fn a_whole_run_works_on_a_narrow_channel_between_portable_and_fast_kernels() {
         let (prover, verifier) = run_within(
             2,
             |wire| {
-                PORTABLE_ONLY.set(portable_prover);
+                WIDEST.set(if portable_prover { Width::Portable } else { Width::Wide });
                 prover(wire, SMALL).and_then(|macs| prove(wire, macs, &strings)).unwrap()
             },
             |wire| {
-                PORTABLE_ONLY.set(!portable_prover);
+                WIDEST.set(if portable_prover { Width::Wide } else { Width::Portable });
                 verifier(wire, SMALL).and_then(|keys| verify(wire, keys, SMALL)).unwrap()
             },
         );

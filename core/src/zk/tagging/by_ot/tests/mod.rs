@@ -104,7 +104,7 @@ fn walk<T: Tags + ?Sized>(
     for (string, mut left) in [lengths.tape, lengths.supplement].into_iter().enumerate() {
         while left > 0 {
             advance(party, string)?;
-            let (tags, weight_seed) = (party.stretch().tags, party.stretch().weight_seed);
+            let (tags, weight_seed) = (party.stretch().tags, party.stretch().weight_seed.key);
             assert!((1..=left).contains(&(tags.len() as u64)));
             left -= tags.len() as u64;
             let challenge = (string == 0 && left == 0).then(|| party.challenge());

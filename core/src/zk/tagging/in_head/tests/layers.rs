@@ -6,18 +6,20 @@ use bytes::Bytes;
 use super::*;
 use crate::zk::tagging::in_head::keys::{Committed, checked_keys};
 use crate::zk::tagging::in_head::macs::{Columns, Padded};
+use crate::zk::tagging::in_head::segment::Response;
 use crate::zk::tagging::in_head::trees::{Seeds, Trees, opening_bytes};
-use crate::zk::vole::tests::with_bits;
 
 /// An honest prover's MACs, and what it sends.
 fn commit(seeds: &Seeds, string: &Tape, hash_seed: Gf128) -> (Vec<Gf128>, Committed) {
     let segment = Segment::first(string.len() as usize);
     let (padded, mut corrections) = (Padded::new(segment, string), vec![]);
-    let columns = Columns::expand(seeds, segment, |pads| {
+    let columns = Columns::expand(seeds, segment.whole(), |pads| {
         corrections.push(pads.into_corrections(&padded).into());
         Ok(())
     });
-    let (macs, response) = columns.unwrap().into_macs(&padded, hash_seed);
+    let mut hasher = segment.hasher(hash_seed);
+    let macs = columns.unwrap().into_macs(&mut hasher);
+    let response = Response::new(padded.hash(&mut hasher), &hasher);
     (macs[..segment.bits].to_vec(), Committed { segment, corrections, hash_seed, response })
 }
 
@@ -48,8 +50,9 @@ fn keys_match_macs_for_trees_of_any_depth_and_number() {
 #[test]
 fn a_prover_with_one_bad_tree_is_caught_unless_it_guessed_that_part_of_delta() {
     let string = string(384, blocks(4));
-    for hole in 0..8 {
-        let delta = with_bits(blocks(6)(), TREES.bits(1).start, hole);
+    for hole in 0..1 << TREES.depth {
+        let bits = TREES.bits(1);
+        let delta = Gf128::new(blocks(6)().to_u128() >> bits.end << bits.end | hole << bits.start | 5);
         let (trees, seeds) = Trees::grow(TREES);
         let (macs, mut committed) = commit(&seeds, &string, blocks(7)());
         flip(&mut committed.corrections[0], committed.segment.blocks() * Gf128::BYTES);

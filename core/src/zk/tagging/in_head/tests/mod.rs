@@ -15,8 +15,8 @@ use crate::zk::vole::columns::CHUNK_BLOCKS;
 use crate::zk::vole::tests::{Wire, assert_caught, blocks, run};
 
 const CHUNK: u64 = (CHUNK_BLOCKS * COLUMNS) as u64;
-const OPENING_CHECK: &str = "trees' opening check";
-const CONSISTENCY_CHECK: &str = "corrections' consistency check";
+pub const OPENING_CHECK: &str = "trees' opening check";
+pub const CONSISTENCY_CHECK: &str = "corrections' consistency check";
 /// It reads every correction, where a tree whose bits of Δ are zero would ignore its own.
 const ALL_ONES: Gf128 = Gf128::new(u128::MAX);
 
@@ -28,11 +28,11 @@ fn string(bits: u64, mut block: impl FnMut() -> Gf128) -> Tape {
     string
 }
 
-fn strings(lengths: Lengths) -> [Tape; 2] {
+pub fn strings(lengths: Lengths) -> [Tape; 2] {
     [string(lengths.tape, blocks(1)), string(lengths.supplement, blocks(2))]
 }
 
-fn answer() -> Answer {
+pub fn answer() -> Answer {
     let mut block = blocks(3);
     from_fn(|_| block())
 }
@@ -51,7 +51,7 @@ impl View {
             self.challenges.push(party.challenge());
         }
         self.tags.push(party.stretch().tags.to_vec());
-        self.challenges.push(party.stretch().weight_seed);
+        self.challenges.push(party.stretch().weight_seed.key);
     }
 }
 
@@ -81,7 +81,7 @@ fn verify(channel: &mut dyn Channel, mut keys: Box<dyn Keys>) -> Result<(View, A
     Ok((view, keys.finish(channel)?))
 }
 
-fn correlated(string: &Tape, macs: &[Gf128], keys: &[Gf128], delta: Gf128) -> bool {
+pub fn correlated(string: &Tape, macs: &[Gf128], keys: &[Gf128], delta: Gf128) -> bool {
     let offset = |index| delta & Gf128::new(string.window(index).into()).low_bit_mask();
     let holds = |index: u64| macs[index as usize] + keys[index as usize] == offset(index);
     [macs, keys].iter().all(|tags| tags.len() as u64 == string.len()) && (0..string.len()).all(holds)

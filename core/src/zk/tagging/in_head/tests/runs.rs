@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use bytes::Bytes;
 
 use super::*;
-use crate::zk::vole::simd::PORTABLE_ONLY;
+use crate::zk::vole::simd::{WIDEST, Width};
 
 const SMALL: Lengths = Lengths { tape: 1000, supplement: 256 };
 
@@ -12,11 +12,11 @@ fn honest_run(lengths: Lengths, portable: [bool; 2]) -> (Gf128, View) {
     let strings = strings(lengths);
     let (macs, (delta, (keys, answered))) = run(
         |wire| {
-            PORTABLE_ONLY.set(portable[0]);
+            WIDEST.set(if portable[0] { Width::Portable } else { Width::Wide });
             prove(wire, &strings).unwrap()
         },
         |wire| {
-            PORTABLE_ONLY.set(portable[1]);
+            WIDEST.set(if portable[1] { Width::Portable } else { Width::Wide });
             let keys = verifier(wire, lengths).unwrap();
             (keys.delta(), verify(wire, keys).unwrap())
         },
@@ -65,7 +65,7 @@ fn the_messages_have_their_documented_lengths_and_order_whatever_the_strings() {
             |wire| verifier(wire, lengths).and_then(|keys| verify(wire, keys)).map(|_| sent(wire)).unwrap(),
         );
         let conclusion = 96 + size_of::<Answer>();
-        assert_eq!(prover, (vec![64, 88_064, 688 * 4, 688 * 8, conclusion, 3424], vec![1, 1, 1, 2, 3, 4]));
+        assert_eq!(prover, (vec![64, 65_536, 512 * 4, 512 * 8, conclusion, 3072], vec![1, 1, 1, 2, 3, 4]));
         // Each challenge follows its string's last correction, and Δ follows the answer.
         assert_eq!(verifier, (vec![32, 48, 32, 48], vec![0, 3, 4, 5]));
     }

@@ -19,10 +19,11 @@ pub enum Refusal {
 }
 
 /// All that the constraint check needs. Each pair is the tape's, then the supplement's.
+#[derive(PartialEq)]
 pub struct Layers {
     pub delta: u128,
     pub challenge: u128,
-    pub weight_seeds: [u128; 2],
+    pub weight_seeds: [Seed; 2],
     pub answer: Vec<u128>,
     /// One key for each bit of the string.
     pub keys: [Vec<u128>; 2],
@@ -57,17 +58,17 @@ pub fn verify(file: &[u8]) -> Result<Layers, Refusal> {
 
     let rounds = [&round_1, &round_2, &round_3, &round_4, &round_5];
     require(rounds.iter().all(|round| round.worked), Refusal::Work)?;
-    let delta = round_5.first & (u128::MAX >> 8);
+    let delta = round_5.element & (u128::MAX >> 8);
     let trees = Trees::open(salt, trees_digest, opening, delta)?;
 
     let tape = trees.columns(0, &tape_corrections);
-    check_consistency(&tape, round_1.first, tape_hash, delta, columns_digests[0])?;
+    check_consistency(&tape, round_1.seed, tape_hash, delta, columns_digests[0])?;
     let supplement = trees.columns(blocks[0], &supplement_corrections);
-    check_consistency(&supplement, round_3.first, supplement_hash, delta, columns_digests[1])?;
+    check_consistency(&supplement, round_3.seed, supplement_hash, delta, columns_digests[1])?;
     Ok(Layers {
         delta,
-        challenge: round_2.second,
-        weight_seeds: [round_2.first, round_4.first],
+        challenge: round_2.element,
+        weight_seeds: [round_2.seed, round_4.seed],
         answer,
         keys: [keys(&tape, bits[0]), keys(&supplement, bits[1])],
     })
@@ -75,9 +76,12 @@ pub fn verify(file: &[u8]) -> Result<Layers, Refusal> {
 
 struct Round {
     worked: bool,
-    first: u128,
-    second: u128,
+    seed: Seed,
+    element: u128,
 }
+
+/// A key and a stream.
+pub type Seed = (u128, u64);
 
 struct Reader<'a> {
     file: &'a [u8],
@@ -110,9 +114,9 @@ impl<'a> Reader<'a> {
     /// Reads a counter, which must give `w` zero bits.
     fn round(&mut self, w: u32) -> Result<Round, Refusal> {
         let d = h::<32>("crepe proof file transcript v1", &self.file[..self.at]);
-        let output = k::<48>(&d, self.take(8)?);
-        let [work, first, second] = [0, 16, 32].map(|at| block(&output[at..at + 16]));
-        Ok(Round { worked: work.trailing_zeros() >= w, first, second })
+        let output = k::<64>(&d, self.take(8)?);
+        let [work, key, stream, element] = [0, 16, 32, 48].map(|at| block(&output[at..at + 16]));
+        Ok(Round { worked: work.trailing_zeros() >= w, seed: (key, stream as u64), element })
     }
 }
 
@@ -181,12 +185,12 @@ impl Trees {
 
 fn check_consistency(
     columns: &[Vec<u128>],
-    hash_seed: u128,
+    (key, stream): Seed,
     string_hash: u128,
     delta: u128,
     digest: &[u8],
 ) -> Result<(), Refusal> {
-    let mut weights = aes(hash_seed, (0..columns[0].len() - 1).map(|j| pair(j, 0)));
+    let mut weights = aes(key, (0..columns[0].len() - 1).map(|j| pair(j, 0) | u128::from(stream) << 64));
     weights.push(1);
     let mut results = Vec::new();
     for (c, column) in columns.iter().enumerate() {

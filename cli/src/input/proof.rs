@@ -1,0 +1,43 @@
+//! Tells a proof file from a JSON document by its first bytes.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crepe_core::limits::{Limit, Limits};
+use crepe_core::protocol::file::{SIGNATURE_BYTES, has_signature};
+
+use super::{Private, document_text, is_stdin, name, open, unreadable};
+use crate::failure::{Exit, Failure, Result};
+
+pub enum Brought {
+    /// It can be read again from any place.
+    Proof(File),
+    Document(Private),
+}
+
+/// A proof that comes through a pipe is copied to a temporary file, of at most `max_memory_mib`.
+pub fn proof_or_document(path: &Path, limits: &Limits) -> Result<Brought> {
+    let read = || {
+        let (mut reader, mut start) = (open(path)?, Vec::new());
+        reader.by_ref().take(SIGNATURE_BYTES as u64).read_to_end(&mut start).map_err(unreadable)?;
+        let whole = start.as_slice().chain(reader);
+        if !has_signature(&start) {
+            let foreign = |failure: Failure| match failure.exit {
+                Exit::BadInput => failure.within("this is neither a proof file nor a JSON document"),
+                _ => failure,
+            };
+            return document_text(whole).map(Brought::Document).map_err(foreign);
+        }
+        if !is_stdin(path) && path.is_file() {
+            return File::open(path).map(Brought::Proof).map_err(unreadable);
+        }
+        let uncopied = |error| Failure::bad_input(format!("cannot be copied to a temporary file: {error}"));
+        let mut copy = tempfile::tempfile().map_err(uncopied)?;
+        let most = limits.max_memory_mib.saturating_mul(1 << 20).saturating_add(1);
+        let length = io::copy(&mut whole.take(most), &mut copy).map_err(uncopied)?;
+        limits.admit(Limit::MemoryMib, length.div_ceil(1 << 20))?;
+        Ok(Brought::Proof(copy))
+    };
+    read().map_err(|failure| failure.within(name(path)))
+}
