@@ -5,6 +5,9 @@ use crate::version::Version;
 /// Opens the first SHA-256 block of a pattern commitment.
 pub const COMMITMENT: &str = "crepe pattern commitment v1";
 
+/// Opens the commitment to the text of a rule that cannot be read.
+pub(crate) const TEXT_COMMITMENT: &str = "crepe rule text commitment v1";
+
 /// Opens the canonical bytes of a statement.
 pub const STATEMENT: &str = "crepe statement v1";
 
@@ -33,6 +36,8 @@ pub(crate) const IN_HEAD_TREES: &str = "crepe in-the-head trees v2";
 pub(crate) const IN_HEAD_CHECK: &str = "crepe in-the-head check v2";
 /// The hash of a proof file's first bytes, from which each challenge is drawn.
 pub(crate) const PROOF_FILE_TRANSCRIPT: &str = "crepe proof file transcript v1";
+/// The same for one rule's file within a release proof.
+pub(crate) const RULE_PROOF_TRANSCRIPT: &str = "crepe release proof transcript v1";
 
 /// The checksum of a proof that waits in the prover's database.
 pub const STORED_PROOF: &str = "crepe v1 stored proof checksum";

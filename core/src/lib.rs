@@ -10,6 +10,7 @@ pub mod labels;
 pub mod limits;
 pub mod pattern;
 pub mod protocol;
+pub mod release;
 pub mod statement;
 pub mod tables;
 mod v1;

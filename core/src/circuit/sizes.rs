@@ -74,6 +74,19 @@ fn least_steps(multiplex: Multiplex) -> u32 {
 }
 
 impl Padding {
+    /// The least padding that is at least this, and under which a smaller proof has all these `sizes` too.
+    #[must_use]
+    pub fn covering(self, sizes: &Sizes) -> Self {
+        Self {
+            steps: sizes.steps.iter().copied().fold(self.steps, u32::max),
+            terms: self.terms.max(sizes.terms),
+            letters: self.letters.max(sizes.letters),
+            intervals: self.intervals.max(sizes.intervals),
+            strings: self.strings.max(sizes.strings),
+            string_length: self.string_length.max(sizes.string_length),
+        }
+    }
+
     /// The names of the sizes that were asked for, but that the proof needed more of.
     pub fn outgrown_by(&self, sizes: &Sizes) -> Vec<&'static str> {
         let power = |asked, least| (asked, power_bucket(asked as usize, least));

@@ -5,11 +5,13 @@ mod graph;
 mod meter;
 mod paper;
 mod prepare;
+mod relate;
 mod strategy;
 mod tidy;
 mod verdict;
 
 pub use prepare::{PrepareError, arrange_in, find_derivation};
+pub use relate::{Difference, Recipe, Unproved, compare, openings_of, prove_rule};
 pub use verdict::{Refutation, Verdict};
 
 use self::graph::inclusion;

@@ -5,13 +5,13 @@ use serde::de::DeserializeOwned;
 
 use super::EncodingError;
 
-/// The version of statements and openings that this build writes and reads.
+/// The version of each document that this build writes and reads.
 pub const VERSION: u64 = 1;
 
 /// Longest part of a JSON error that is kept: the error can quote a key or value of any length.
 const MAX_CAUSE_CHARS: usize = 200;
 
-/// Why a statement or an opening could not be read.
+/// Why a document could not be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum FormatError {
     #[error("not a valid {document}: {cause} (line {line}, column {column})")]
@@ -28,13 +28,17 @@ pub enum FormatError {
 pub enum Document {
     Statement,
     Opening,
+    Manifest,
+    Secrets,
 }
 
 impl Document {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Statement => "statement",
             Self::Opening => "opening",
+            Self::Manifest => "manifest",
+            Self::Secrets => "secrets file",
         }
     }
 
@@ -66,7 +70,10 @@ impl Document {
         let message = message.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&message);
         let may_quote_input = error.is_data() && !message.starts_with("missing field");
         let cause = match self {
-            Self::Opening if may_quote_input => "a key is unknown, repeated or of the wrong type".to_owned(),
+            // A rule file can be given by mistake for a manifest.
+            Self::Opening | Self::Manifest | Self::Secrets if may_quote_input => {
+                "a key is unknown, repeated or of the wrong type".to_owned()
+            }
             _ => printable(message),
         };
         FormatError::Json { document: self.name(), cause, line, column }

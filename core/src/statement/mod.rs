@@ -14,5 +14,7 @@ pub use claim::{Claim, Side, Statement, Which};
 pub use digest::{Digest, InvalidDigest};
 pub use encoding::{EncodedNode, EncodedRange, Encoding, EncodingError, NodeKind};
 pub use format::FormatError;
+pub(crate) use format::{Document, VERSION};
 pub use opening::Opening;
+pub(crate) use opening::stored_opening;
 pub use shape::{Shape, ShapeError};

@@ -72,13 +72,17 @@ impl Opening {
         Encoding::new(regex, Some(self.encoding.shape)) == self.encoding
     }
 
-    pub fn to_json(&self) -> Zeroizing<String> {
-        let stored = StoredOpening {
+    fn to_stored(&self) -> StoredOpening {
+        StoredOpening {
             version: VERSION,
             shape: self.encoding.shape,
             salt: to_hex(&self.salt),
             encoding: to_hex(&self.encoding.to_bytes()),
-        };
+        }
+    }
+
+    pub fn to_json(&self) -> Zeroizing<String> {
+        let stored = self.to_stored();
         let mut json = Vec::with_capacity(stored.encoding.len() + JSON_OVERHEAD_BYTES);
         serde_json::to_writer_pretty(&mut json, &stored).expect("an opening holds only strings and numbers");
         Zeroizing::new(String::from_utf8(json).expect("JSON is UTF-8"))
@@ -86,7 +90,11 @@ impl Opening {
 
     /// Reads an opening and checks its encoding. Memory use is proportional to `json`, whatever shape it names.
     pub fn from_json(json: &[u8]) -> Result<Self, FormatError> {
-        let stored: StoredOpening = Document::Opening.read(json)?;
+        Self::from_stored(&Document::Opening.read(json)?)
+    }
+
+    fn from_stored(stored: &StoredOpening) -> Result<Self, FormatError> {
+        Document::Opening.check_version(stored.version)?;
         let mut salt = Zeroizing::new([0; 32]);
         hex::decode_to_slice(&stored.salt, salt.as_mut_slice())
             .map_err(|_| FormatError::Field("its salt is not 64 hexadecimal digits"))?;
@@ -94,6 +102,21 @@ impl Opening {
         hex::decode_to_slice(&stored.encoding, &mut body)
             .map_err(|_| FormatError::Field("its encoding is not hexadecimal bytes"))?;
         Ok(Self { salt: *salt, encoding: Encoding::from_bytes(stored.shape, &body)? })
+    }
+}
+
+/// An opening within another document. `Opening` has no `Serialize`, so that nothing writes one by accident.
+pub(crate) mod stored_opening {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    use super::{Opening, StoredOpening};
+
+    pub fn serialize<S: Serializer>(opening: &Opening, serializer: S) -> Result<S::Ok, S::Error> {
+        opening.to_stored().serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Opening, D::Error> {
+        Opening::from_stored(&StoredOpening::deserialize(deserializer)?).map_err(de::Error::custom)
     }
 }
 

@@ -13,6 +13,7 @@ mod write;
 pub use self::error::FileError;
 pub use self::header::{SIGNATURE_BYTES, has_signature};
 pub use self::read::ProofFile;
+pub(crate) use self::write::write_within;
 pub use self::write::{length, memory_bytes, write};
 use super::Version;
 

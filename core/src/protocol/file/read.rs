@@ -39,10 +39,18 @@ pub struct ProofFile<R> {
 
 impl<R: Read + Seek> ProofFile<R> {
     /// Reads the header of the file that is all of `reader`, and holds it to the file's length and to `limits`.
-    pub fn open(mut reader: R, limits: &Limits) -> Result<Self, FileError> {
+    pub fn open(reader: R, limits: &Limits) -> Result<Self, FileError> {
+        Self::open_within(Transcript::default(), reader, limits)
+    }
+
+    pub(crate) fn open_within(
+        mut transcript: Transcript,
+        mut reader: R,
+        limits: &Limits,
+    ) -> Result<Self, FileError> {
         let length = reader.seek(SeekFrom::End(0))?;
         reader.rewind()?;
-        let (mut reader, mut transcript) = (Hashing(reader, Sha256::new()), Transcript::default());
+        let mut reader = Hashing(reader, Sha256::new());
         let mut read = |length: u64| {
             over(Stream::From(&mut reader), &mut |_, _| (), |channel| {
                 transcript.read(channel, length as usize)

@@ -28,21 +28,33 @@ fn instance(proof: &PreparedProof) -> Result<&Instance, FileError> {
 /// Writes a file, from front to back, with seeds and a salt that no other has. `out` is flushed now and then, and an
 /// error from it stops the work.
 pub fn write(proof: &PreparedProof, out: &mut dyn Write, on_progress: OnProgress) -> Result<(), FileError> {
+    write_within(Transcript::default(), proof, out, on_progress)
+}
+
+pub(crate) fn write_within(
+    transcript: Transcript,
+    proof: &PreparedProof,
+    out: &mut dyn Write,
+    on_progress: OnProgress,
+) -> Result<(), FileError> {
     let instance = instance(proof)?;
     // Two copies of one virtual machine could otherwise open the same trees at two challenges.
     rand::rng().reseed().map_err(io::Error::other)?;
     let (_, header) = header::encode(&proof.statement, instance);
-    over(Stream::To(out), on_progress, |channel| write_after(header, channel, instance, &proof.tape))?;
+    over(Stream::To(out), on_progress, |channel| {
+        write_after(transcript, header, channel, instance, &proof.tape)
+    })?;
     Ok(out.flush()?)
 }
 
 pub(super) fn write_after(
+    mut transcript: Transcript,
     header: Vec<u8>,
     channel: &mut dyn Channel,
     instance: &Instance,
     tape: &Tape,
 ) -> zk::Result<()> {
-    let (mut transcript, lengths) = (Transcript::default(), circuit::cost(instance).lengths());
+    let lengths = circuit::cost(instance).lengths();
     transcript.write(channel, header)?;
     let macs = Box::new(body::Prover::start(channel, transcript, lengths)?);
     let mut prover = Prover::start(channel, macs, lengths, tape)?;

@@ -25,7 +25,7 @@ fn header(proof: &PreparedProof) -> Vec<u8> {
 fn file(header: Vec<u8>, proof: &PreparedProof) -> Vec<u8> {
     let mut file = Vec::new();
     over(Stream::To(&mut file), &mut |_, _| (), |channel| {
-        write_after(header, channel, &proof.instance, &proof.tape)
+        write_after(Transcript::default(), header, channel, &proof.instance, &proof.tape)
     })
     .unwrap();
     file

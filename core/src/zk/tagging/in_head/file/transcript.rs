@@ -37,6 +37,13 @@ impl Default for Transcript {
 }
 
 impl Transcript {
+    /// For a proof that is one of several, and is bound to their `header`'s hash and to its own `position`.
+    pub fn of_rule(header: &Digest, position: u32) -> Self {
+        let mut hasher = blake3::Hasher::new_derive_key(labels::RULE_PROOF_TRANSCRIPT);
+        hasher.update(header).update(&position.to_le_bytes());
+        Self(hasher)
+    }
+
     pub fn write(&mut self, channel: &mut dyn Channel, message: Vec<u8>) -> Result<()> {
         #[cfg(test)]
         let message = super::tests::told(&self.digest(), message);

@@ -1,0 +1,92 @@
+//! Vendors who make each rule's proof properly, and for the very table that it stands under, but lie in that table.
+
+use std::io::Cursor;
+
+use super::*;
+use crate::calculus::{Calculus, Multiplex};
+use crate::generator::{Recipe, openings_of, prove_rule};
+use crate::limits::Budget;
+use crate::pattern::ReadOptions;
+use crate::release::{Rule, SealOptions, Secrets, seal};
+
+const WIDER: u32 = 0;
+const EQUAL: u32 = 1;
+const UNCHANGED: u32 = 2;
+const ADDED: u32 = 3;
+
+fn releases() -> [Secrets; 2] {
+    let sealed = |patterns: &[&str], after| {
+        let rule = |(id, pattern): (u32, &&str)| {
+            Rule::new(id.to_string(), (*pattern).into(), ReadOptions::default())
+        };
+        let rules = (0..).zip(patterns).map(rule).collect();
+        seal(rules, after, &SealOptions::default(), &Limits::default()).unwrap().secrets
+    };
+    let old = sealed(&["a", "aa*", "a"], None);
+    let new = sealed(&["a|b", "a+|a", "a", "a"], Some(&old));
+    [old, new]
+}
+
+/// Each row has the position and relation that it claims, the rule that it really proves, and the position that
+/// goes into its transcript.
+fn check(rows: &[(u32, Relation, u32, u32)]) -> Result<Relations, ProofError> {
+    let ([old, new], limits) = (&releases(), Limits::default());
+    let upgrade = Upgrade::new(old.manifest(), new.manifest()).unwrap();
+    let recipe = Recipe::new(Calculus::Graph, Multiplex::Full, Default::default());
+    let prove = |rule: u32| {
+        prove_rule(openings_of([old, new], &rule.to_string()).unwrap(), recipe, &Budget::new(limits))
+    };
+    let proofs: Vec<_> = rows.iter().map(|row| prove(row.2).unwrap().1).collect();
+
+    let [before, after] = upgrade.digests();
+    let mut bytes =
+        [&SIGNATURE[..], &FORMAT.to_le_bytes(), &before.0, &after.0, &(rows.len() as u32).to_le_bytes()]
+            .concat();
+    for ((position, relation, ..), proof) in rows.iter().zip(&proofs) {
+        bytes.extend(
+            [&position.to_le_bytes()[..], &[relation.letter()], &file::length(proof).unwrap().to_le_bytes()]
+                .concat(),
+        );
+    }
+    let context = blake3::hash(&bytes);
+    for (row, proof) in rows.iter().zip(&proofs) {
+        file::write_within(Transcript::of_rule(context.as_bytes(), row.3), proof, &mut bytes, &mut |_, _| ())
+            .unwrap();
+    }
+    ReleaseProof::open(Cursor::new(bytes))?.verify(&upgrade, &limits, 2, &|_, _| ())
+}
+
+fn cause(rows: &[(u32, Relation, u32, u32)]) -> String {
+    check(rows).unwrap_err().to_string()
+}
+
+#[test]
+fn a_true_table_passes() {
+    let relations = check(&[(WIDER, Relation::Wider, WIDER, WIDER), (EQUAL, Relation::Equal, EQUAL, EQUAL)]);
+    assert_eq!(relations.unwrap(), [(WIDER, Relation::Wider), (EQUAL, Relation::Equal)].into());
+}
+
+#[test]
+fn a_proof_of_another_relation_or_of_another_rule_is_rejected() {
+    for (relation, proved) in
+        [(Relation::Equal, WIDER), (Relation::Narrower, WIDER), (Relation::Equal, EQUAL)]
+    {
+        assert!(cause(&[(WIDER, relation, proved, WIDER)]).contains("about other commitments"));
+    }
+}
+
+#[test]
+fn a_proof_that_was_made_for_another_position_is_rejected() {
+    let error = check(&[(EQUAL, Relation::Equal, EQUAL, WIDER)]).unwrap_err();
+    assert!(matches!(error, ProofError::Rule { error: FileError::Rejected(_), .. }), "{error}");
+}
+
+#[test]
+fn the_table_lists_changed_rules_once_and_in_order() {
+    let (wider, equal) = ((WIDER, Relation::Wider, WIDER, WIDER), (EQUAL, Relation::Equal, EQUAL, EQUAL));
+    let others =
+        [UNCHANGED, ADDED, ADDED + 1].map(|position| vec![(position, Relation::Equal, UNCHANGED, position)]);
+    for rows in others.into_iter().chain([vec![wider, wider], vec![equal, wider]]) {
+        assert_eq!(cause(&rows), NO_SUCH_RULE.to_string());
+    }
+}
