@@ -9,29 +9,58 @@ const FILES: &[&str] = &[
     "crepe/v1/proof.proto",
     "crepe/v1/verifier.proto",
     "crepe/v1/files.proto",
+    "crepe/v1/releases.proto",
+    "crepe/v1/import.proto",
 ];
 
 /// Types that can gain a field or a variant without breaking a program.
 const EXTENSIBLE: &[&str] = &[
     "AttestFileRequest",
     "AttestFileResponse",
+    "AttestReleaseRequest",
+    "AttestReleaseResponse",
     "CommitmentDetails",
+    "DeleteReleaseRequest",
+    "DeleteReleaseResponse",
     "DescribeCommitmentsRequest",
     "DescribeCommitmentsResponse",
     "DescribeSubmissionsRequest",
     "DescribeSubmissionsResponse",
+    "FileLengths",
+    "GetReleaseAttestationRequest",
+    "GetReleaseAttestationResponse",
+    "GetReleaseOfferRequest",
+    "GetReleaseOfferResponse",
+    "ImportOpeningRequest",
+    "ImportOpeningResponse",
+    "ListReleaseAttestationsRequest",
+    "ListReleaseAttestationsResponse",
+    "ListReleasesRequest",
+    "ListReleasesResponse",
     "ProofFileSummary",
     "ProofState",
     "ProtocolProof",
     "Reading",
+    "Relation",
+    "Release",
+    "ReleaseAttestation",
+    "ReleaseOptions",
+    "RuleRelation",
     "SubmissionDetails",
+    "SubmitReleaseRequest",
+    "SubmitReleaseResponse",
     "WriteProofFileRequest",
     "WriteProofFileResponse",
 ];
 
 /// Messages that can hold a secret. `lib.rs` gives each an opaque `Debug`.
-const SECRET: [&str; 3] =
-    [".crepe.v1.Pattern", ".crepe.v1.Counterexample", ".crepe.v1.ExportOpeningResponse"];
+const SECRET: [&str; 5] = [
+    ".crepe.v1.Pattern",
+    ".crepe.v1.Counterexample",
+    ".crepe.v1.ExportOpeningResponse",
+    ".crepe.v1.ImportOpeningRequest",
+    ".crepe.v1.SubmitReleaseRequest",
+];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=crepe");

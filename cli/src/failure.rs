@@ -7,8 +7,11 @@ use crepe_core::generator::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
 use crepe_core::pattern::{PatternError, ReadError};
 use crepe_core::protocol::file::FileError;
+use crepe_core::release::{ProofError, ReleaseError};
 use crepe_core::statement::{ShapeError, Which};
 use crepe_proto::v1::{self, Reason};
+use crepe_svc_common::encoding::NotText;
+use crepe_verifier::attestation::AttestationError;
 use serde::Serialize;
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -138,6 +141,41 @@ impl From<FileError> for Failure {
             FileError::Limit(exceeded) => exceeded.into(),
             FileError::Pattern(which, error) => Self::from(error).on_side(which),
             _ if error.is_rejection() => Self::rejected(error),
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
+impl From<NotText> for Failure {
+    fn from(error: NotText) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<AttestationError> for Failure {
+    fn from(error: AttestationError) -> Self {
+        Self::new(if error.is_rejection() { Exit::Rejected } else { Exit::BadInput }, error)
+    }
+}
+
+impl From<ReleaseError> for Failure {
+    fn from(error: ReleaseError) -> Self {
+        if let ReleaseError::Limit(exceeded) = error { exceeded.into() } else { Self::bad_input(error) }
+    }
+}
+
+impl From<ProofError> for Failure {
+    fn from(error: ProofError) -> Self {
+        match error {
+            ProofError::Rule { id, error } => {
+                let failure = Self::from(error).within(format_args!("rule {id}"));
+                // The table has promised a proof here, so whatever else stands in its place is rejected.
+                Self {
+                    exit: if failure.exit == Exit::Limit { Exit::Limit } else { Exit::Rejected },
+                    ..failure
+                }
+            }
+            ProofError::Damaged(_) | ProofError::OtherManifests(_) => Self::rejected(error),
             _ => Self::bad_input(error),
         }
     }

@@ -5,12 +5,16 @@ pub mod args;
 mod bench;
 mod claims;
 mod commands;
+mod diff;
 pub mod failure;
 pub mod input;
 pub mod limits;
 pub mod loopback;
 mod operand;
 pub mod output;
+mod parallel;
+mod release;
+mod rules;
 pub mod service;
 mod settings;
 mod setup;
@@ -27,12 +31,12 @@ use warnings::Warnings;
 pub fn main() -> ExitCode {
     limits::restart_with_one_arena();
     let words: Vec<OsString> = std::env::args_os().collect();
-    let cli = match args::parse(&words) {
-        Ok(cli) => cli,
+    let invocation = match args::parse_any(&words) {
+        Ok(invocation) => invocation,
         Err(error) => return show_usage(&error, &Console::new(args::asks_for_json(&words))).into(),
     };
-    let console = Console::new(cli.json);
-    let exit = commands::run(cli, &console)
+    let console = Console::new(invocation.json);
+    let exit = commands::run(invocation, &console)
         .unwrap_or_else(|failure| Answer::Error(failure).show(&Warnings::new(&console)));
     match console.finish() {
         Ok(()) => exit.into(),

@@ -62,14 +62,18 @@ impl Operand {
         warning
     }
 
-    /// Turns a column of the text that was read into one of the text as written. A daemon gives the column
-    /// inside its message too, so that is rewritten.
     fn locate(&self, message: &mut String, column: &mut Option<usize>) {
-        let Some(read) = *column else { return };
-        *column = read.checked_sub(self.added).filter(|written| *written > 0);
-        let place = column.map(|written| format!(" (column {written})")).unwrap_or_default();
-        *message = message.replace(&format!(" (column {read})"), &place);
+        move_column(message, column, |read| read.checked_sub(self.added).filter(|written| *written > 0));
     }
+}
+
+/// Turns a column of the text that was read into one of the text as written. A daemon gives the column
+/// inside its message too, so that is rewritten.
+pub fn move_column(message: &mut String, column: &mut Option<usize>, to: impl Fn(usize) -> Option<usize>) {
+    let Some(read) = *column else { return };
+    *column = to(read);
+    let place = column.map(|written| format!(" (column {written})")).unwrap_or_default();
+    *message = message.replace(&format!(" (column {read})"), &place);
 }
 
 #[cfg(test)]

@@ -4,10 +4,12 @@ mod details;
 mod failure;
 mod files;
 mod options;
+mod releases;
 mod statement;
 
 pub use files::MAX_PIECE_BYTES;
 pub use prost_types::Timestamp;
+pub use releases::FilePieces;
 pub use statement::parse_digest;
 
 /// The `crepe.v1` package.
@@ -28,4 +30,4 @@ macro_rules! opaque_debug {
     )*};
 }
 
-opaque_debug!(Pattern, Counterexample, ExportOpeningResponse);
+opaque_debug!(Pattern, Counterexample, ExportOpeningResponse, ImportOpeningRequest, SubmitReleaseRequest);

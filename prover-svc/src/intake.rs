@@ -1,5 +1,6 @@
 //! Checks a submitter's request and turns its patterns into commitments. The text goes no further.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crepe_core::advice::{self, Source};
@@ -14,6 +15,7 @@ use crepe_svc_common::request::{check_length, random_id};
 use rusqlite::Connection;
 use zeroize::Zeroize;
 
+use crate::Config;
 use crate::store::submissions::Recipe;
 use crate::store::{RequestKey, commitments, submissions};
 
@@ -83,6 +85,10 @@ impl Text<'_> {
 }
 
 impl Intake {
+    pub fn new(config: &Config) -> Arc<Self> {
+        Arc::new(Self { limits: config.limits, verifiers: config.verifier_names().map(Into::into).collect() })
+    }
+
     pub fn submission(
         &self,
         Wiped(request): &Wiped<v1::SubmitRequest>,
@@ -154,8 +160,21 @@ impl Intake {
         Ok((Checked { key, new }, advice.into_iter().map(sideless).collect()))
     }
 
+    pub fn opening(
+        &self,
+        json: &str,
+        label: &str,
+        now: Timestamp,
+    ) -> Result<(Digest, commitments::New), Failure> {
+        check_length("label", label, MAX_LABEL_BYTES)?;
+        let opening =
+            Opening::from_json(json.as_bytes()).map_err(|error| Failure::bad_input(error.to_string()))?;
+        opening.encoding.shape.validate(&self.limits)?;
+        Ok(to_store(&opening, None, label, now))
+    }
+
     /// The named verifiers, each once.
-    fn audience(&self, names: &[String]) -> Result<Vec<String>, Failure> {
+    pub fn audience(&self, names: &[String]) -> Result<Vec<String>, Failure> {
         if names.iter().any(|name| !self.verifiers.contains(name)) {
             let known = self.verifiers.join(", ");
             return Err(Failure::bad_input(format!(
@@ -203,12 +222,20 @@ impl Intake {
         now: Timestamp,
     ) -> Result<(Digest, commitments::New), Failure> {
         let opening = Opening::commit_within(&parsed.regex, at_least.map(Into::into), &self.limits)?;
-        let sha256 = opening.digest();
-        let shape = Some(opening.encoding.shape.into());
-        let record =
-            v1::Commitment { sha256: sha256.to_string(), label: label.into(), shape, create_time: Some(now) };
-        Ok((sha256, commitments::New { record, reading: reading.clone(), opening_json: opening.to_json() }))
+        Ok(to_store(&opening, Some(reading.clone()), label, now))
     }
+}
+
+fn to_store(
+    opening: &Opening,
+    reading: Option<v1::Reading>,
+    label: &str,
+    now: Timestamp,
+) -> (Digest, commitments::New) {
+    let (sha256, shape) = (opening.digest(), Some(opening.encoding.shape.into()));
+    let record =
+        v1::Commitment { sha256: sha256.to_string(), label: label.into(), shape, create_time: Some(now) };
+    (sha256, commitments::New { record, reading, opening_json: opening.to_json() })
 }
 
 /// The sides of a request that name an earlier commitment.

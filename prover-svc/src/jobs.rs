@@ -21,7 +21,12 @@ use crate::older::{Attempt, OlderProofs};
 use crate::store::{older_proofs, proofs, submissions};
 
 /// A job that kills the daemon must not do so for ever.
-const MAX_RESUMPTIONS: u32 = 3;
+pub const MAX_RESUMPTIONS: u32 = 3;
+
+pub fn resumed_too_often() -> Failure {
+    let message = format!("the job was resumed {MAX_RESUMPTIONS} times, and the daemon stopped each time");
+    Failure::new(Reason::Internal, message)
+}
 
 #[derive(Clone, Debug)]
 enum Stage {
@@ -180,9 +185,7 @@ impl Jobs {
             && self.database.write(move |db| submissions::count_resumption(db, &counted)).await?
                 > MAX_RESUMPTIONS
         {
-            let message =
-                format!("the job was resumed {MAX_RESUMPTIONS} times, and the daemon stopped each time");
-            return Err(Failure::new(Reason::Internal, message));
+            return Err(resumed_too_often());
         }
         let work = self.database.read(move |db| submissions::work(db, &loaded)).await?;
 

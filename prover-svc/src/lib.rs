@@ -5,24 +5,30 @@ mod config;
 mod details_api;
 mod file_api;
 mod generation;
+mod import_api;
 mod intake;
 mod jobs;
 mod older;
 mod owner_api;
 mod proof_api;
+mod release_api;
+mod release_jobs;
 mod settings;
 mod store;
 
 use std::process::ExitCode;
 
 use crepe_proto::v1::details_service_server::DetailsServiceServer;
+use crepe_proto::v1::import_service_server::ImportServiceServer;
 use crepe_proto::v1::proof_file_service_server::ProofFileServiceServer;
 use crepe_proto::v1::proof_service_server::ProofServiceServer;
 use crepe_proto::v1::prover_service_server::ProverServiceServer;
+use crepe_proto::v1::release_offer_service_server::ReleaseOfferServiceServer;
+use crepe_proto::v1::release_service_server::ReleaseServiceServer;
 use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::request::max_request_bytes;
-use crepe_svc_common::{Daemon, Hooks, Running, StartError, program};
+use crepe_svc_common::{Daemon, Hooks, Running, StartError, program, release_files};
 
 pub use config::{Config, Verifier};
 use details_api::DetailsApi;
@@ -30,6 +36,8 @@ use file_api::FileApi;
 use jobs::Jobs;
 use owner_api::OwnerApi;
 use proof_api::ProofApi;
+use release_api::ReleaseApi;
+use release_jobs::ReleaseJobs;
 pub use settings::Settings;
 
 /// Runs `crepe-prover` as this process.
@@ -62,16 +70,28 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
         DetailsServiceServer::new(details_api).max_decoding_message_size(details_api::MAX_REQUEST_BYTES);
     let files = ProofFileServiceServer::new(FileApi::new(daemon.clone(), database.clone(), config))
         .max_decoding_message_size(file_api::MAX_REQUEST_BYTES);
-    let proof_api = ProofApi::new(daemon, database, jobs.clone(), &settings);
+    let imports = ImportServiceServer::new(owner_api.clone())
+        .max_decoding_message_size(import_api::max_request_bytes(&config.limits));
+    let release_jobs = ReleaseJobs::new(daemon.clone(), database.clone(), config.limits, jobs.queue.clone());
+    let release_api = ReleaseApi::new(daemon.clone(), database.clone(), release_jobs.clone(), config);
+    let releases = ReleaseServiceServer::new(release_api.clone())
+        .max_decoding_message_size(release_files::MAX_MESSAGE_BYTES);
+    let offers = ReleaseOfferServiceServer::new(release_api)
+        .max_decoding_message_size(release_api::MAX_OFFER_REQUEST_BYTES);
+    let proof_api = ProofApi::new(daemon, database, jobs.clone(), release_jobs.clone(), &settings);
     let server = server
         .route(Some(Role::Submitter), ProverServiceServer::new(owner_api).max_decoding_message_size(most))
         .route(Some(Role::Submitter), details)
         .route(Some(Role::Submitter), files)
+        .route(Some(Role::Submitter), imports)
+        .route(Some(Role::Submitter), releases)
+        .route(Some(Role::Verifier), offers)
         .route(Some(Role::Verifier), ProofServiceServer::new(proof_api).max_decoding_message_size(most));
 
     // Calls that need a job wait on this lock, so none sees an unfinished submission without its job.
     let transition = jobs.lock().await;
     let running = server.listen(config.listen, config.metrics_listen).await?;
     jobs.resume(&transition).await?;
+    release_jobs.resume().await?;
     Ok(running)
 }

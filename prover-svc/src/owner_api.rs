@@ -21,34 +21,32 @@ use crate::jobs::{Job, Jobs};
 use crate::store::{commitments, submissions};
 
 /// How often a watcher hears of progress. It hears of the end at once.
-const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
+pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
-type Reply<T> = Result<Response<T>, Status>;
-type Owner = Arc<str>;
+pub type Reply<T> = Result<Response<T>, Status>;
+pub type Owner = Arc<str>;
 
 #[derive(Clone)]
 pub struct OwnerApi {
     daemon: Arc<Daemon>,
-    database: Database,
+    pub database: Database,
     jobs: Arc<Jobs>,
     intake: Arc<Intake>,
     /// Bounds the patterns being parsed. They do not wait behind long jobs.
     parsers: Arc<Semaphore>,
 }
 
-fn open<T>(request: Request<T>) -> Result<(Owner, T), Failure> {
+pub fn open<T>(request: Request<T>) -> Result<(Owner, T), Failure> {
     Ok((Caller::of(&request)?.0, request.into_inner()))
 }
 
 impl OwnerApi {
     pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<Jobs>, config: &Config) -> Self {
-        let intake =
-            Intake { limits: config.limits, verifiers: config.verifier_names().map(Into::into).collect() };
         let parsers = Arc::new(Semaphore::new(config.capacity.max_jobs as usize));
-        Self { daemon, database, jobs, intake: Arc::new(intake), parsers }
+        Self { daemon, database, jobs, intake: Intake::new(config), parsers }
     }
 
-    async fn parse<T: Send + 'static>(
+    pub async fn parse<T: Send + 'static>(
         &self,
         read: impl FnOnce(&Intake, Timestamp) -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {

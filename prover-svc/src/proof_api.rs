@@ -20,7 +20,8 @@ use tonic::{Request, Response, Status, Streaming};
 
 use crate::Settings;
 use crate::jobs::Jobs;
-use crate::store::proofs::{self, Offer};
+use crate::release_jobs::ReleaseJobs;
+use crate::store::proofs::{self, Offer, Origin};
 
 type Message = Result<ProveResponse, Status>;
 
@@ -29,6 +30,7 @@ pub struct ProofApi {
     daemon: Arc<Daemon>,
     database: Database,
     jobs: Arc<Jobs>,
+    releases: Arc<ReleaseJobs>,
     shares: Arc<HashMap<String, Share>>,
     buffers_mib: u64,
     min_protocol: Version,
@@ -48,7 +50,13 @@ fn refusal() -> Failure {
 }
 
 impl ProofApi {
-    pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<Jobs>, settings: &Settings) -> Self {
+    pub fn new(
+        daemon: Arc<Daemon>,
+        database: Database,
+        jobs: Arc<Jobs>,
+        releases: Arc<ReleaseJobs>,
+        settings: &Settings,
+    ) -> Self {
         let Settings { config, min_protocol, .. } = settings;
         let share = || Share {
             runs: Queue::for_runs(&daemon.capacity, &daemon.metrics),
@@ -59,6 +67,7 @@ impl ProofApi {
             daemon,
             database,
             jobs,
+            releases,
             shares,
             buffers_mib: config.http2.buffers_mib(),
             min_protocol: *min_protocol,
@@ -93,7 +102,8 @@ impl ProofApi {
         if let (None, Some(other)) = (chosen, offers.first()) {
             tracing::warn!(
                 verifier = &**verifier,
-                submission = other.submission_id,
+                submission = other.origin.submission(),
+                release = other.origin.release(),
                 "the verifier must upgrade: no proof is on offer in a protocol that it speaks"
             );
         }
@@ -136,12 +146,10 @@ impl ProofApi {
     }
 
     async fn run(&self, offer: &Offer, mut channel: StreamChannel<ProverEnd>) -> Result<(), Failure> {
-        let (submission_id, version, loaded) =
-            (&offer.submission_id, offer.version, offer.submission_id.clone());
+        let (origin, version, loaded) = (&offer.origin, offer.version, offer.origin.clone());
         let database = self.database.clone();
         let running = self.daemon.blocking(move || {
-            let bytes =
-                database.read_blocking(|db| proofs::load(db, &loaded, version))?.ok_or_else(refusal)?;
+            let bytes = database.read_blocking(|db| loaded.load(db, version))?.ok_or_else(refusal)?;
             let proof = PreparedProof::from_bytes(&bytes).and_then(|proof| {
                 (proof.version() == version).then_some(proof).ok_or(StoredProofError::Outdated)
             });
@@ -155,8 +163,11 @@ impl ProofApi {
         match running.await? {
             Ok(result) => result,
             Err(error) => {
-                tracing::error!(submission = submission_id, %error, "generating a proof again");
-                self.jobs.regenerate(submission_id.into()).await?;
+                tracing::error!(submission = origin.submission(), release = origin.release(), %error, "generating a proof again");
+                match origin.clone() {
+                    Origin::Submission(id) => self.jobs.regenerate(id).await?,
+                    Origin::Rule { release, position } => self.releases.regenerate(release, position).await?,
+                }
                 Err(Failure::new(
                     Reason::Unavailable,
                     "the stored proof must be generated again; retry later",
@@ -167,11 +178,11 @@ impl ProofApi {
 
     fn note(&self, verifier: &str, offer: Option<&Offer>, failure: Option<&Failure>) {
         self.daemon.metrics.count_run(failure);
-        let (submission, protocol) =
-            offer.map(|offer| (&offer.submission_id, offer.version.number())).unzip();
+        let (origin, protocol) = offer.map(|offer| (&offer.origin, offer.version.number())).unzip();
         tracing::info!(
             verifier,
-            submission,
+            submission = origin.and_then(Origin::submission),
+            release = origin.and_then(Origin::release),
             protocol,
             failure = failure.map(ToString::to_string),
             "run ended"

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crepe_proto::v1::{Failure, Reason};
+use futures_util::stream::{FuturesUnordered, StreamExt};
 use prometheus_client::metrics::gauge::Gauge;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
@@ -87,6 +88,29 @@ impl Ticket {
     pub async fn turn(self) -> Turn {
         let turn = acquire(&self.queue.turns, 1).await;
         Turn { _permits: [self.place, turn], _active: Raised::new(&self.queue.active, 1) }
+    }
+}
+
+/// Does `work` for each item, `at_once` at a time. After a failure no more is started, and what has started ends in
+/// its own time. A rejection is reported before any other failure, since it is a verdict.
+pub async fn each_until_failure<T, F: Future<Output = Result<(), Failure>>>(
+    items: impl IntoIterator<Item = T>,
+    at_once: u32,
+    work: impl Fn(T) -> F,
+) -> Result<(), Failure> {
+    let (mut items, mut running, mut failed) = (items.into_iter(), FuturesUnordered::new(), None::<Failure>);
+    loop {
+        let room = if failed.is_none() { (at_once as usize).max(1) - running.len() } else { 0 };
+        for item in items.by_ref().take(room) {
+            running.push(work(item));
+        }
+        match running.next().await {
+            None => return failed.map_or(Ok(()), Err),
+            Some(Err(failure)) if failed.is_none() || failure.reason() == Reason::Rejected => {
+                failed = Some(failure)
+            }
+            Some(_) => {}
+        }
     }
 }
 

@@ -9,8 +9,11 @@ use std::time::Duration;
 
 use crepe_proto::v1::details_service_client::DetailsServiceClient;
 use crepe_proto::v1::file_verifier_service_client::FileVerifierServiceClient;
+use crepe_proto::v1::import_service_client::ImportServiceClient;
 use crepe_proto::v1::proof_file_service_client::ProofFileServiceClient;
 use crepe_proto::v1::prover_service_client::ProverServiceClient;
+use crepe_proto::v1::release_service_client::ReleaseServiceClient;
+use crepe_proto::v1::release_verifier_service_client::ReleaseVerifierServiceClient;
 use crepe_proto::v1::verifier_service_client::VerifierServiceClient;
 use crepe_proto::v1::{AttestFileRequest, AttestRequest, Attestation, AttestationState, Failure, Reason};
 use http::uri::{Authority, Scheme};
@@ -128,6 +131,21 @@ impl Connection {
     /// The verifier's.
     pub fn file_verifier(&self) -> FileVerifierServiceClient<Self> {
         FileVerifierServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
+    }
+
+    /// The prover's service for releases of rule sets.
+    pub fn releases(&self) -> ReleaseServiceClient<Self> {
+        ReleaseServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
+    }
+
+    /// The verifier's.
+    pub fn release_verifier(&self) -> ReleaseVerifierServiceClient<Self> {
+        ReleaseVerifierServiceClient::new(self.clone()).max_decoding_message_size(MAX_RESPONSE_BYTES)
+    }
+
+    /// The prover's service for openings that it has not made.
+    pub fn imports(&self) -> ImportServiceClient<Self> {
+        ImportServiceClient::new(self.clone())
     }
 
     /// Succeeds if the daemon says that it is serving.

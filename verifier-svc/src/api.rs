@@ -22,7 +22,7 @@ use crate::runs::{Changes, Runs, Source, has_ended};
 use crate::store;
 use crate::upload::Spool;
 
-type Reply<T> = Result<Response<T>, Status>;
+pub type Reply<T> = Result<Response<T>, Status>;
 type Updates<M> = Outgoing<Result<M, Status>>;
 
 pub struct Api {
@@ -36,7 +36,7 @@ pub struct Api {
 }
 
 impl Api {
-    fn prover(&self, name: &str) -> Result<Arc<ProverLink>, Failure> {
+    pub fn prover(&self, name: &str) -> Result<Arc<ProverLink>, Failure> {
         let found = match &self.provers[..] {
             [only] if name.is_empty() => Some(only),
             provers => provers.iter().find(|prover| prover.name == name),

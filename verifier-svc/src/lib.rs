@@ -4,6 +4,7 @@ mod api;
 pub mod attestation;
 mod config;
 mod prover_link;
+mod releases;
 mod runs;
 mod store;
 mod upload;
@@ -12,14 +13,16 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use crepe_proto::v1::file_verifier_service_server::FileVerifierServiceServer;
+use crepe_proto::v1::release_verifier_service_server::ReleaseVerifierServiceServer;
 use crepe_proto::v1::verifier_service_server::VerifierServiceServer;
 use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::request::max_request_bytes;
-use crepe_svc_common::{Daemon, Hooks, Running, StartError, program};
+use crepe_svc_common::{Daemon, Hooks, Running, StartError, program, release_files};
 
 use api::Api;
 pub use config::{Config, Prover, Signing};
+use releases::ReleaseApi;
 use runs::Runs;
 use upload::Spool;
 
@@ -44,6 +47,7 @@ pub async fn start_with(config: Config, hooks: Hooks) -> Result<Running, StartEr
     let keyid = public_key.keyid();
     let recovering = database.write(move |db| {
         store::add_key(db, &public_key, now)?;
+        releases::store::interrupt_running(db)?;
         store::fail_unfinished(db, now)
     });
     recovering.await?;
@@ -52,7 +56,10 @@ pub async fn start_with(config: Config, hooks: Hooks) -> Result<Running, StartEr
     let runs = Runs::new(daemon.clone(), database.clone(), config.name, key);
     let api = Arc::new(Api { daemon, database, runs, provers, spool, keyid, limits: config.limits });
     let most = max_request_bytes(&config.limits);
+    let releases = ReleaseVerifierServiceServer::new(ReleaseApi::new(api.clone()))
+        .max_decoding_message_size(release_files::MAX_MESSAGE_BYTES);
     let server = server
+        .route(Some(Role::Operator), releases)
         .route(
             Some(Role::Operator),
             VerifierServiceServer::from_arc(api.clone()).max_decoding_message_size(most),

@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use crepe_core::limits::{Limit, Limits};
 use crepe_core::protocol::{Verified, VerifyError, Version, verify_in};
+use crepe_core::release::{Relations, Upgrade};
 use crepe_core::statement::{Side, Statement, Which};
 use crepe_proto::v1::proof_service_client::ProofServiceClient;
+use crepe_proto::v1::release_offer_service_client::ReleaseOfferServiceClient;
 use crepe_proto::v1::{
-    Accepted, Failure, ProveRequest, ProveResponse, Reason, RunStats, prove_request, prove_response,
+    Accepted, Failure, GetReleaseOfferRequest, ProveRequest, ProveResponse, Reason, RuleRelation, RunStats,
+    prove_request, prove_response,
 };
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::client::Connection;
@@ -91,6 +94,40 @@ impl ProverLink {
         let checked = checking.await;
         outbox.abandon(None);
         checked
+    }
+
+    /// What the prover says that it can prove of a release. Nothing is taken on that word.
+    pub async fn offer(&self, upgrade: &Upgrade<'_>) -> Result<Relations, Failure> {
+        const BYTES_PER_RULE: usize = 64;
+        let most = BYTES_PER_RULE * (upgrade.changed().count() + 1);
+        let mut request = GetReleaseOfferRequest::default();
+        [request.old_sha256, request.new_sha256] = upgrade.digests().map(|digest| digest.to_string());
+        let ask = async || {
+            self.connection.connect().await?;
+            let mut client =
+                ReleaseOfferServiceClient::new(self.connection.clone()).max_decoding_message_size(most);
+            Ok::<_, Failure>(client.get_release_offer(request.clone()).await?.into_inner())
+        };
+        let asking = async {
+            match ask().await {
+                Err(failure) if failure.reason() == Reason::Unavailable => ask().await,
+                answer => answer,
+            }
+        };
+        let offer = Watchdog::start(self.daemon.clone()).within_stall("prover", asking).await?;
+        let offered: Relations = offer
+            .map_err(|failure| self.restate(failure))?
+            .rules
+            .iter()
+            .filter_map(RuleRelation::proved)
+            .collect();
+        if offered.iter().any(|(&position, &relation)| upgrade.statement(position, relation).is_none()) {
+            return Err(Failure::new(
+                Reason::Rejected,
+                "the prover offers a proof of a rule that has not changed",
+            ));
+        }
+        Ok(offered)
     }
 
     async fn open(&self, statement: &Statement) -> Result<Opened, Failure> {

@@ -65,8 +65,8 @@ impl Source {
 pub struct Runs {
     daemon: Arc<Daemon>,
     database: Database,
-    name: String,
-    key: SigningKey,
+    pub name: String,
+    pub key: SigningKey,
     live: DashMap<String, Changes>,
     /// Held while a record's row and its run change together.
     transitions: Mutex<()>,
@@ -170,9 +170,12 @@ pub fn has_ended(record: &Attestation) -> bool {
     has_verdict(record) || record.state() == AttestationState::Error
 }
 
+pub fn state_after(failure: &Failure) -> AttestationState {
+    if failure.reason() == Reason::Rejected { AttestationState::Rejected } else { AttestationState::Error }
+}
+
 fn fail(record: &mut Attestation, failure: Failure) {
-    let is_verdict = failure.reason() == Reason::Rejected;
-    record.set_state(if is_verdict { AttestationState::Rejected } else { AttestationState::Error });
+    record.set_state(state_after(&failure));
     record.failure = Some(failure);
 }
 

@@ -14,7 +14,7 @@ use crate::attestation::PublicKey;
 pub const SCHEMA: Schema = Schema {
     file_name: "verifier.db",
     application_id: i32::from_be_bytes(*b"CrpV"),
-    migrations: &[include_str!("v1.sql")],
+    migrations: &[include_str!("v1.sql"), include_str!("v2.sql")],
 };
 
 /// Stores a new record, or replaces the one with its id.

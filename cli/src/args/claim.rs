@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use crepe_core::calculus::{Calculus, Multiplex};
+use crepe_core::generator::Recipe;
 use crepe_core::limits::Limits;
 use crepe_core::pattern::{ReadOptions, Regex};
 use crepe_core::protocol::{Input, Padding, Sizes, Submission};
@@ -88,6 +89,15 @@ pub struct ProofArgs {
     /// Which patterns the verifier sees; of the others it sees commitments
     #[arg(long, value_name = "SIDES", default_value = "none")]
     reveal: Reveal,
+    #[command(flatten)]
+    method: MethodArgs,
+    #[command(flatten)]
+    shape: ShapeArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The proof")]
+pub(crate) struct MethodArgs {
     /// The rules to prove with: graph proofs, or the paper's PROOF algorithm and Sync rules
     #[arg(long, value_name = "NAME", default_value = "graph")]
     calculus: CalculusName,
@@ -96,8 +106,6 @@ pub struct ProofArgs {
     multiplex: MultiplexName,
     #[command(flatten)]
     padding: PaddingArgs,
-    #[command(flatten)]
-    shape: ShapeArgs,
 }
 
 const PADDING_HEADING: &str = "Padding (the least sizes that the verifier sees)";
@@ -144,7 +152,7 @@ impl ShapeArgs {
         [self.pad_nodes, self.pad_classes, self.pad_ranges]
     }
 
-    fn at_least(&self) -> Option<Shape> {
+    pub(crate) fn at_least(&self) -> Option<Shape> {
         let sizes = self.sizes();
         let [nodes, classes, ranges] = sizes.map(Option::unwrap_or_default);
         sizes.iter().any(Option::is_some).then_some(Shape { nodes, classes, ranges })
@@ -160,8 +168,8 @@ impl ShapeArgs {
     }
 }
 
-impl ProofArgs {
-    pub fn calculus(&self) -> Calculus {
+impl MethodArgs {
+    fn calculus(&self) -> Calculus {
         match self.calculus {
             CalculusName::Graph => Calculus::Graph,
             CalculusName::Paper => Calculus::Paper,
@@ -176,6 +184,27 @@ impl ProofArgs {
         }
     }
 
+    fn padding(&self) -> Padding {
+        Padding {
+            steps: self.padding.pad_steps.unwrap_or_default(),
+            terms: self.padding.pad_terms.unwrap_or_default(),
+            letters: self.padding.pad_letters.unwrap_or_default(),
+            intervals: self.padding.pad_intervals.unwrap_or_default(),
+            strings: self.padding.pad_strings.unwrap_or_default(),
+            string_length: self.padding.pad_string_length.unwrap_or_default(),
+        }
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        Recipe::new(self.calculus(), self.multiplex(), self.padding())
+    }
+}
+
+impl ProofArgs {
+    pub fn calculus(&self) -> Calculus {
+        self.method.calculus()
+    }
+
     pub(crate) fn shape(&self) -> &ShapeArgs {
         &self.shape
     }
@@ -187,8 +216,8 @@ impl ProofArgs {
             left,
             right,
             calculus: self.calculus(),
-            multiplex: self.multiplex(),
-            padding: self.padding(),
+            multiplex: self.method.multiplex(),
+            padding: self.method.padding(),
         }
     }
 
@@ -197,17 +226,6 @@ impl ProofArgs {
             (self.reveal, which),
             (Reveal::Both, _) | (Reveal::Left, Which::Left) | (Reveal::Right, Which::Right)
         )
-    }
-
-    fn padding(&self) -> Padding {
-        Padding {
-            steps: self.padding.pad_steps.unwrap_or_default(),
-            terms: self.padding.pad_terms.unwrap_or_default(),
-            letters: self.padding.pad_letters.unwrap_or_default(),
-            intervals: self.padding.pad_intervals.unwrap_or_default(),
-            strings: self.padding.pad_strings.unwrap_or_default(),
-            string_length: self.padding.pad_string_length.unwrap_or_default(),
-        }
     }
 
     /// The `--pad-*` options that a submission has outgrown, so that it stands out from others padded alike.
@@ -226,7 +244,7 @@ impl ProofArgs {
             ("ranges", ranges > 0 && needed.ranges > padded.ranges),
         ];
         let shapes = shapes.into_iter().filter_map(|(name, outgrown)| outgrown.then_some(name));
-        self.padding().outgrown_by(&sizes).into_iter().chain(shapes).collect()
+        self.method.padding().outgrown_by(&sizes).into_iter().chain(shapes).collect()
     }
 
     /// The request to prove `claim` about a left and a right pattern.
@@ -244,8 +262,8 @@ impl ProofArgs {
             left: input(Which::Left, left),
             right: input(Which::Right, right),
             calculus: v1::Calculus::from(self.calculus()).into(),
-            multiplex: v1::Multiplex::from(self.multiplex()).into(),
-            padding: Some(self.padding().into()),
+            multiplex: v1::Multiplex::from(self.method.multiplex()).into(),
+            padding: Some(self.method.padding().into()),
             ..Default::default()
         }
     }

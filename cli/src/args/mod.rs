@@ -6,16 +6,18 @@ mod reading;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{attest, check, commitments, opening, prove, submissions, submit, verify};
 use crate::setup;
+pub(crate) use claim::MethodArgs;
 pub use claim::{ClaimArgs, ProofArgs, ShapeArgs};
 pub use reading::{PatternArgs, ReadArgs};
-pub(crate) use reading::{SideEngineArgs, SyntaxArgs};
+pub(crate) use reading::{SideEngineArgs, SyntaxArgs, engine_names};
 
 const AFTER_HELP: &str = "\
 Examples:
+  crepe diff old/rules.toml new/rules.toml
   crepe check '[0-9]+' '\\d\\d*'
   crepe prove '(a*a)*' 'a*' --proof-out a.proof
   crepe verify a.proof
@@ -62,7 +64,7 @@ pub enum Command {
     /// List, watch, cancel and delete the claims at your prover, and get their proof files
     #[command(subcommand)]
     Submissions(submissions::Submissions),
-    /// List, export and delete the commitments at your prover
+    /// List, export, import and delete the commitments at your prover
     #[command(subcommand)]
     Commitments(commitments::Commitments),
     /// List and fetch your verifier's records, rejections included
@@ -87,11 +89,53 @@ pub enum Command {
     },
 }
 
+// The commands on whole rule sets. Programs match on all of `Command`, so it cannot take them.
+#[derive(Subcommand)]
+pub(crate) enum AnyCommand {
+    /// Say how each rule changed between two versions of a rule set, with no cryptography
+    Diff(crate::diff::Diff),
+    /// Seal a rule set's releases, and prove and check how each rule relates to the release before
+    #[command(subcommand)]
+    Release(crate::release::Release),
+    #[command(flatten)]
+    Other(Command),
+}
+
+pub(crate) struct Invocation {
+    pub config: Option<PathBuf>,
+    pub json: bool,
+    pub command: AnyCommand,
+}
+
+/// Every command of the program.
+pub(crate) fn program() -> clap::Command {
+    let cli = Cli::command();
+    let root = clap::Command::new("crepe")
+        .bin_name("crepe")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(cli.get_about().cloned().unwrap_or_default())
+        .after_help(AFTER_HELP)
+        .args(cli.get_arguments().cloned())
+        .subcommand_required(true)
+        .arg_required_else_help(true);
+    AnyCommand::augment_subcommands(root)
+}
+
+pub(crate) fn parse_any(words: &[OsString]) -> Result<Invocation, clap::Error> {
+    let matches = match_words(program(), words)?;
+    let (config, json) = (matches.get_one("config").cloned(), matches.get_flag("json"));
+    Ok(Invocation { config, json, command: AnyCommand::from_arg_matches(&matches)? })
+}
+
+/// Reads any command but `diff` and `release`.
+pub fn parse(words: &[OsString]) -> Result<Cli, clap::Error> {
+    Cli::from_arg_matches(&match_words(Cli::command(), words)?)
+}
+
 /// Patterns such as `-?\d+` need no `--` before them. A mistyped option must not be taken for a pattern,
 /// so a line with a word like `--serach` is read strictly.
-pub fn parse(words: &[OsString]) -> Result<Cli, clap::Error> {
-    let mut command = Cli::command();
-    if !has_unknown_option(words) {
+fn match_words(mut command: clap::Command, words: &[OsString]) -> Result<ArgMatches, clap::Error> {
+    if !has_unknown_option(command.clone(), words) {
         command = command.mut_subcommands(|subcommand| {
             subcommand.mut_args(|arg| match arg.get_id().as_str() {
                 "left" | "right" | "pattern" => arg.allow_hyphen_values(true),
@@ -99,7 +143,7 @@ pub fn parse(words: &[OsString]) -> Result<Cli, clap::Error> {
             })
         });
     }
-    Cli::from_arg_matches(&command.try_get_matches_from(words)?)
+    command.try_get_matches_from(words)
 }
 
 pub fn asks_for_json(words: &[OsString]) -> bool {
@@ -110,8 +154,7 @@ fn before_separator(words: &[OsString]) -> impl Iterator<Item = &str> {
     words.iter().skip(1).filter_map(|word| word.to_str()).take_while(|word| *word != "--")
 }
 
-fn has_unknown_option(words: &[OsString]) -> bool {
-    let mut root = Cli::command();
+fn has_unknown_option(mut root: clap::Command, words: &[OsString]) -> bool {
     root.build();
     let mut command = &root;
     before_separator(words).any(|word| {
@@ -141,7 +184,7 @@ mod tests {
 
     #[test]
     fn every_command_and_option_is_consistent_and_has_help() {
-        Cli::command().debug_assert();
-        assert_documented(&Cli::command());
+        program().debug_assert();
+        assert_documented(&program());
     }
 }

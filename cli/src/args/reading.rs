@@ -17,7 +17,7 @@ use crate::warnings::Warnings;
 
 const HEADING: &str = "Reading patterns";
 
-fn engine_names() -> impl TypedValueParser<Value = Engine> {
+pub(crate) fn engine_names() -> impl TypedValueParser<Value = Engine> {
     PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name())).try_map(|name| name.parse())
 }
 

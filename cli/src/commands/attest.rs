@@ -63,7 +63,7 @@ impl Attest {
             );
         }
         let out = OutFile::optional(self.out.as_deref(), Readers::Anyone)?;
-        let keys = required(PublicKey::from_pem(bundle(&list_keys(verifier)?).as_bytes()).ok())?;
+        let keys = signing_keys(verifier)?;
         let (request_id, asked) = (self.request_id.unwrap_or_default(), Some((&statement).into()));
         let record = match proof {
             Some(file) => {
@@ -228,6 +228,10 @@ impl Keys {
         }
         Ok(Exit::Success)
     }
+}
+
+pub(crate) fn signing_keys(verifier: &Service) -> Result<Vec<PublicKey>> {
+    required(PublicKey::from_pem(bundle(&list_keys(verifier)?).as_bytes()).ok())
 }
 
 fn list_keys(verifier: &Service) -> Result<Vec<v1::Key>> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use clap::{Args, Subcommand};
-use crepe_core::statement::{Digest, Which};
+use crepe_core::statement::{Digest, Opening, Which};
 use crepe_proto::v1;
 use serde_json::{Value, json};
 use zeroize::Zeroizing;
@@ -14,6 +14,7 @@ use super::pages::{self, Pages};
 use crate::answer::Answer;
 use crate::args::{PatternArgs, ShapeArgs};
 use crate::failure::{Exit, Failure, Result};
+use crate::input::read_document;
 use crate::limits::{LimitArgs, for_daemon};
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
@@ -129,6 +130,14 @@ pub enum Commitments {
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
     },
+    /// Restore an opening that `export` or `crepe commit --opening-out` wrote
+    Import {
+        /// The opening (- is standard input)
+        opening: PathBuf,
+        /// A private note, shown in listings
+        #[arg(long, value_name = "TEXT")]
+        label: Option<String>,
+    },
     /// Erase a commitment's opening for good, so that it can never be used or opened again
     Delete {
         /// The commitment
@@ -161,6 +170,15 @@ impl Commitments {
                 console.report(&json!({ "sha256": sha256, "written": out.to_string_lossy() }), || {
                     console.line(format_args!("Wrote {}. It is as secret as the pattern.", out.display()));
                 });
+            }
+            Self::Import { opening, label } => {
+                let opening = read_document(&opening, |json| Opening::from_json(json.as_bytes()))?;
+                let mut request = v1::ImportOpeningRequest::default();
+                (request.opening_json, request.label) =
+                    (opening.to_json().to_string(), label.unwrap_or_default());
+                let stored = prover.call(prover.connection.imports().import_opening(request))?.commitment;
+                let record = record_of(&required(stored)?, prover)?;
+                console.report(&record, || console.line(pages::cell(&record["sha256"])));
             }
             Self::Delete { sha256 } => {
                 prover.call(

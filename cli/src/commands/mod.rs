@@ -5,23 +5,26 @@ pub mod check;
 pub mod commitments;
 mod health;
 pub mod opening;
-mod pages;
+pub mod pages;
 pub mod prove;
 mod prove_file;
 pub mod submissions;
 pub mod submit;
 pub mod verify;
 
-use clap::CommandFactory;
-
-use crate::args::{Cli, Command};
+use crate::args::{self, AnyCommand, Command, Invocation};
 use crate::failure::{Exit, Result};
 use crate::output::Console;
 use crate::service::config::{ClientConfig, prover, verifier};
 
-pub fn run(cli: Cli, console: &Console) -> Result<Exit> {
-    let config = cli.config.as_deref();
-    match cli.command {
+pub fn run(invocation: Invocation, console: &Console) -> Result<Exit> {
+    let config = invocation.config.as_deref();
+    let command = match invocation.command {
+        AnyCommand::Diff(command) => return command.run(console),
+        AnyCommand::Release(command) => return command.run(config, console),
+        AnyCommand::Other(command) => command,
+    };
+    match command {
         Command::Check(command) => command.run(console),
         Command::Prove(command) => command.run(console),
         Command::Bench(command) => command.run(console),
@@ -41,7 +44,7 @@ pub fn run(cli: Cli, console: &Console) -> Result<Exit> {
         Command::Rotate(command) => command.run().map(|done| done.show(console)),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "crepe", &mut script);
+            clap_complete::generate(shell, &mut args::program(), "crepe", &mut script);
             console.raw(&script);
             Ok(Exit::Success)
         }

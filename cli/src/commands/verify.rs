@@ -17,6 +17,7 @@ use crate::failure::{Exit, Failure, Result};
 use crate::input::{self, Brought, read_document, read_statement};
 use crate::limits::LimitArgs;
 use crate::output::{Console, summary};
+use crate::release::show_attestation;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -54,12 +55,17 @@ struct Checked<'a> {
     verify_ms: f64,
 }
 
+pub(crate) fn read_keys(paths: &[PathBuf]) -> Result<Vec<PublicKey>> {
+    let mut keys = Vec::new();
+    for path in paths {
+        keys.extend(read_document(path, |pem| PublicKey::from_pem(pem.as_bytes()))?);
+    }
+    Ok(keys)
+}
+
 impl Verify {
     pub fn run(self, console: &Console) -> Result<Exit> {
-        let mut keys = Vec::new();
-        for path in &self.keys {
-            keys.extend(read_document(path, |pem| PublicKey::from_pem(pem.as_bytes()))?);
-        }
+        let keys = read_keys(&self.keys)?;
         let expected = self.statement.as_deref().map(read_statement).transpose()?;
         match input::proof_or_document(&self.file, &self.limits.limits())? {
             Brought::Proof(file) => self.proof(file, expected, console),
@@ -111,12 +117,11 @@ impl Verify {
                 "this is not a proof file; if it is an attestation, give its verifier's key with --key FILE";
             return Err(self.in_file(Failure::bad_input(unknown)));
         }
-        let evidence = attestation::open(json.as_bytes(), keys).map_err(|error| {
-            self.in_file(Failure::new(
-                if error.is_rejection() { Exit::Rejected } else { Exit::BadInput },
-                error,
-            ))
-        })?;
+        if let (None, Ok(release)) = (&expected, attestation::release::open(json.as_bytes(), keys)) {
+            console.report(&Holds { evidence: &release }, || show_attestation(&release, console));
+            return Ok(());
+        }
+        let evidence = attestation::open(json.as_bytes(), keys).map_err(|error| self.in_file(error))?;
         let statement = &evidence.attested.statement;
         if expected.is_some_and(|expected| expected != *statement) {
             return Err(Failure::rejected(

@@ -125,7 +125,7 @@ impl Batch {
         Ok(Some(if too_long {
             Err(self.limits.exceeded(Limit::PatternBytes).into())
         } else {
-            self.encoding.decode(&line)
+            self.encoding.decode(&line).map_err(Failure::from)
         }))
     }
 }

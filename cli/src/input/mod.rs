@@ -1,7 +1,6 @@
 //! Reads what users bring: patterns, batches and JSON documents, in whatever form their editor saved them.
 
 pub mod batch;
-mod encoding;
 mod fields;
 mod origin;
 mod pattern_file;
@@ -11,20 +10,24 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use crepe_core::release;
 use crepe_core::statement::Statement;
+use crepe_svc_common::encoding::{self, Encoding};
 use zeroize::Zeroizing;
 
 use crate::failure::{Exit, Failure, Result};
-use encoding::Encoding;
 pub(crate) use origin::{Content, Origin, Warn, names_a_file, utf8_bytes};
 pub use pattern_file::read_pattern;
-pub(crate) use proof::{Brought, proof_or_document};
+pub(crate) use proof::{Brought, proof_or_document, seekable};
 
 /// A pattern, or the text of a membership claim.
 pub type Private = Zeroizing<String>;
 
 /// Above the largest statement, opening or attestation that a daemon will send.
 const MAX_DOCUMENT_BYTES: u64 = 256 << 20;
+
+const RELEASE_PROOF: &str =
+    "this is a release proof, which `crepe release verify` takes after its two manifests";
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -35,11 +38,11 @@ pub fn name(path: &Path) -> String {
     if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-fn unreadable(error: io::Error) -> Failure {
+pub(crate) fn unreadable(error: io::Error) -> Failure {
     Failure::bad_input(format!("cannot be read: {error}"))
 }
 
-fn open(path: &Path) -> Result<Box<dyn Read>> {
+pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {
     Ok(if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(unreadable)?) })
 }
 
@@ -58,7 +61,31 @@ fn document_text(reader: impl Read) -> Result<Private> {
     let bytes = take_bounded(reader, MAX_DOCUMENT_BYTES)?.ok_or_else(|| {
         Failure::new(Exit::Limit, format!("is larger than the limit of {} MiB", MAX_DOCUMENT_BYTES >> 20))
     })?;
-    Encoding::decode_file(&bytes)
+    Ok(Encoding::decode_file(&bytes)?)
+}
+
+fn too_long(max_mib: u64, flag: &str) -> Failure {
+    Failure::new(Exit::Limit, format!("is larger than the limit of {max_mib} MiB; {flag} raises it"))
+}
+
+pub(crate) fn admit_length(bytes: u64, max_mib: u64, flag: &str) -> Result<()> {
+    if bytes.div_ceil(1 << 20) > max_mib { Err(too_long(max_mib, flag)) } else { Ok(()) }
+}
+
+/// The text of a file that may have up to `max_mib`, which `flag` raises.
+pub(crate) fn read_text(path: &Path, max_mib: u64, flag: &str) -> Result<Private> {
+    let read = || {
+        if let (false, Ok(file)) = (is_stdin(path), path.metadata()) {
+            admit_length(file.len(), max_mib, flag)?;
+        }
+        let bytes =
+            read_bounded(path, max_mib.saturating_mul(1 << 20))?.ok_or_else(|| too_long(max_mib, flag))?;
+        if release::has_signature(&bytes) {
+            return Err(Failure::bad_input(RELEASE_PROOF));
+        }
+        Ok(Encoding::decode_file(&bytes)?)
+    };
+    read().map_err(|failure| failure.within(name(path)))
 }
 
 /// Reads a statement, opening, key or attestation, and hands its text to `parse`.

@@ -1,11 +1,13 @@
 //! Files that a command writes. They are opened before the work starts, and replaced whole or not at all.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use crepe_core::release::Secrets;
+
+use super::draft::Draft;
 use crate::failure::{Failure, Result};
 
 /// Who may read a new file.
@@ -32,7 +34,11 @@ impl OutFile {
             return Err(file.unwritable(io::ErrorKind::IsADirectory.into()));
         }
         if !file.is_stream() {
-            file.draft(&file.target()).map_err(|error| file.unwritable(error))?;
+            if holds_secrets(path) {
+                let cause = "is a release's secrets file, which is never written over";
+                return Err(Failure::bad_input(cause).within(path.display()));
+            }
+            Draft::beside(&file.target(), readers).map_err(|error| file.unwritable(error))?;
         }
         Ok(file)
     }
@@ -75,9 +81,9 @@ impl OutFile {
             return fill(&mut File::options().append(true).open(&self.path).map_err(unwritable)?);
         }
         let target = self.target();
-        let mut draft = self.draft(&target).map_err(unwritable)?;
-        let filled = fill(draft.as_file_mut())?;
-        draft.as_file().sync_all().map_err(unwritable)?;
+        let mut draft = Draft::beside(&target, self.readers).map_err(unwritable)?;
+        let filled = fill(&mut draft.file)?;
+        let draft = draft.finish().map_err(unwritable)?;
         let persisted = if self.replaces { draft.persist(target) } else { draft.persist_noclobber(target) };
         persisted.map(|_| filled).map_err(|error| unwritable(error.error))
     }
@@ -94,11 +100,6 @@ impl OutFile {
         fs::canonicalize(&self.path).unwrap_or_else(|_| self.path.clone())
     }
 
-    fn draft(&self, target: &Path) -> io::Result<tempfile::NamedTempFile> {
-        let folder = target.parent().unwrap_or(Path::new("."));
-        tempfile::Builder::new().permissions(Permissions::from_mode(self.readers as u32)).tempfile_in(folder)
-    }
-
     pub(crate) fn unwritable(&self, error: io::Error) -> Failure {
         let cause = match error.kind() {
             io::ErrorKind::AlreadyExists => {
@@ -108,6 +109,12 @@ impl OutFile {
         };
         Failure::bad_input(format!("{}: cannot be written: {cause}", self.path.display()))
     }
+}
+
+fn holds_secrets(path: &Path) -> bool {
+    let mut start = Vec::new();
+    File::open(path).and_then(|file| file.take(256).read_to_end(&mut start)).is_ok()
+        && Secrets::starts(&start)
 }
 
 /// Fails if one file would be written twice, or over one that is read.

@@ -1,5 +1,6 @@
 //! Everything that `crepe` shows goes through [`Console`], which escapes it and survives a closed pipe.
 
+mod draft;
 pub mod escape;
 pub mod file;
 mod progress;
@@ -14,6 +15,9 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::failure::{Failure, Result};
 pub use progress::Progress;
+
+/// A longer cell pushes the rest of its own row aside, and widens no other.
+const MAX_COLUMN_WIDTH: usize = 100;
 
 pub struct Console {
     pub json: bool,
@@ -56,7 +60,7 @@ impl Console {
 
     /// Rows with their columns lined up.
     pub fn table<const N: usize>(&self, indent: &str, rows: &[[String; N]]) {
-        let width = |cell: &str| escape::visible(cell).width();
+        let width = |cell: &str| escape::visible(cell).width().min(MAX_COLUMN_WIDTH);
         let widths: [usize; N] =
             std::array::from_fn(|column| rows.iter().map(|row| width(&row[column])).max().unwrap_or(0));
         for row in rows {
@@ -65,7 +69,7 @@ impl Console {
                 let gap = if column + 1 < N { widths[column] - width(cell) + 2 } else { 0 };
                 line.extend([cell.as_str(), &" ".repeat(gap)]);
             }
-            self.line(line);
+            self.line(if row[N - 1].is_empty() { line.trim_end() } else { &line });
         }
     }
 
@@ -73,6 +77,11 @@ impl Console {
     pub fn note(&self, text: impl Display) {
         self.progress.clear();
         let _ = writeln!(stderr(), "{}", escape::visible(&text.to_string()));
+    }
+
+    /// A line for a reader, which `--json` moves to standard error.
+    pub(crate) fn aside(&self, text: impl Display) {
+        if self.json { self.note(text) } else { self.line(text) }
     }
 
     pub fn warn(&self, text: impl Display) {

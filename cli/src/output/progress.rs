@@ -80,6 +80,10 @@ impl Progress {
         }
     }
 
+    pub(crate) fn count(&self, activity: &str, done: u64, rules: u64) {
+        self.set_activity(format!("{activity}, {done} of {rules} rules"));
+    }
+
     /// A monitor whose count of lemmas is shown beside `activity`.
     pub fn watch(&self, activity: &str) -> Arc<Monitor> {
         self.set_activity(activity);

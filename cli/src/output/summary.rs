@@ -85,6 +85,11 @@ fn listed<'a>(fields: impl Iterator<Item = (&'a String, &'a Value)>) -> String {
     fields.map(phrase).collect::<Vec<_>>().join(", ")
 }
 
+/// A number of things, such as "1 rule" or "2 rules".
+pub(crate) fn count(number: usize, thing: &str) -> String {
+    format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
+}
+
 pub fn bytes(count: u64) -> String {
     match count {
         0..1_000_000 => format!("{:.0} kB", count as f64 / 1e3),

@@ -3,6 +3,7 @@
 pub mod config;
 mod details;
 mod files;
+mod releases;
 
 use std::sync::Arc;
 

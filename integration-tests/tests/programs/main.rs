@@ -7,11 +7,14 @@ mod command {
     mod batches;
     mod bench;
     mod cases;
+    mod diff;
     mod engines;
     mod files;
     mod limits;
     mod owner;
     mod proof_files;
+    mod releases;
+    mod rule_files;
     mod slips;
     mod terminal;
 }
@@ -26,6 +29,7 @@ mod daemons {
     mod outside_tools;
     mod privacy;
     mod protocols;
+    mod releases;
     #[cfg(target_os = "linux")]
     mod systemd;
 }

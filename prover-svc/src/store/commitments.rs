@@ -14,7 +14,8 @@ use super::RequestKey;
 /// A commitment that is ready to be stored.
 pub struct New {
     pub record: Commitment,
-    pub reading: Reading,
+    /// An opening does not say how its pattern was read.
+    pub reading: Option<Reading>,
     pub opening_json: Zeroizing<String>,
 }
 
@@ -23,7 +24,7 @@ pub fn insert(db: &Connection, owner: &str, key: Option<&RequestKey>, new: &New)
     db.execute(
         "INSERT INTO commitments (owner, sha256, position, request_id, request_digest, record, opening, reading)
          VALUES (?1, ?2, (SELECT coalesce(max(position), 0) + 1 FROM commitments WHERE owner = ?1), ?3, ?4, ?5, ?6, ?7)",
-        (owner, &new.record.sha256, request_id, request_digest, new.record.encode_to_vec(), &*new.opening_json, new.reading.encode_to_vec()),
+        (owner, &new.record.sha256, request_id, request_digest, new.record.encode_to_vec(), &*new.opening_json, new.reading.as_ref().map(Reading::encode_to_vec)),
     )?;
     Ok(())
 }
@@ -35,9 +36,17 @@ pub fn made_by(db: &Connection, owner: &str, key: Option<&RequestKey>) -> Result
     find(db, sql, (owner, &key.id), |row| key.check(row).and_then(|()| record(row)))
 }
 
+pub fn find_record(db: &Connection, owner: &str, sha256: Digest) -> Result<Option<Commitment>> {
+    find(
+        db,
+        "SELECT record FROM commitments WHERE owner = ?1 AND sha256 = ?2",
+        (owner, sha256.to_string()),
+        record,
+    )
+}
+
 pub fn get(db: &Connection, owner: &str, sha256: Digest) -> Result<Commitment> {
-    let sql = "SELECT record FROM commitments WHERE owner = ?1 AND sha256 = ?2";
-    Ok(find(db, sql, (owner, sha256.to_string()), record)?.ok_or_else(|| not_found("commitment"))?)
+    Ok(find_record(db, owner, sha256)?.ok_or_else(|| not_found("commitment"))?)
 }
 
 pub fn details(db: &Connection, owner: &str, sha256: Digest) -> Result<Option<CommitmentDetails>> {

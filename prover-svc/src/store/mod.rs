@@ -3,6 +3,8 @@
 pub mod commitments;
 pub mod older_proofs;
 pub mod proofs;
+pub mod release_rules;
+pub mod releases;
 pub mod submissions;
 
 use crepe_proto::v1::Failure;
@@ -16,7 +18,7 @@ use zeroize::Zeroizing;
 pub const SCHEMA: Schema = Schema {
     file_name: "prover.db",
     application_id: i32::from_be_bytes(*b"CrpP"),
-    migrations: &[include_str!("v1.sql"), include_str!("v2.sql")],
+    migrations: &[include_str!("v1.sql"), include_str!("v2.sql"), include_str!("v3.sql")],
 };
 
 /// Tells a retry from another request with the same id.

@@ -6,12 +6,19 @@ use crepe_svc_common::database::{Result, find};
 use rusqlite::Connection;
 use zeroize::Zeroizing;
 
-const EVERY_VERIFIER: &str = "";
+use super::release_rules;
+
+pub(super) const EVERY_VERIFIER: &str = "";
+
+/// The names that an offer to these verifiers is stored under.
+pub(super) fn audience(verifiers: &[String]) -> impl Iterator<Item = &str> {
+    verifiers.iter().map(String::as_str).chain(verifiers.is_empty().then_some(EVERY_VERIFIER))
+}
 
 /// A proof that is ready to be stored.
 pub struct New {
-    statement: Digest,
-    version: Version,
+    pub(super) statement: Digest,
+    pub(super) version: Version,
     pub leaked_json: String,
     pub(super) memory_mib: u32,
     pub(super) bytes: Zeroizing<Vec<u8>>,
@@ -29,10 +36,34 @@ impl From<&PreparedProof> for New {
     }
 }
 
+/// What a proof was made for.
+#[derive(Clone)]
+pub enum Origin {
+    Submission(String),
+    Rule { release: String, position: u32 },
+}
+
+impl Origin {
+    pub fn submission(&self) -> Option<&str> {
+        if let Self::Submission(id) = self { Some(id) } else { None }
+    }
+
+    pub fn release(&self) -> Option<&str> {
+        if let Self::Rule { release, .. } = self { Some(release) } else { None }
+    }
+
+    pub fn load(&self, db: &Connection, version: Version) -> Result<Option<Zeroizing<Vec<u8>>>> {
+        match self {
+            Self::Submission(id) => load(db, id, version),
+            Self::Rule { release, position } => release_rules::load_proof(db, release, *position),
+        }
+    }
+}
+
 /// A proof that one verifier may have run.
 #[derive(Clone)]
 pub struct Offer {
-    pub submission_id: String,
+    pub origin: Origin,
     pub version: Version,
     pub memory_mib: u32,
 }
@@ -42,8 +73,7 @@ pub fn insert(db: &Connection, serial: i64, verifiers: &[String], new: &New) -> 
         "INSERT INTO proofs (submission, protocol_version, memory_mib, proof) VALUES (?1, ?2, ?3, ?4)",
         (serial, new.version.number(), new.memory_mib, &*new.bytes),
     )?;
-    for verifier in verifiers.iter().map(String::as_str).chain(verifiers.is_empty().then_some(EVERY_VERIFIER))
-    {
+    for verifier in audience(verifiers) {
         db.execute(
             "INSERT INTO offers (statement_sha256, verifier, submission) VALUES (?1, ?2, ?3)",
             (new.statement.to_string(), verifier, serial),
@@ -53,7 +83,8 @@ pub fn insert(db: &Connection, serial: i64, verifiers: &[String], new: &New) -> 
 }
 
 /// The proofs of the newest submission of `statement` that is meant for `verifier`, one for each protocol.
-/// An earlier submission's never stand in: the owner may have submitted again to pad more.
+/// An earlier submission's never stand in: the owner may have submitted again to pad more. If there is no
+/// submission, a release may have one.
 ///
 /// A statement that is false, unfinished or meant for others has no entry in the index that this searches,
 /// just like one that was never submitted.
@@ -66,10 +97,15 @@ pub fn offers(db: &Connection, statement: Digest, verifier: &str) -> Result<Vec<
                WHERE memory_mib IS NOT NULL";
     let mut query = db.prepare_cached(sql)?;
     let rows = query.query_map((statement.to_string(), verifier, EVERY_VERIFIER), |row| {
-        let (submission_id, memory_mib) = (row.get(0)?, row.get(2)?);
-        Ok(Version::from_number(row.get(1)?).map(|version| Offer { submission_id, version, memory_mib }))
+        let (origin, memory_mib) = (Origin::Submission(row.get(0)?), row.get(2)?);
+        Ok(Version::from_number(row.get(1)?).map(|version| Offer { origin, version, memory_mib }))
     })?;
-    Ok(rows.filter_map(rusqlite::Result::transpose).collect::<rusqlite::Result<_>>()?)
+    let offers: Vec<_> = rows.filter_map(rusqlite::Result::transpose).collect::<rusqlite::Result<_>>()?;
+    if offers.is_empty() {
+        release_rules::offer(db, statement, verifier).map(Vec::from_iter)
+    } else {
+        Ok(offers)
+    }
 }
 
 /// A submission's stored proof in one protocol.

@@ -7,6 +7,7 @@ mod files;
 mod jobs;
 mod operation;
 mod protocols;
+mod releases;
 mod rig;
 mod runs;
 mod sharing;

@@ -8,13 +8,14 @@ use toml::{Table, Value};
 use zeroize::Zeroizing;
 
 use super::{ConfigError, Resolve};
+use crate::encoding::Encoding;
 
 /// Reads `path`, then applies each variable `{prefix}__SECTION__KEY`. Relative paths start from the file's
 /// folder.
 pub fn load<T: DeserializeOwned + Resolve>(path: &Path, prefix: &str) -> Result<T, ConfigError> {
     let name = path.display().to_string();
-    let text =
-        std::fs::read_to_string(path).map(Zeroizing::new).map_err(|error| ConfigError::at(&name, error))?;
+    let bytes = std::fs::read(path).map(Zeroizing::new).map_err(|error| ConfigError::at(&name, error))?;
+    let text = Encoding::decode_file(&bytes).map_err(|error| ConfigError::at(&name, error))?;
     let mut config: T =
         parse(&text, prefix, std::env::vars_os()).map_err(|error| ConfigError::at(&name, error))?;
     config.resolve(path.parent().unwrap_or(Path::new("")));

@@ -11,6 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use zeroize::Zeroizing;
 
 use super::{ConfigError, Resolve};
+use crate::encoding::Encoding;
 
 const CREDENTIAL_PREFIX: &str = "credential:";
 
@@ -72,7 +73,10 @@ fn read_file(path: &Path) -> io::Result<Zeroizing<Vec<u8>>> {
     if text.len() as u64 > MAX_FILE_BYTES {
         return Err(io::Error::other("it is too large to be a certificate or key"));
     }
-    Ok(text)
+    match Encoding::detect(&text) {
+        (_, 0) => Ok(text),
+        _ => Ok(Encoding::decode_file(&text).map_err(io::Error::other)?.as_bytes().to_vec().into()),
+    }
 }
 
 /// Says where the text is, never what it is.

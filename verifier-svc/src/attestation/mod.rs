@@ -4,6 +4,7 @@
 
 mod envelope;
 mod keys;
+pub mod release;
 #[cfg(test)]
 mod tests;
 
@@ -11,6 +12,7 @@ use std::time::SystemTime;
 
 use crepe_core::protocol::{ProofKind, Verified};
 use crepe_core::statement::{Digest, Statement};
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;
 use time::format_description::well_known::Rfc3339;
@@ -164,20 +166,34 @@ pub fn verify(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attested, Atte
     open(envelope_json, keys).map(|attestation| attestation.attested)
 }
 
-/// The same as [`verify`], and says more.
-pub fn open(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attestation, AttestationError> {
+/// The signed statement, if its predicate is of the `wanted` type, and the id of the key that signed it.
+fn open_payload<P: DeserializeOwned>(
+    envelope_json: &[u8],
+    keys: &[PublicKey],
+    wanted: &str,
+) -> Result<(InToto<P>, String), AttestationError> {
     let (payload, keyid) = envelope::open(envelope_json, keys)?;
     let unreadable = AttestationError::Payload;
-    let outline: InToto<serde::de::IgnoredAny> =
+    let outline: InToto<IgnoredAny> =
         serde_json::from_slice(&payload).map_err(|_| unreadable("it is not an in-toto statement"))?;
-    if outline.statement_type != STATEMENT_TYPE || outline.predicate_type != PREDICATE_TYPE {
-        return Err(unreadable("its type is unknown"));
+    match (&*outline.statement_type, &*outline.predicate_type) {
+        (STATEMENT_TYPE, found) if found == wanted => {}
+        (STATEMENT_TYPE, PREDICATE_TYPE) => return Err(unreadable("it is about one claim, not a release")),
+        (STATEMENT_TYPE, release::PREDICATE_TYPE) => {
+            return Err(unreadable("it is about a release, not one claim"));
+        }
+        _ => return Err(unreadable("its type is unknown")),
     }
-    let InToto { predicate, .. } =
-        serde_json::from_slice(&payload).map_err(|_| unreadable("its predicate is malformed"))?;
+    Ok((serde_json::from_slice(&payload).map_err(|_| unreadable("its predicate is malformed"))?, keyid))
+}
+
+/// The same as [`verify`], and says more.
+pub fn open(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attestation, AttestationError> {
+    let (InToto { subject: signed_subject, predicate, .. }, keyid) =
+        open_payload(envelope_json, keys, PREDICATE_TYPE)?;
     let Predicate { id, statement, proof, leaked, verifier, prover, verified_at, software, .. } = predicate;
-    if outline.subject != subject(&statement) {
-        return Err(unreadable("its subject is not its statement"));
+    if signed_subject != subject(&statement) {
+        return Err(AttestationError::Payload("its subject is not its statement"));
     }
     let attested = Attested { keyid, id, statement, leaked, verifier, prover, verified_at, software };
     Ok(Attestation { attested, proof: proof.unwrap_or(ProofKind::Interactive) })

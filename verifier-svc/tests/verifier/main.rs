@@ -4,4 +4,5 @@ mod attesting;
 mod bad_provers;
 mod files;
 mod operation;
+mod releases;
 mod rig;

@@ -77,10 +77,13 @@ impl Rig {
             wait: true,
             ..Default::default()
         };
-        let submitted =
-            connect(&prover, &self.vendor, Role::Submitter).prover().submit(request).await.unwrap();
+        let submitted = self.owner(&prover).prover().submit(request).await.unwrap();
         let statement = submitted.into_inner().submission.unwrap().statement;
         (prover, AttestRequest { request_id: "release-1".into(), statement, prover: String::new() })
+    }
+
+    pub fn owner(&self, prover: &Running) -> Connection {
+        connect(prover, &self.vendor, Role::Submitter)
     }
 
     /// Starts the verifier, and connects to it as its operator.

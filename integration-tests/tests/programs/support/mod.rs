@@ -2,6 +2,7 @@
 
 mod daemon;
 mod relay;
+mod rules;
 
 use std::io::Write;
 use std::net::TcpListener;
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 
 pub use daemon::{Daemon, Deployment};
 pub use relay::Relay;
+pub use rules::{changes, rules};
 use serde_json::Value;
 
 /// Only a hung test waits this long.

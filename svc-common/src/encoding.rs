@@ -2,10 +2,15 @@
 
 use zeroize::Zeroizing;
 
-use super::Private;
-use crate::failure::{Failure, Result};
+/// Why bytes are not text. It follows the name of their file, and quotes nothing.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct NotText(String);
+
+type Result<T> = std::result::Result<T, NotText>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Encoding {
     Utf8,
     Utf16 { big_endian: bool },
@@ -28,7 +33,7 @@ impl Encoding {
         }
     }
 
-    pub fn decode_file(bytes: &[u8]) -> Result<Private> {
+    pub fn decode_file(bytes: &[u8]) -> Result<Zeroizing<String>> {
         let (encoding, mark) = Self::detect(bytes);
         encoding.decode(&bytes[mark..])
     }
@@ -52,7 +57,7 @@ impl Encoding {
         }
     }
 
-    pub fn decode(self, bytes: &[u8]) -> Result<Private> {
+    pub fn decode(self, bytes: &[u8]) -> Result<Zeroizing<String>> {
         let units = bytes.chunks_exact(self.unit_bytes()).map(|unit| self.unit(unit));
         let text = match self {
             Self::Utf8 => Some(decode_utf8(bytes)?.to_owned()),
@@ -62,7 +67,7 @@ impl Encoding {
         };
         text.map(Zeroizing::new).ok_or_else(|| {
             let bits = 8 * self.unit_bytes();
-            Failure::bad_input(format!("is not valid UTF-{bits}, though its byte-order mark says so"))
+            NotText(format!("is not valid UTF-{bits}, though its byte-order mark says so"))
         })
     }
 }
@@ -71,7 +76,7 @@ fn decode_utf8(bytes: &[u8]) -> Result<&str> {
     refuse_nul(bytes)?;
     std::str::from_utf8(bytes).map_err(|error| {
         let position = error.valid_up_to() + 1;
-        Failure::bad_input(format!(
+        NotText(format!(
             "is not valid UTF-8 at byte {position}; if it is in a legacy code page, save it as UTF-8"
         ))
     })
@@ -80,8 +85,8 @@ fn decode_utf8(bytes: &[u8]) -> Result<&str> {
 /// ASCII text in UTF-16 is also valid UTF-8, and would be read with a NUL after every character.
 pub fn refuse_nul(bytes: &[u8]) -> Result<()> {
     if bytes.contains(&0) {
-        return Err(Failure::bad_input(
-            "holds NUL bytes, so it is binary, or UTF-16 with no byte-order mark; save it as UTF-8",
+        return Err(NotText(
+            "holds NUL bytes, so it is binary, or UTF-16 with no byte-order mark; save it as UTF-8".into(),
         ));
     }
     Ok(())

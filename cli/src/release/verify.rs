@@ -1,0 +1,186 @@
+//! `crepe release verify`: anyone's offline check of a release, or of a chain of them.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use crepe_core::release::{self, Manifest, ProofError, ReleaseProof, RuleChange, Upgrade};
+use crepe_core::statement::Digest;
+
+use super::attest::{open_for, signed_by};
+use super::changes::{RequireArgs, totals};
+use super::documents::{Documents, sha256};
+use crate::commands::verify::read_keys;
+use crate::failure::{Exit, Failure, Result};
+use crate::input;
+use crate::limits::LimitArgs;
+use crate::output::Console;
+use crate::output::summary::count;
+use crate::parallel::Jobs;
+
+/// What ties the first and the last manifest to things that the customer knows.
+#[derive(Args)]
+pub struct Ties {
+    /// Require that the first manifest has this digest
+    #[arg(long, value_name = "HEX")]
+    old_sha256: Option<Digest>,
+    /// Require that the last manifest has this digest
+    #[arg(long, value_name = "HEX")]
+    new_sha256: Option<Digest>,
+    /// Require that the last manifest names this file as what was shipped
+    #[arg(long, value_name = "FILE")]
+    artifact: Option<PathBuf>,
+}
+
+impl Ties {
+    pub fn check(&self, [old, new]: [&Manifest; 2]) -> Result<()> {
+        for (age, manifest, required) in [("old", old, self.old_sha256), ("new", new, self.new_sha256)] {
+            if let Some(required) = required.filter(|&required| required != manifest.digest()) {
+                let digest = manifest.digest();
+                return Err(Failure::rejected(format!(
+                    "the {age} manifest's digest is {digest}, not {required}"
+                )));
+            }
+        }
+        let Some(path) = &self.artifact else { return Ok(()) };
+        let cause = match (sha256(path)?, new.label().artifact) {
+            (given, Some(named)) if given == named => return Ok(()),
+            (given, Some(named)) => format!("its SHA-256 is {given}, and the new manifest names {named}"),
+            (_, None) => "the new manifest names no artifact".to_owned(),
+        };
+        Err(Failure::rejected(cause).within(input::name(path)))
+    }
+}
+
+#[derive(Args)]
+#[command(after_help = "\
+Here `wider` says that a pattern accepts at least what it did, and `narrower` at most.
+
+Examples:
+  crepe release verify v1.json v2.json v1-v2.proof --require wider
+  crepe release verify v1.json v2.json v3.json v1-v2.proof v2-v3.proof")]
+pub struct Verify {
+    /// The manifests, oldest first, and then the proof between each two
+    #[arg(value_name = "FILE", num_args = 3.., required = true)]
+    files: Vec<PathBuf>,
+    /// Take attestations in place of proofs, signed by one of the public keys in this PEM file; may be repeated
+    #[arg(long = "key", value_name = "FILE")]
+    keys: Vec<PathBuf>,
+    #[command(flatten)]
+    require: RequireArgs,
+    #[command(flatten)]
+    ties: Ties,
+    #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
+    documents: Documents,
+    #[command(flatten)]
+    jobs: Jobs,
+}
+
+impl Verify {
+    pub fn run(self, console: &Console) -> Result<Exit> {
+        if self.files.len().is_multiple_of(2) {
+            return Err(Failure::bad_input("give the manifests, oldest first, and then one proof fewer"));
+        }
+        let (paths, proofs) = self.files.split_at(self.files.len() / 2 + 1);
+        let manifests = paths.iter().map(|path| self.documents.manifest(path)).collect::<Result<Vec<_>>>()?;
+        self.ties.check([&manifests[0], &manifests[proofs.len()]])?;
+        let (keys, mut signers) = (read_keys(&self.keys)?, Vec::new());
+        let link = |(pair, path): (&[Manifest], &PathBuf)| {
+            if self.keys.is_empty() {
+                return self.link([&pair[0], &pair[1]], path, console);
+            }
+            let attested = open_for([&pair[0], &pair[1]], &self.documents.text(path)?, &keys);
+            let attested = attested.map_err(|failure| failure.within(input::name(path)))?;
+            signers.push(signed_by(&attested));
+            Ok(attested.rules)
+        };
+        let links = manifests.windows(2).zip(proofs).map(link).collect::<Result<Vec<_>>>()?;
+
+        if self.keys.is_empty() {
+            console.aside(if proofs.len() == 1 { "The proof is good." } else { "The proofs are good." });
+        }
+        signers.iter().for_each(|line| console.aside(line));
+        describe(paths.iter().map(|path| input::name(path)).zip(&manifests), console);
+        if links.len() > 1 {
+            for (pair, rules) in paths.windows(2).zip(&links) {
+                console.aside(format_args!(
+                    "From {} to {}, {}",
+                    input::name(&pair[0]),
+                    input::name(&pair[1]),
+                    totals(rules)
+                ));
+            }
+            console.aside("From the first to the last:");
+        }
+        let rules = links.into_iter().reduce(release::across).unwrap_or_default();
+        self.require.show(&rules, console);
+        Ok(self.require.conclude(&rules, console))
+    }
+
+    fn link(&self, [old, new]: [&Manifest; 2], path: &Path, console: &Console) -> Result<Vec<RuleChange>> {
+        let limits = self.limits.limits();
+        let (file, in_file) =
+            (input::seekable(path, &limits)?, |error| Failure::from(error).within(input::name(path)));
+        let proof = ReleaseProof::open(file).map_err(|error| match error {
+            ProofError::Foreign => {
+                Failure::bad_input(format!("{error}; an attestation needs --key")).within(input::name(path))
+            }
+            _ => in_file(error),
+        })?;
+        if old != new && proof.manifests() == [new.digest(), old.digest()] {
+            return Err(Failure::rejected("the proof is for these manifests in the other order")
+                .within(input::name(path)));
+        }
+        let (upgrade, progress) = (Upgrade::new(old, new).map_err(Failure::rejected)?, &console.progress);
+        let on_progress = |done, all| progress.count("checking the proof", done, all);
+        Ok(upgrade
+            .changes(&proof.verify(&upgrade, &limits, self.jobs.count(), &on_progress).map_err(in_file)?))
+    }
+}
+
+/// Each manifest's digest, and all that only its owner says of it.
+pub fn describe<'a>(manifests: impl Iterator<Item = (String, &'a Manifest)>, console: &Console) {
+    let mut last: Option<&Manifest> = None;
+    console.aside("");
+    for (name, manifest) in manifests {
+        let label = manifest.label();
+        console.aside(format_args!("  {name}: SHA-256 {}", manifest.digest()));
+        label.name.iter().for_each(|name| console.aside(format_args!("    named {name}")));
+        label
+            .artifact
+            .iter()
+            .for_each(|artifact| console.aside(format_args!("    shipped as SHA-256 {artifact}")));
+        let Some(last) = last.replace(manifest) else { continue };
+        match label.previous {
+            _ if last.label().previous == Some(manifest.digest()) => {
+                console.warn(format_args!("the manifests are in the wrong order: {name} is the older one"));
+            }
+            Some(previous) if previous != last.digest() => {
+                console.warn(format_args!("{name} says that another manifest came before it: {previous}"));
+            }
+            _ => {}
+        }
+    }
+    let mut readings = BTreeMap::<String, usize>::new();
+    for reading in last.iter().flat_map(|manifest| manifest.rules()).map(|rule| rule.reading) {
+        let options = [
+            (reading.bytes, " on bytes"),
+            (reading.unicode, " with Unicode classes"),
+            (!reading.search, " on whole texts"),
+        ];
+        let options: String =
+            options.into_iter().filter_map(|(is_set, words)| is_set.then_some(words)).collect();
+        *readings
+            .entry(reading.engine.map_or("no named engine", |engine| engine.name()).to_owned() + &options)
+            .or_default() += 1;
+    }
+    let readings: Vec<_> =
+        readings.iter().map(|(words, &rules)| format!("{words} ({})", count(rules, "rule"))).collect();
+    console.aside(format_args!("  Read, on the owner's word, for {}.", readings.join("; ")));
+    console.aside(
+        "  Only patterns are covered, and only as far as you know these digests to be those of the releases.",
+    );
+    console.aside("");
+}

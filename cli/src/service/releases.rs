@@ -1,0 +1,70 @@
+//! Releases to a prover, and to a verifier.
+
+use crepe_core::release::{Manifest, Secrets};
+use crepe_proto::v1::{self, AttestationState};
+use crepe_svc_common::release_files::pieces;
+use tonic::Streaming;
+
+use super::{Service, required};
+use crate::failure::Result;
+use crate::output::Progress;
+
+impl Service {
+    /// Returns the release once it is stored, or if `waits` once it is ready, and the last message about it.
+    pub(crate) fn submit_release(
+        &self,
+        secrets: [&Secrets; 2],
+        options: v1::ReleaseOptions,
+        waits: bool,
+        progress: &Progress,
+    ) -> Result<(v1::Release, v1::SubmitReleaseResponse)> {
+        progress.set_activity("sending the secrets");
+        let mut first = v1::SubmitReleaseRequest::default();
+        first.options = Some(options);
+        let pieces = tokio_stream::iter(pieces(first, secrets.map(Secrets::to_json)));
+        let mut updates = self.call(self.connection.releases().submit_release(pieces))?;
+        let mut last = required(self.next(&mut updates)?)?;
+        while waits && let Some(update) = self.next(&mut updates)? {
+            let v1::Progress { done, total } =
+                required(update.release.as_ref())?.progress.unwrap_or_default();
+            progress.count("proving", done, total);
+            last = update;
+        }
+        last.rules.iter_mut().flat_map(|rule| &mut rule.failure).for_each(|failure| self.advise(failure));
+        Ok((required(last.release.take().filter(|release| release.ready || !waits))?, last))
+    }
+
+    /// Returns the verifier's record if it attested.
+    pub(crate) fn attest_release(
+        &self,
+        manifests: [&Manifest; 2],
+        prover: String,
+        progress: &Progress,
+    ) -> Result<v1::ReleaseAttestation> {
+        progress.set_activity("waiting for the verifier");
+        let mut first = v1::AttestReleaseRequest::default();
+        first.prover = prover;
+        let pieces = tokio_stream::iter(pieces(first, manifests.map(|manifest| manifest.to_json().into())));
+        let mut updates = self.call(self.connection.release_verifier().attest_release(pieces))?;
+        let mut last = v1::ReleaseAttestation::default();
+        loop {
+            let done = last.progress.unwrap_or_default().done;
+            let update = self.next(&mut updates).map_err(|mut failure| {
+                if done > 0 && last.state() != AttestationState::Rejected {
+                    failure.message += "; the same command goes on from the rules that have passed";
+                }
+                failure
+            })?;
+            let Some(update) = update else { break };
+            last = required(update.attestation)?;
+            last.progress
+                .iter()
+                .for_each(|rules| progress.count("proving in zero knowledge", rules.done, rules.total));
+        }
+        required(Some(last).filter(|record| record.state() == AttestationState::Attested))
+    }
+
+    fn next<M>(&self, updates: &mut Streaming<M>) -> Result<Option<M>> {
+        self.runtime.block_on(updates.message()).map_err(|status| self.failure(status))
+    }
+}

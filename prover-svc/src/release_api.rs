@@ -1,0 +1,220 @@
+//! `ReleaseService`, for the owner, and `ReleaseOfferService`, for verifiers.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crepe_core::generator::{Unproved, openings_of};
+use crepe_core::release::{Secrets, Upgrade};
+use crepe_proto::parse_digest;
+use crepe_proto::v1::release_offer_service_server::ReleaseOfferService;
+use crepe_proto::v1::release_service_server::ReleaseService;
+use crepe_proto::v1::{self, Failure, Progress, Reason, Release, SubmitReleaseResponse};
+use crepe_svc_common::capacity::Queue;
+use crepe_svc_common::clock::timestamp;
+use crepe_svc_common::database::Database;
+use crepe_svc_common::outbox::{Outbox, Outgoing};
+use crepe_svc_common::paging::PageRequest;
+use crepe_svc_common::release_files::{self, Received};
+use crepe_svc_common::request::random_id;
+use crepe_svc_common::{Daemon, stream::Watchdog};
+use tonic::{Request, Response, Status, Streaming};
+
+use crate::Config;
+use crate::intake::Intake;
+use crate::owner_api::{Owner, PROGRESS_INTERVAL, Reply, open};
+use crate::release_jobs::{Ending, ReleaseJobs};
+use crate::store::release_rules::{self, NewRule};
+use crate::store::releases;
+
+/// Room for two digests.
+pub const MAX_OFFER_REQUEST_BYTES: usize = 4096;
+
+type Update = Result<SubmitReleaseResponse, Status>;
+
+#[derive(Clone)]
+pub struct ReleaseApi {
+    daemon: Arc<Daemon>,
+    database: Database,
+    jobs: Arc<ReleaseJobs>,
+    intake: Arc<Intake>,
+    uploads: Queue,
+}
+
+impl ReleaseApi {
+    pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<ReleaseJobs>, config: &Config) -> Self {
+        let uploads = Queue::for_jobs(&daemon.capacity, &daemon.metrics);
+        Self { daemon, database, jobs, intake: Intake::new(config), uploads }
+    }
+
+    async fn receive(
+        &self,
+        owner: Owner,
+        pieces: Streaming<v1::SubmitReleaseRequest>,
+    ) -> Result<(String, Ending), Failure> {
+        let turn = Watchdog::start(self.daemon.clone()).within_run(self.uploads.join()?.turn()).await?;
+        let Received { first, files, memory } =
+            release_files::receive(&self.daemon, &self.intake.limits, "owner", pieces, Secrets::from_json)
+                .await?;
+        let asked = first.options.unwrap_or_default();
+        let mut release = Release::default();
+        (release.id, release.create_time) = (random_id(), Some(timestamp(self.daemon.now_millis())));
+        release.options = Some(v1::ReleaseOptions::new(
+            asked.recipe()?,
+            asked.pad_alike,
+            self.intake.audience(&asked.verifiers)?,
+        ));
+        let api = self.clone();
+        let storing = self.daemon.uncancellable(async move {
+            let _held = (turn, memory);
+            let (release, rules) = api.daemon.blocking(move || changed_rules(release, &files)).await?;
+            api.store(owner, release, rules).await
+        });
+        storing.await
+    }
+
+    /// Stores a release, or finds the one that the same request made, and sees to it that it is worked on.
+    async fn store(
+        &self,
+        owner: Owner,
+        release: Release,
+        rules: Vec<NewRule>,
+    ) -> Result<(String, Ending), Failure> {
+        let _transition = self.jobs.transitions.lock().await;
+        let storing = self.database.erase(move |db| match releases::like(db, &owner, &release)? {
+            Some(earlier) if earlier.options == release.options => {
+                release_rules::requeue_failed(db, &earlier.id)?;
+                releases::reopen(db, &earlier.id, earlier.options.is_some_and(|options| options.pad_alike))?;
+                Ok((earlier.id, None))
+            }
+            earlier => {
+                earlier.iter().try_for_each(|earlier| releases::delete(db, &owner, &earlier.id))?;
+                releases::insert(db, &owner, &release, &rules)?;
+                Ok((release.id, earlier))
+            }
+        });
+        let (id, replaced) = storing.await?;
+        replaced.iter().for_each(|replaced| self.jobs.cancel(&replaced.id));
+        tracing::info!(release = id, "release queued");
+        Ok((id.clone(), self.jobs.start(id, false)))
+    }
+
+    async fn state(&self, owner: &Owner, id: &str, with_rules: bool) -> Update {
+        let (owner, id) = (owner.clone(), id.to_owned());
+        let reading = self.database.read(move |db| {
+            let mut state = SubmitReleaseResponse::default();
+            state.release = Some(releases::get(db, &owner, &id)?);
+            if with_rules {
+                state.rules = release_rules::results(db, &id)?;
+                let (padding, sizes) = (releases::recipe(db, &id)?.padding, release_rules::sizes(db, &id)?);
+                let outgrown: BTreeSet<_> =
+                    sizes.iter().flat_map(|(_, sizes)| padding.outgrown_by(sizes)).collect();
+                state.outgrown = outgrown.into_iter().map(Into::into).collect();
+            }
+            Ok(state)
+        });
+        Ok(reading.await?)
+    }
+
+    async fn report(&self, owner: &Owner, id: &str, mut ending: Ending, updates: &Outbox<Update>) -> Update {
+        let mut ended = std::pin::pin!(async { ending.wait_for(Option::is_some).await.ok()?.clone() });
+        loop {
+            let Ok(ended) = tokio::time::timeout(PROGRESS_INTERVAL, &mut ended).await else {
+                updates.offer(Ok(self.state(owner, id, false).await?));
+                continue;
+            };
+            ended.unwrap_or_else(|| Err(Daemon::stopping()))?;
+            return self.state(owner, id, true).await;
+        }
+    }
+}
+
+/// All that is kept of the secrets. The rules' text goes no further.
+fn changed_rules(
+    mut release: Release,
+    [old, new]: &[Secrets; 2],
+) -> Result<(Release, Vec<NewRule>), Failure> {
+    let upgrade = Upgrade::new(old.manifest(), new.manifest())?;
+    let unread = |unproved: Unproved| Failure::bad_input(unproved.to_string());
+    let rule = |(position, id)| NewRule {
+        position,
+        openings: openings_of([old, new], id)
+            .map(|both| both.map(|opening| opening.to_json()))
+            .map_err(unread),
+    };
+    let rules: Vec<_> = upgrade.changed().map(rule).collect();
+    [release.old_sha256, release.new_sha256] = upgrade.digests().map(|digest| digest.to_string());
+    release.progress = Some(Progress { done: 0, total: rules.len() as u64 });
+    Ok((release, rules))
+}
+
+#[tonic::async_trait]
+impl ReleaseService for ReleaseApi {
+    type SubmitReleaseStream = Outgoing<Update>;
+
+    async fn submit_release(
+        &self,
+        request: Request<Streaming<v1::SubmitReleaseRequest>>,
+    ) -> Reply<Outgoing<Update>> {
+        let (owner, pieces) = open(request)?;
+        let (id, ending) = self.receive(owner.clone(), pieces).await?;
+        let (api, (updates, stream)) =
+            (self.clone(), Outbox::starting_with(Ok(self.state(&owner, &id, false).await?)));
+        self.daemon.spawn(async move {
+            tokio::select! {
+                last = api.report(&owner, &id, ending, &updates) => drop(updates.send(last).await),
+                () = updates.closed() => {}
+            }
+        });
+        Ok(Response::new(stream))
+    }
+
+    async fn list_releases(
+        &self,
+        request: Request<v1::ListReleasesRequest>,
+    ) -> Reply<v1::ListReleasesResponse> {
+        let (owner, request) = open(request)?;
+        let page = PageRequest::new(request.page_size, &request.page_token)?;
+        let page = self.database.read(move |db| releases::list(db, &owner, page)).await?;
+        let mut response = v1::ListReleasesResponse::default();
+        (response.releases, response.next_page_token) = (page.records, page.next_token);
+        Ok(Response::new(response))
+    }
+
+    async fn delete_release(
+        &self,
+        request: Request<v1::DeleteReleaseRequest>,
+    ) -> Reply<v1::DeleteReleaseResponse> {
+        let ((owner, v1::DeleteReleaseRequest { id, .. }), api) = (open(request)?, self.clone());
+        let deleting = self.daemon.uncancellable(async move {
+            let (_transition, erased) = (api.jobs.transitions.lock().await, id.clone());
+            api.database.erase(move |db| releases::delete(db, &owner, &erased)).await?;
+            api.jobs.cancel(&id);
+            Ok(())
+        });
+        deleting.await?;
+        Ok(Response::new(v1::DeleteReleaseResponse::default()))
+    }
+}
+
+#[tonic::async_trait]
+impl ReleaseOfferService for ReleaseApi {
+    async fn get_release_offer(
+        &self,
+        request: Request<v1::GetReleaseOfferRequest>,
+    ) -> Reply<v1::GetReleaseOfferResponse> {
+        let (verifier, request) = open(request)?;
+        let manifests = [parse_digest(&request.old_sha256)?, parse_digest(&request.new_sha256)?]
+            .map(|digest| digest.to_string());
+        let refusal =
+            || Failure::new(Reason::Refused, "no release with these manifests is ready for this verifier");
+        let results = self.database.read(move |db| {
+            release_rules::results(db, &releases::offered(db, &manifests, &verifier)?.ok_or_else(refusal)?)
+        });
+        let mut offer = v1::GetReleaseOfferResponse::default();
+        // Why a rule is unproved is the owner's secret.
+        let proved = results.await?.into_iter().filter_map(|rule| rule.proved());
+        offer.rules =
+            proved.map(|(position, relation)| v1::RuleRelation::new(position, Ok(relation))).collect();
+        Ok(Response::new(offer))
+    }
+}

@@ -1,0 +1,97 @@
+//! A reader for each format.
+
+mod csv;
+mod guess;
+mod keys;
+mod modsecurity;
+mod sink;
+mod spamassassin;
+mod structured;
+
+use std::{panic, thread};
+
+pub use guess::guess;
+pub use sink::{Found, Sink};
+
+use crate::tree::{json, toml, yaml};
+use crate::{Error, Format, Problem, Rule, lines};
+
+/// The parsers recurse before depth can be checked: TOML's 80 levels of tables and 80 of dotted keys multiply.
+const STACK_BYTES: usize = 32 << 20;
+
+pub fn read(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
+    // YAML's parser would take it for the end of the file. JSON's refuses it, for one line at a time.
+    if !matches!(format, Format::Json | Format::JsonLines)
+        && let Some((mark, _)) = lines::numbered(text).find(|(_, line)| line.contains('\0'))
+    {
+        return Err(sink.syntax(mark, "there is a NUL character: the file is binary, or in another encoding"));
+    }
+    let outcome = thread::scope(|scope| {
+        let reader = thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, || read_as(text, format, sink));
+        reader.map(|reader| reader.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+    });
+    // Where no thread can start, the caller's stack does for any file that is not made to be deep.
+    outcome.unwrap_or_else(|_| read_as(text, format, sink))
+}
+
+fn read_as(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
+    match format {
+        Format::Json | Format::JsonLines => read_json(text, format, sink),
+        Format::Yaml => {
+            yaml::parse(text, sink)?.iter().try_for_each(|root| structured::read(root, format, sink))
+        }
+        Format::Toml => structured::read(&*toml::parse(text, sink)?, format, sink),
+        Format::ModSecurity => modsecurity::read(text, sink),
+        Format::SpamAssassin => spamassassin::read(text, sink),
+        Format::Csv => csv::read(text, sink),
+        Format::Text => read_list(text, sink),
+    }
+}
+
+fn is_filled(line: &str) -> bool {
+    let line = line.trim_start();
+    !line.is_empty() && !line.starts_with('#') && !line.starts_with("//")
+}
+
+/// Either name is given to either form, so the text decides.
+fn read_json(text: &str, named: Format, sink: &mut Sink) -> Result<(), Error> {
+    let filled = || lines::numbered(text).filter(|(_, line)| is_filled(line));
+    let is_value = |line: &str| line.starts_with(['{', '[', '"']) && json::parse(line, 1, sink).is_ok();
+    let is_lines = filled().take(2).filter(|(_, line)| is_value(line.trim_start())).count() == 2;
+    if !is_lines {
+        match json::parse(text, 1, sink) {
+            Ok(root) => return root.map_or(Ok(()), |root| structured::read(&root, Format::Json, sink)),
+            Err(error) if named == Format::Json || !filled().any(|(_, line)| is_value(line)) => {
+                return if filled().next().is_none() { Ok(()) } else { Err(error) };
+            }
+            Err(_) => {}
+        }
+    }
+    for (mark, line) in filled() {
+        match json::parse(line, mark.line, sink) {
+            Ok(root) => root.map_or(Ok(()), |root| structured::read(&root, Format::JsonLines, sink))?,
+            Err(Error::Syntax { cause, .. }) => {
+                let mut rule = Rule::new(line, sink.place(mark));
+                rule.mark(Problem::Unreadable { cause });
+                sink.push(rule)?;
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
+
+fn read_list(text: &str, sink: &mut Sink) -> Result<(), Error> {
+    for (mark, line) in lines::numbered(text).filter(|(_, line)| !line.trim().is_empty()) {
+        // `#[0-9a-f]{6}` is a pattern.
+        match line.trim_start().strip_prefix('#') {
+            Some(rest) if !rest.starts_with(['[', '(', '\\', '?', '+', '{', '.', '|']) => {
+                sink.skip("comment lines")
+            }
+            _ => sink.push(Rule::new(line, sink.place(mark)))?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::Dialect;
+
+/// Where a rule or a mistake stands.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    pub file: String,
+    /// Counted from 1.
+    pub line: Option<usize>,
+    /// Counted from 1, where the line alone would not do.
+    pub column: Option<usize>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.file)?;
+        if let Some(line) = self.line {
+            write!(f, ":{line}")?;
+        }
+        if let Some(column) = self.column {
+            write!(f, ":{column}")?;
+        }
+        Ok(())
+    }
+}
+
+/// One pattern of a rule file, with what the file says about it.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rule {
+    /// The rule's own id, as written.
+    pub id: Option<String>,
+    /// The list that the rule stands in, or `""`. Rules without ids are paired by likeness within a group.
+    pub group: String,
+    /// What the product hands its engine, without delimiters or flags. With a `problem`, the raw text.
+    pub pattern: String,
+    /// The letters of `imsx`, in that order, that the file sets outside the pattern.
+    pub flags: String,
+    /// The rule fires when its pattern does not match.
+    pub negated: bool,
+    pub dialect: Option<Dialect>,
+    /// The rule's other parts by name, in a text that layout, comments and the order of keys do not change.
+    /// They can hold patterns too.
+    pub others: BTreeMap<String, String>,
+    /// Why this rule cannot be judged.
+    pub problem: Option<Problem>,
+    pub place: Place,
+}
+
+impl Rule {
+    pub(crate) fn new(pattern: impl Into<String>, place: Place) -> Self {
+        Self {
+            id: None,
+            group: String::new(),
+            pattern: pattern.into(),
+            flags: String::new(),
+            negated: false,
+            dialect: None,
+            others: BTreeMap::new(),
+            problem: None,
+            place,
+        }
+    }
+
+    /// Keeps the first problem, which is the cause of any later one.
+    pub(crate) fn mark(&mut self, problem: Problem) {
+        self.problem.get_or_insert(problem);
+    }
+
+    pub(crate) fn set_flags(&mut self, written: &str) {
+        let is_known = |letter| "imsxg".contains(letter) || matches!(letter, ' ' | ',');
+        self.flags = "imsx".chars().filter(|&letter| written.contains(letter)).collect();
+        // To Perl and PCRE, `xx` is a flag of its own.
+        if !written.chars().all(is_known) || written.matches('x').count() > 1 {
+            self.mark_flags(written);
+        }
+    }
+
+    pub(crate) fn set_negated(&mut self, truth: Option<bool>) {
+        match truth {
+            Some(truth) => self.negated = truth,
+            None => self.mark(Problem::Unreadable { cause: "`negated` is neither true nor false".into() }),
+        }
+    }
+
+    /// Unknown flags join the raw text, so that a rule whose flags changed never looks unchanged.
+    fn mark_flags(&mut self, written: &str) {
+        self.pattern = format!("/{}/{written}", self.pattern);
+        self.mark(Problem::UnknownFlag);
+    }
+}
+
+impl fmt::Debug for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Rule")
+            .field("id", &self.id)
+            .field("group", &self.group)
+            .field("flags", &self.flags)
+            .field("negated", &self.negated)
+            .field("dialect", &self.dialect)
+            .field("problem", &self.problem)
+            .field("place", &self.place)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Why one rule cannot be judged, while the rest of its file can. It never holds a pattern's text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Problem {
+    #[error("the pattern has a macro, which is filled in only when the rule runs")]
+    Macro,
+    #[error("the pattern is a template, whose tags are filled in only when the rules are loaded")]
+    Template,
+    #[error("the pattern is not a string; put it in quotes")]
+    NotAString,
+    #[error("the rule has a flag other than i, m, s and x")]
+    UnknownFlag,
+    #[error("the rule cannot be read: {cause}")]
+    Unreadable { cause: String },
+}

@@ -1,0 +1,100 @@
+//! The attestation of a whole release: what became of each rule between two manifests.
+
+use crepe_core::release::{Relation, Relations, RuleChange, Upgrade};
+use crepe_core::statement::Digest;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    AttestationError, Circumstances, DigestSet, InToto, PublicKey, SOFTWARE, STATEMENT_TYPE, SigningKey,
+    Subject, envelope, open_payload, rfc3339,
+};
+
+pub(super) const PREDICATE_TYPE: &str = "urn:crepe:release-attestation:v1";
+const SUBJECT_NAMES: [&str; 2] = ["old manifest", "new manifest"];
+
+/// What a verifier has put its signature to.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct AttestedRelease {
+    /// The key that signed.
+    pub keyid: String,
+    pub id: String,
+    /// The digests of the old and the new manifest.
+    pub manifests: [Digest; 2],
+    pub rules: Vec<RuleChange>,
+    pub verifier: String,
+    pub prover: String,
+    /// In RFC 3339 form.
+    pub verified_at: String,
+    pub software: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Predicate {
+    id: String,
+    rules: Vec<RuleChange>,
+    verifier: String,
+    prover: String,
+    verified_at: String,
+    software: String,
+}
+
+/// The rules of one record that have passed. A rule gets in only with this key's attestation of its statement.
+pub(crate) struct Tally<'a> {
+    upgrade: &'a Upgrade<'a>,
+    id: &'a str,
+    key: &'a SigningKey,
+    passed: Relations,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(upgrade: &'a Upgrade<'a>, id: &'a str, key: &'a SigningKey) -> Self {
+        Self { upgrade, id, key, passed: Relations::new() }
+    }
+
+    #[must_use]
+    pub fn admit(&mut self, position: u32, relation: Relation, envelope_json: &str) -> bool {
+        let is_attested =
+            super::verify(envelope_json.as_bytes(), &[self.key.public_key()]).is_ok_and(|attested| {
+                attested.id == self.id
+                    && Some(attested.statement) == self.upgrade.statement(position, relation)
+            });
+        self.passed.extend(is_attested.then_some((position, relation)));
+        is_attested
+    }
+
+    /// The envelope, as JSON.
+    pub fn sign(&self, circumstances: &Circumstances<'_>) -> Result<String, AttestationError> {
+        let subject =
+            |(name, sha256): (&str, Digest)| Subject { name: name.into(), digest: DigestSet { sha256 } };
+        let payload = InToto {
+            statement_type: STATEMENT_TYPE.into(),
+            subject: SUBJECT_NAMES.into_iter().zip(self.upgrade.digests()).map(subject).collect(),
+            predicate_type: PREDICATE_TYPE.into(),
+            predicate: Predicate {
+                id: self.id.into(),
+                rules: self.upgrade.changes(&self.passed),
+                verifier: circumstances.verifier.into(),
+                prover: circumstances.prover.into(),
+                verified_at: rfc3339(circumstances.time).ok_or(AttestationError::Time)?,
+                software: SOFTWARE.into(),
+            },
+        };
+        Ok(envelope::seal(
+            &serde_json::to_vec(&payload).expect("rules hold only strings and booleans"),
+            self.key,
+        ))
+    }
+}
+
+/// Checks that one of `keys` has signed the envelope, and only then reads what it says.
+pub fn open(envelope_json: &[u8], keys: &[PublicKey]) -> Result<AttestedRelease, AttestationError> {
+    let (InToto { subject, predicate, .. }, keyid) = open_payload(envelope_json, keys, PREDICATE_TYPE)?;
+    let Predicate { id, rules, verifier, prover, verified_at, software } = predicate;
+    let manifests = match &subject[..] {
+        [old, new] if [&old.name, &new.name] == SUBJECT_NAMES => [old.digest.sha256, new.digest.sha256],
+        _ => return Err(AttestationError::Payload("its subject is not two manifests")),
+    };
+    Ok(AttestedRelease { keyid, id, manifests, rules, verifier, prover, verified_at, software })
+}
