@@ -77,9 +77,8 @@ Proof.
   apply andb_true_iff in Filled as [Own Filled]. specialize (IH Filled (all_neighbours_tail _ _ _ Apart)).
   cbn [boundaries flat_map in_class existsb]. fold (boundaries rs class) (in_class rs class c).
   destruct (Nat.eqb_spec (owner r) class); [| exact IH]. cbn [app parity]. rewrite IH.
-  destruct (N.ltb_spec c (stop r)), (N.leb_spec (start r) c), (N.leb_spec (stop r) c); try lia.
-  1, 2: now rewrite (past_a_range c class rs r Filled Apart) by lia.
-  now destruct (in_class rs class c).
+  destruct (N.ltb_spec c (stop r)); [rewrite (past_a_range c class rs r Filled Apart) by lia |].
+  all: destruct (N.leb_spec (start r) c), (N.leb_spec (stop r) c), (in_class rs class c); trivial; lia.
 Qed.
 
 Section Letters.

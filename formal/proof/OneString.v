@@ -5,7 +5,6 @@ From Crepe Require Export Terms.
 
 Section OneString.
   Variable s : side.
-  Hypothesis ok : side_ok s = true.
   Hypothesis literal : is_one_string s = true.
 
   Let range_at position := nth position (ranges s) (Range 0 0%N 0%N).
@@ -21,9 +20,9 @@ Section OneString.
       specialize (Each _ Hclass). lia.
   Qed.
 
-  Lemma one_string : exists w, forall v, accepts s v <-> v = w.
+  Lemma one_string : side_ok s = true -> exists w, forall v, accepts s v <-> v = w.
   Proof.
-    apply side_ok_spec in ok as (Root & Ordered & _).
+    intros (Root & Ordered & _)%side_ok_spec.
     pose proof literal as [[Filled%Nat.ltb_lt Rows]%andb_true_iff _]%andb_true_iff.
     rewrite forallb_forall in Rows.
     change (accepts s) with (language_at (in_class (ranges s)) (nodes s) (root s)).

@@ -14,7 +14,6 @@ Section Steps.
   Variable t : tables.
   Hypothesis letters_ok : alphabet_ok (letters t) = true.
   Hypothesis ordered : children_first (terms t) = true.
-  Hypothesis steps_ok : forallb (step_ok t) (steps t) = true.
 
   Definition world_of : world.
   Proof.
@@ -38,6 +37,8 @@ Section Steps.
       apply all_below_spec with (i := letter_of (letters t) c - lo r), eqb_prop in Cell; [| lia].
       rewrite <- Cell. unfold by_columns. f_equal. lia.
   Qed.
+
+  Hypothesis steps_ok : forallb (step_ok t) (steps t) = true.
 
   (** By induction on k and, within it, on ids. A later premise uses the outer induction. *)
   Lemma conclusion_is_true k s : In s (steps t) -> says world_of k (tag (conclusion s)) (conclusion s).
@@ -86,6 +87,6 @@ Proof.
   unfold is_true_statement. destruct (claim (about t)).
   - now rewrite Left, Right in Goal.
   - rewrite Both, Right in Goal. intros w Hw. apply Goal. now left.
-  - rewrite Both, Right in Goal. destruct (one_string _ LeftOk Literal) as [w Only].
+  - rewrite Both, Right in Goal. destruct (one_string _ Literal LeftOk) as [w Only].
     exists w. split; [exact Only |]. apply Goal. left. now apply Only.
 Qed.

@@ -43,7 +43,7 @@ Section Table.
   Lemma any_depth d : forall e id, id < d -> id < e -> expand classes table d id = expand classes table e id.
   Proof.
     induction d as [| d IH]; intros [| e] id Hd He; try lia.
-    pose proof (children_earlier id). cbn. destruct (node_at table id); f_equal; apply IH; lia.
+    pose proof (children_earlier id). cbn. destruct (node_at table id); trivial; f_equal; apply IH; lia.
   Qed.
 
   Lemma language_unfold id :
@@ -114,7 +114,7 @@ Lemma placed_after before s after offset :
   offset = length before -> is_placed (before ++ map (shifted offset) (nodes s) ++ after) offset s.
 Proof.
   intros -> id Hid. unfold node_at. rewrite app_nth2_plus, app_nth1 by now rewrite map_length.
-  rewrite <- map_nth. apply nth_indep. now rewrite map_length.
+  rewrite <- (map_nth (shifted _)). apply nth_indep. now rewrite map_length.
 Qed.
 
 Lemma term_table_spec s added :
