@@ -146,10 +146,14 @@ Definition within (k : nat) (p q : language) := forall w, length w < k -> p w ->
 Definition agree (k : nat) (p q : language) := forall w, length w < k -> (p w <-> q w).
 
 #[export] Instance within_proper k : Proper (same ==> same ==> iff) (within k).
-Proof. intros p p' Hp q q' Hq. split; intros H w Hw; specialize (H w Hw); specialize (Hp w); specialize (Hq w); tauto. Qed.
+Proof.
+  intros p p' Hp q q' Hq. split; intros H w Hw; specialize (H w Hw); specialize (Hp w); specialize (Hq w); tauto.
+Qed.
 
 #[export] Instance agree_proper k : Proper (same ==> same ==> iff) (agree k).
-Proof. intros p p' Hp q q' Hq. split; intros H w Hw; specialize (H w Hw); specialize (Hp w); specialize (Hq w); tauto. Qed.
+Proof.
+  intros p p' Hp q q' Hq. split; intros H w Hw; specialize (H w Hw); specialize (Hp w); specialize (Hq w); tauto.
+Qed.
 
 Lemma within_cat k p p' q q' : within k p p' -> within k q q' -> within k (cat p q) (cat p' q').
 Proof.
