@@ -75,8 +75,8 @@ pub async fn receive<M: FilePieces, T: Send + 'static>(
         let read = |age, file| {
             parse(file).map_err(|error| Failure::bad_input(format!("the {age} release: {error}")))
         };
-        Ok(Received { files: [read("old", old)?, read("new", new)?], first: (), memory })
+        Ok(([read("old", old)?, read("new", new)?], memory))
     });
-    let Received { files, memory, .. } = parsing.await?;
+    let (files, memory) = parsing.await?;
     Ok(Received { first, files, memory })
 }

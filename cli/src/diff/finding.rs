@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crepe_core::advice::{self, Source};
 use crepe_core::generator::compare;
 use crepe_core::limits::{Budget, Limits};
-use crepe_core::pattern::{self, Parsed, Reading};
+use crepe_core::pattern::{self, Parsed};
 use crepe_core::statement::{Claim, Encoding, Which};
 use serde::Serialize;
 
@@ -99,7 +99,7 @@ impl Finding<'_> {
     fn compare(&mut self, [old, new]: [&Rule; 2], limits: &Limits) -> Result<()> {
         let budget = Budget::new(*limits);
         let (new_read, old_read) = (read(new, limits)?, read(old, limits)?);
-        if Reading::split(&old.core.pattern).0.bytes != Reading::split(&new.core.pattern).0.bytes {
+        if old.core.reading().bytes != new.core.reading().bytes {
             let cause =
                 "one version is about bytes and the other about characters; --bytes reads both as bytes";
             return Err(new.locate(Failure::bad_input(cause)));

@@ -1,12 +1,10 @@
 //! Shows the findings on a terminal, as Markdown or as JSON.
 
-use std::collections::BTreeMap;
-
 use super::{Finding, Kind};
 use crate::failure::Exit;
 use crate::output::Console;
 use crate::output::escape::{quoted, visible};
-use crate::output::summary::count;
+use crate::output::summary;
 use crate::release::LINK;
 
 /// A longer example is shown by its two ends. JSON has all of it.
@@ -79,14 +77,7 @@ impl Report<'_> {
     }
 
     fn totals(&self) -> String {
-        let mut kinds = BTreeMap::<Kind, usize>::new();
-        self.findings.iter().for_each(|finding| *kinds.entry(finding.change).or_default() += 1);
-        let kinds: Vec<_> = kinds.iter().map(|(kind, number)| format!("{number} {}", kind.name())).collect();
-        let flipped = match self.findings.iter().filter(|finding| finding.flipped).count() {
-            0 => String::new(),
-            number => format!("; {number} flipped"),
-        };
-        format!("{}: {}{flipped}.", count(self.findings.len(), "rule"), kinds.join(", "))
+        summary::totals(self.findings.iter().map(|finding| (finding.change, finding.flipped)), Kind::name)
     }
 
     fn settings_line(&self, show: fn(&str) -> String) -> Option<String> {

@@ -5,7 +5,7 @@ use crepe_core::release::{Change, Requirement, RuleChange};
 
 use crate::failure::Exit;
 use crate::output::Console;
-use crate::output::summary::count;
+use crate::output::summary::{self, count};
 
 pub const LINK: &str = "a link: with it, its chain catches less";
 
@@ -93,14 +93,5 @@ impl RequireArgs {
 }
 
 pub fn totals(rules: &[RuleChange]) -> String {
-    let total = |&change: &Change| {
-        let number = rules.iter().filter(|rule| rule.change == change).count();
-        (number > 0).then(|| format!("{number} {}", change.name()))
-    };
-    let totals: Vec<_> = Change::ALL.iter().filter_map(total).collect();
-    let flipped = match rules.iter().filter(|rule| rule.flipped).count() {
-        0 => String::new(),
-        number => format!("; {number} flipped"),
-    };
-    format!("{}: {}{flipped}.", count(rules.len(), "rule"), totals.join(", "))
+    summary::totals(rules.iter().map(|rule| (rule.change, rule.flipped)), Change::name)
 }

@@ -23,9 +23,7 @@ impl Service {
             self.call(self.connection.proof_files().write_proof_file(v1::WriteProofFileRequest::new(id)))?;
         out.write_with(|writer| {
             let (mut summary, mut length, mut show) = (None, 0, progress.percentage("writing the proof"));
-            while let Some(piece) =
-                self.runtime.block_on(pieces.message()).map_err(|status| self.failure(status))?
-            {
+            while let Some(piece) = self.next(&mut pieces)? {
                 summary = summary.or(piece.summary);
                 length += piece.data.len() as u64;
                 required((length <= summary.as_ref().map_or(0, |summary| summary.bytes)).then_some(()))?;

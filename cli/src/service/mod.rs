@@ -12,7 +12,7 @@ use crepe_proto::v1::{self, AttestationState, SubmissionState};
 use crepe_svc_common::client::{self, Connection};
 use crepe_verifier::attestation::{self, Attestation, Attested, PublicKey};
 use tokio::runtime::{Builder, Runtime};
-use tonic::{Response, Status};
+use tonic::{Response, Status, Streaming};
 
 use crate::failure::{Failure, Result};
 use crate::output::Progress;
@@ -47,6 +47,11 @@ impl Service {
         self.runtime.block_on(call).map(Response::into_inner).map_err(|status| self.failure(status))
     }
 
+    /// Waits for a stream's next message.
+    fn next<M>(&self, stream: &mut Streaming<M>) -> Result<Option<M>> {
+        self.runtime.block_on(stream.message()).map_err(|status| self.failure(status))
+    }
+
     fn failure(&self, failure: impl Into<v1::Failure>) -> Failure {
         let mut failure = failure.into();
         self.advise(&mut failure);
@@ -78,7 +83,7 @@ impl Service {
         let request = v1::WatchSubmissionRequest { id: id.to_owned() };
         let mut updates = self.call(self.connection.prover().watch_submission(request))?;
         loop {
-            let update = self.runtime.block_on(updates.message()).map_err(|status| self.failure(status))?;
+            let update = self.next(&mut updates)?;
             let mut submission = required(update.and_then(|update| update.submission))?;
             match submission.state() {
                 SubmissionState::Queued => progress.set_activity("waiting in the prover's queue"),

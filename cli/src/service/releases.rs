@@ -3,7 +3,6 @@
 use crepe_core::release::{Manifest, Secrets};
 use crepe_proto::v1::{self, AttestationState};
 use crepe_svc_common::release_files::pieces;
-use tonic::Streaming;
 
 use super::{Service, required};
 use crate::failure::Result;
@@ -62,9 +61,5 @@ impl Service {
                 .for_each(|rules| progress.count("proving in zero knowledge", rules.done, rules.total));
         }
         required(Some(last).filter(|record| record.state() == AttestationState::Attested))
-    }
-
-    fn next<M>(&self, updates: &mut Streaming<M>) -> Result<Option<M>> {
-        self.runtime.block_on(updates.message()).map_err(|status| self.failure(status))
     }
 }
