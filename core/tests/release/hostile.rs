@@ -1,10 +1,13 @@
 //! Honest files that were altered afterwards.
 
+use crepe_core::calculus::{Calculus, Multiplex};
+use crepe_core::generator::{Recipe, openings_of, prove_rule};
+use crepe_core::limits::Budget;
 use crepe_core::protocol::file::FileError;
-use crepe_core::release::{Manifest, ProofError};
+use crepe_core::release::{Manifest, ProofError, RuleProof, Upgrade, write};
 use serde_json::{Value, json};
 
-use crate::{NEW, OLD, PROOF, manifest, verify};
+use crate::{NEW, OLD, PROOF, manifest, rules, seal, verify};
 
 const DIGESTS: usize = 20;
 const COUNT: usize = 84;
@@ -52,6 +55,24 @@ fn a_proof_is_rejected_if_either_manifest_has_rules_swapped_dropped_relabelled_o
         }
     }
     assert!(matches!(verify([&manifest(NEW), &manifest(OLD)], PROOF), Err(ProofError::OtherManifests(_))));
+}
+
+/// The frozen proof fails under any change to the transcript, so only a fresh one shows that the header is in it.
+#[test]
+fn a_fresh_proof_cannot_be_moved_to_a_manifest_that_negates_its_rule() {
+    let old = seal(rules(&[("rule", "a")]), None, |_| ());
+    let new = seal(rules(&[("rule", "a|b")]), Some(&old), |_| ());
+    let recipe = Recipe::new(Calculus::Graph, Multiplex::Full, Default::default());
+    let openings = openings_of([&old, &new], "rule").unwrap();
+    let (relation, proved) = prove_rule(openings, recipe, &Budget::new(Default::default())).unwrap();
+    let (upgrade, mut proof) = (Upgrade::new(old.manifest(), new.manifest()).unwrap(), Vec::new());
+    write(&upgrade, &[RuleProof::new(0, relation, proved)], &mut proof, &mut |_, _| ()).unwrap();
+    verify([old.manifest(), new.manifest()], &proof).unwrap();
+
+    let negated = edited(&new.manifest().to_json(), |rules| rules[0]["negated"] = json!(true));
+    proof[DIGESTS..COUNT].copy_from_slice(&[old.manifest().digest().0, negated.digest().0].concat());
+    let error = verify([old.manifest(), &negated], &proof).unwrap_err();
+    assert!(matches!(error, ProofError::Rule { error: FileError::Rejected(_), .. }), "{error}");
 }
 
 #[test]
