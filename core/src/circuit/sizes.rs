@@ -21,6 +21,7 @@ pub struct Padding {
     pub string_length: u32,
 }
 
+/// The padded sizes of a proof: all that a verifier learns besides the statement.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sizes {

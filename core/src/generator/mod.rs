@@ -4,20 +4,20 @@ mod draft;
 mod graph;
 mod meter;
 mod paper;
-mod prepare;
-mod relate;
 mod strategy;
 mod tidy;
 mod verdict;
 
-pub use prepare::{PrepareError, arrange_in, find_derivation};
-pub use relate::{Difference, Recipe, Unproved, compare, openings_of, prove_rule};
 pub use verdict::{Refutation, Verdict};
 
 use self::graph::inclusion;
 use self::strategy::{Method, first_answer};
 use crate::calculus::Calculus;
 use crate::limits::{Budget, Stopped};
+// Only their older paths: nothing in this module uses them.
+pub use crate::owner::{
+    Difference, PrepareError, Recipe, Unproved, arrange_in, compare, find_derivation, openings_of, prove_rule,
+};
 use crate::tables::{Alphabet, Derivation, Problem};
 pub use crate::v1::generator::{Counterexample, Outcome, arrange, decide, find_proof, generate, prepare};
 use crate::version::Version;

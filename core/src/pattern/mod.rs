@@ -42,13 +42,14 @@ pub struct ReadOptions {
     pub unicode: bool,
 }
 
+/// What a pattern's text means, and the likely slips in it.
 #[derive(Clone, Debug)]
 pub struct Parsed {
     pub regex: Regex,
     pub warnings: Vec<Warning>,
 }
 
-/// Reads a pattern, as its leading directives say.
+/// Reads a pattern. Directives at its start can name the engine whose reading is wanted.
 pub fn read(text: &str, options: ReadOptions, limits: &Limits) -> Result<Parsed, ReadError> {
     let limits = &within_format(limits);
     limits.admit(Limit::PatternBytes, text.len() as u64)?;

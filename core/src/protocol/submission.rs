@@ -22,6 +22,7 @@ impl Input {
     }
 }
 
+/// A claim as its owner knows it, and how it is to be proved.
 #[derive(Clone, Debug)]
 pub struct Submission {
     pub claim: Claim,
@@ -33,6 +34,13 @@ pub struct Submission {
 }
 
 impl Submission {
+    /// In the default calculus, with each step's rule hidden and the least padding.
+    pub fn new(claim: Claim, left: Input, right: Input) -> Self {
+        let (calculus, multiplex, padding) = Default::default();
+        Self { claim, left, right, calculus, multiplex, padding }
+    }
+
+    /// What everyone else knows of it.
     pub fn statement(&self) -> Statement {
         Statement { claim: self.claim, left: self.left.side(), right: self.right.side() }
     }

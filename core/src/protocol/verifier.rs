@@ -9,8 +9,8 @@ use crate::pattern::PatternError;
 use crate::statement::{Digest, Encoding, Side, Statement, Which};
 use crate::zk::{self, Channel};
 
-/// Evidence that this verifier has checked a proof of a statement. Only [`verify_in`] and
-/// [`ProofFile::verify`](super::file::ProofFile::verify) make one.
+/// Evidence that this verifier has checked a proof of a statement. Only a run or a proof file that has passed
+/// every check makes one.
 #[derive(Debug)]
 pub struct Verified {
     pub(super) version: Version,

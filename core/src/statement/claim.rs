@@ -11,6 +11,7 @@ use crate::labels;
 use crate::limits::Limits;
 use crate::pattern::{self, Parsed, PatternError, ReadError, ReadOptions};
 
+/// What a statement says of its two sides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Claim {
@@ -61,6 +62,7 @@ impl fmt::Display for Claim {
     }
 }
 
+/// Names one side of a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Which {
@@ -77,6 +79,7 @@ impl fmt::Display for Which {
     }
 }
 
+/// One side, as everyone knows it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(untagged, try_from = "StoredSide")]
 pub enum Side {

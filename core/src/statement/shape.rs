@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::pattern::{NodeId, Regex};
 
+/// The padded sizes of a pattern, which are all that its commitment reveals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Shape {

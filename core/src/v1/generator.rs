@@ -3,8 +3,9 @@
 use std::fmt;
 
 use crate::calculus::{Calculus, Inference, Rule};
-use crate::generator::{PrepareError, Refutation, Verdict, arrange_in, derive, find_derivation, settle_in};
+use crate::generator::{Refutation, Verdict, derive, settle_in};
 use crate::limits::{Budget, Limits, Stopped};
+use crate::owner::{PrepareError, arrange_in, find_derivation};
 use crate::protocol::{PreparedProof, Submission};
 use crate::statement::Which;
 use crate::tables::{Derivation, Problem, Proof};

@@ -66,7 +66,7 @@ pub fn so_far() -> Work {
     DONE.get()
 }
 
-/// Runs `job`, and says what it did. A helper thread hands that to its caller, which [`add`]s it.
+/// Runs `job`, and says what it did. A helper thread hands that to its caller, which adds it to its own.
 pub fn of<T>(job: impl FnOnce() -> T) -> (T, Work) {
     let before = so_far();
     (job(), so_far() - before)

@@ -1,10 +1,11 @@
 //! Makes the proofs that the tests run, or write to files.
 
 use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::generator::{Verdict, arrange_in, find_derivation};
+use crepe_core::generator::Verdict;
 use crepe_core::limits::{Budget, Limits};
+use crepe_core::owner::{arrange_in, find_derivation};
 use crepe_core::pattern::ReadOptions;
-use crepe_core::protocol::{Input, Padding, PreparedProof, Submission, Version};
+use crepe_core::protocol::{Input, PreparedProof, Submission, Version};
 use crepe_core::statement::{Claim, Encoding, Opening, Which};
 
 pub const WHOLE: ReadOptions = ReadOptions { search: false, unicode: false };
@@ -29,8 +30,7 @@ pub fn hidden(pattern: &str) -> Input {
 }
 
 pub fn submission(claim: Claim, left: Input, right: Input) -> Submission {
-    let (calculus, multiplex, padding) = (Calculus::Graph, Multiplex::Full, Padding::default());
-    Submission { claim, left, right, calculus, multiplex, padding }
+    Submission::new(claim, left, right)
 }
 
 pub fn prepared(submission: &Submission) -> PreparedProof {

@@ -1,7 +1,8 @@
 //! Each version of the protocol runs with itself, and with no other.
 
-use crepe_core::generator::{PrepareError, Verdict, arrange_in, find_derivation};
+use crepe_core::generator::Verdict;
 use crepe_core::limits::{Budget, Limit, Limits};
+use crepe_core::owner::{PrepareError, arrange_in, find_derivation};
 use crepe_core::protocol::{
     Input, PreparedProof, StoredProofError, Submission, VerifyError, Version, prove, verify_in,
 };

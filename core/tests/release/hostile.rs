@@ -1,8 +1,8 @@
 //! Honest files that were altered afterwards.
 
 use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::generator::{Recipe, openings_of, prove_rule};
 use crepe_core::limits::Budget;
+use crepe_core::owner::{Recipe, openings_of, prove_rule};
 use crepe_core::protocol::file::FileError;
 use crepe_core::release::{Manifest, ProofError, RuleProof, Upgrade, write};
 use serde_json::{Value, json};

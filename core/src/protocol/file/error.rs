@@ -7,6 +7,7 @@ use crate::limits::LimitExceeded;
 use crate::pattern::ReadError;
 use crate::statement::Which;
 
+/// Why a proof file was not written, or not accepted.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum FileError {

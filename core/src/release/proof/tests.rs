@@ -4,8 +4,8 @@ use std::io::Cursor;
 
 use super::*;
 use crate::calculus::{Calculus, Multiplex};
-use crate::generator::{Recipe, openings_of, prove_rule};
 use crate::limits::Budget;
+use crate::owner::{Recipe, openings_of, prove_rule};
 use crate::pattern::ReadOptions;
 use crate::release::{Rule, SealOptions, Secrets, seal};
 

@@ -1,13 +1,14 @@
 //! From a submission to a proof that is ready to run.
 
-use super::{Verdict, derive};
 use crate::circuit::{Instance, KnownSide, Sizes, SizesError, Witness};
+use crate::generator::{Verdict, derive};
 use crate::limits::{Budget, Limits, Stopped};
 use crate::pattern::PatternError;
 use crate::protocol::{Input, PreparedProof, Submission, Version};
 use crate::statement::{Claim, Encoding, Side, Which};
 use crate::tables::{Derivation, Problem, is_one_string};
 
+/// Why a submission has neither a proof nor a refutation.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum PrepareError {
     #[error("the {0} pattern cannot be read: {1}")]
@@ -28,20 +29,22 @@ pub fn find_derivation(
     version: Version,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, PrepareError> {
+    Ok(derive(&problem_of(submission, budget.limits())?, submission.calculus, version, budget)?)
+}
+
+pub(crate) fn problem_of(submission: &Submission, limits: &Limits) -> Result<Problem, PrepareError> {
     let encode = |which, input: &Input| match input {
         Input::Hidden(opening) => Ok(opening.encoding.clone()),
-        Input::Public { pattern, options } => {
-            match submission.claim.read(which, pattern, *options, budget.limits()) {
-                Ok(parsed) => Ok(Encoding::new(&parsed.regex, None)),
-                Err(error) => Err(PrepareError::Pattern(which, error)),
-            }
-        }
+        Input::Public { pattern, options } => match submission.claim.read(which, pattern, *options, limits) {
+            Ok(parsed) => Ok(Encoding::new(&parsed.regex, None)),
+            Err(error) => Err(PrepareError::Pattern(which, error)),
+        },
     };
     let (left, right) = (encode(Which::Left, &submission.left)?, encode(Which::Right, &submission.right)?);
     if submission.claim == Claim::Member && !is_one_string(&left) {
         return Err(PrepareError::NotOneString);
     }
-    Ok(derive(&Problem { claim: submission.claim, left, right }, submission.calculus, version, budget)?)
+    Ok(Problem { claim: submission.claim, left, right })
 }
 
 /// Pads the submission's proof, and records and checks what a run will commit.

@@ -1,7 +1,8 @@
 //! How a rule's new pattern relates to its old one.
 
-use super::{PrepareError, Refutation, Verdict, arrange_in, find_derivation, settle};
+use super::{PrepareError, arrange_in, find_derivation};
 use crate::calculus::{Calculus, Multiplex};
+use crate::generator::{Refutation, Verdict, settle};
 use crate::limits::{Budget, Stopped};
 use crate::protocol::{Input, Padding, PreparedProof, Submission, file};
 use crate::release::{Relation, Secrets};
