@@ -3,6 +3,9 @@ lint:
   use:
     - STANDARD
     - COMMENTS
+  # The health protocol's names are the standard's.
+  ignore:
+    - grpc
 breaking:
   use:
     - FILE

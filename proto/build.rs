@@ -11,6 +11,7 @@ const FILES: &[&str] = &[
     "crepe/v1/files.proto",
     "crepe/v1/releases.proto",
     "crepe/v1/import.proto",
+    "grpc/health/v1/health.proto",
 ];
 
 /// Types that can gain a field or a variant without breaking a program.
@@ -64,6 +65,7 @@ const SECRET: [&str; 5] = [
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=crepe");
+    println!("cargo::rerun-if-changed=grpc");
     let mut compiler = protox::Compiler::new(["."])?;
     compiler.include_imports(true).include_source_info(true).open_files(FILES)?;
     fs::write(

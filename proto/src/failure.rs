@@ -151,6 +151,8 @@ fn from_transport(status: &Status) -> Failure {
         _ => {
             let root = std::iter::successors(status.source(), |&error| error.source()).last();
             let cause = root.map_or_else(|| status.message().to_owned(), ToString::to_string);
+            // rustls's words for this send the reader to its manual.
+            let cause = if cause.contains("close_notify") { "the other end closed it" } else { &cause };
             Failure::new(Reason::Unavailable, format!("the connection broke: {cause}"))
         }
     }
@@ -179,5 +181,9 @@ mod tests {
         let status = Status::from_error(Box::new(std::io::Error::other("reset by peer")));
         let expected = Failure::new(Reason::Unavailable, "the connection broke: reset by peer");
         assert_eq!(Failure::from(status), expected);
+
+        let words = "peer closed connection without sending TLS close_notify: https://docs.rs/rustls";
+        let status = Status::from_error(Box::new(std::io::Error::other(words)));
+        assert_eq!(Failure::from(status).message, "the connection broke: the other end closed it");
     }
 }

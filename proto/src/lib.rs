@@ -17,6 +17,11 @@ pub mod v1 {
     tonic::include_proto!("crepe.v1");
 }
 
+/// The `grpc.health.v1` package.
+pub mod health {
+    tonic::include_proto!("grpc.health.v1");
+}
+
 /// The encoded `FileDescriptorSet` that reflection serves.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 

@@ -12,7 +12,7 @@ use crepe_svc_common::database::Schema;
 use crepe_svc_common::identity::{Access, Role, check_names};
 use crepe_svc_common::program::{Basics, Program};
 use crepe_svc_common::server::Server;
-use crepe_svc_common::{Daemon, Hooks, Running, StartError};
+use crepe_svc_common::{Daemon, Hooks, Running, StartError, memory};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -71,7 +71,7 @@ impl Config {
         }
     }
 
-    pub(crate) fn verifier_names(&self) -> impl Iterator<Item = &str> {
+    fn verifier_names(&self) -> impl Iterator<Item = &str> {
         self.verifiers.iter().map(|verifier| verifier.name.as_str())
     }
 
@@ -81,13 +81,25 @@ impl Config {
         check_names("verifiers", self.verifier_names())
     }
 
+    /// For a prover that has its process to itself.
+    pub(crate) fn fit_to_memory(&mut self) -> Result<(), ConfigError> {
+        self.validate()?;
+        let parsers = self.capacity.max_jobs;
+        memory::fit(&mut self.limits, &mut self.capacity, parsers);
+        Ok(())
+    }
+
     pub(crate) fn server(&self, daemon: Arc<Daemon>) -> Result<Server, ConfigError> {
+        Server::new(daemon, &self.tls, self.access()?, self.http2)
+    }
+
+    pub(crate) fn access(&self) -> Result<Access, ConfigError> {
         let mut access = Access::default();
         access.grant(Role::Submitter, None, &self.submitters.ca, "submitters.ca")?;
         for Verifier { name, ca } in &self.verifiers {
             access.grant(Role::Verifier, Some(name), ca, &format!("ca of verifier {name}"))?;
         }
-        Server::new(daemon, &self.tls, access, self.http2)
+        Ok(access)
     }
 }
 
@@ -121,7 +133,12 @@ impl Program for Config {
         self.server(Daemon::new(self.capacity, self.timeouts, Hooks::default())).map(drop)
     }
 
-    async fn start(self) -> Result<Running, StartError> {
+    async fn start(mut self) -> Result<Running, StartError> {
+        self.fit_to_memory()?;
         crate::start(self).await
+    }
+
+    async fn reload(self, running: &Running) -> Result<(), StartError> {
+        running.reload(self).await
     }
 }

@@ -8,12 +8,12 @@ use crepe_core::protocol::{PreparedProof, file};
 use crepe_proto::MAX_PIECE_BYTES;
 use crepe_proto::v1::proof_file_service_server::ProofFileService;
 use crepe_proto::v1::{Failure, Reason, SubmissionState, WriteProofFileRequest, WriteProofFileResponse};
-use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::{Queue, Ticket};
 use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::stream::Watchdog;
+use crepe_svc_common::{Daemon, memory};
 use tokio::runtime::Handle;
 use tonic::{Request, Response, Status};
 
@@ -72,7 +72,9 @@ impl FileApi {
         let _turn = self.daemon.unless_draining(ticket.turn()).await?;
         let proof = self.proof(id, outbox).await?;
         let watchdog = Watchdog::start(self.daemon.clone());
-        let memory_mib = file::memory_bytes(&proof)?.div_ceil(1 << 20) + self.buffers_mib;
+        let memory_mib = file::memory_bytes(&proof)?.div_ceil(1 << 20);
+        memory::admit(memory_mib)?;
+        let memory_mib = memory_mib + self.buffers_mib;
         let _reserved = watchdog.within_run(self.daemon.memory.reserve(memory_mib)).await?;
         let (mut sender, updates) = (Sender { outbox: outbox.clone(), watchdog }, outbox.clone());
         let writing = self.daemon.blocking(move || {

@@ -9,6 +9,7 @@ use crepe_core::pattern::Parsed;
 use crepe_core::statement::{Claim, Digest, Opening, Side, Statement, Which};
 use crepe_proto::v1::{self, Failure, HiddenPattern, input};
 use crepe_proto::{Timestamp, parse_digest};
+use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::milliseconds;
 use crepe_svc_common::database;
 use crepe_svc_common::request::{check_length, random_id};
@@ -58,7 +59,8 @@ pub struct Checked<T> {
 /// What requests are checked against.
 pub struct Intake {
     pub limits: Limits,
-    pub verifiers: Vec<String>,
+    /// Knows the verifiers, which a reload changes.
+    daemon: Arc<Daemon>,
 }
 
 /// One side of a request, read.
@@ -85,8 +87,8 @@ impl Text<'_> {
 }
 
 impl Intake {
-    pub fn new(config: &Config) -> Arc<Self> {
-        Arc::new(Self { limits: config.limits, verifiers: config.verifier_names().map(Into::into).collect() })
+    pub fn new(daemon: &Arc<Daemon>, config: &Config) -> Arc<Self> {
+        Arc::new(Self { limits: config.limits, daemon: daemon.clone() })
     }
 
     pub fn submission(
@@ -175,13 +177,14 @@ impl Intake {
 
     /// The named verifiers, each once.
     pub fn audience(&self, names: &[String]) -> Result<Vec<String>, Failure> {
-        if names.iter().any(|name| !self.verifiers.contains(name)) {
-            let known = self.verifiers.join(", ");
+        let verifiers: Vec<_> = self.daemon.peers().iter().map(ToString::to_string).collect();
+        if names.iter().any(|name| !verifiers.contains(name)) {
+            let known = verifiers.join(", ");
             return Err(Failure::bad_input(format!(
                 "a named verifier is not among the prover's, which are [{known}]"
             )));
         }
-        Ok(self.verifiers.iter().filter(|name| names.contains(name)).cloned().collect())
+        Ok(verifiers.into_iter().filter(|name| names.contains(name)).collect())
     }
 
     fn text<'a>(&self, claim: Claim, which: Which, pattern: &'a v1::Pattern) -> Result<Text<'a>, Failure> {

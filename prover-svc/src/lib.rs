@@ -13,6 +13,7 @@ mod owner_api;
 mod proof_api;
 mod release_api;
 mod release_jobs;
+mod reload;
 mod settings;
 mod store;
 
@@ -26,6 +27,7 @@ use crepe_proto::v1::prover_service_server::ProverServiceServer;
 use crepe_proto::v1::release_offer_service_server::ReleaseOfferServiceServer;
 use crepe_proto::v1::release_service_server::ReleaseServiceServer;
 use crepe_svc_common::database::Database;
+use crepe_svc_common::health::sqlite_probe;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::request::max_request_bytes;
 use crepe_svc_common::{Daemon, Hooks, Running, StartError, program, release_files};
@@ -61,6 +63,7 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
     let daemon = Daemon::new(config.capacity, config.timeouts, hooks);
     let server = config.server(daemon.clone())?;
     let database = Database::open(daemon.clone(), &config.data_dir, store::SCHEMA)?;
+    let (gatekeeper, probe) = (server.gatekeeper(), sqlite_probe(database.clone(), config.data_dir.clone()));
     let jobs = Jobs::new(daemon.clone(), database.clone(), &settings);
 
     let most = max_request_bytes(&config.limits);
@@ -80,6 +83,7 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
         .max_decoding_message_size(release_api::MAX_OFFER_REQUEST_BYTES);
     let proof_api = ProofApi::new(daemon, database, jobs.clone(), release_jobs.clone(), &settings);
     let server = server
+        .probe_storage(probe)
         .route(Some(Role::Submitter), ProverServiceServer::new(owner_api).max_decoding_message_size(most))
         .route(Some(Role::Submitter), details)
         .route(Some(Role::Submitter), files)
@@ -93,5 +97,5 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
     let running = server.listen(config.listen, config.metrics_listen).await?;
     jobs.resume(&transition).await?;
     release_jobs.resume().await?;
-    Ok(running)
+    Ok(running.reloading(move |config| reload::reload(gatekeeper.clone(), config)))
 }

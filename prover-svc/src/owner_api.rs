@@ -43,7 +43,7 @@ pub fn open<T>(request: Request<T>) -> Result<(Owner, T), Failure> {
 impl OwnerApi {
     pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<Jobs>, config: &Config) -> Self {
         let parsers = Arc::new(Semaphore::new(config.capacity.max_jobs as usize));
-        Self { daemon, database, jobs, intake: Intake::new(config), parsers }
+        Self { intake: Intake::new(&daemon, config), daemon, database, jobs, parsers }
     }
 
     pub async fn parse<T: Send + 'static>(

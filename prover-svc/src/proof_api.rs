@@ -1,6 +1,5 @@
 //! `ProofService`: a verifier's stream.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use crepe_core::protocol::{PreparedProof, StoredProofError, Version, prove};
@@ -14,7 +13,8 @@ use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::stream::{ProverEnd, StreamChannel, Watchdog, peer_failure};
-use crepe_svc_common::{Daemon, negotiation};
+use crepe_svc_common::{Daemon, memory, negotiation};
+use dashmap::DashMap;
 use tokio::sync::Semaphore;
 use tonic::{Request, Response, Status, Streaming};
 
@@ -31,7 +31,8 @@ pub struct ProofApi {
     database: Database,
     jobs: Arc<Jobs>,
     releases: Arc<ReleaseJobs>,
-    shares: Arc<HashMap<String, Share>>,
+    /// Made at a verifier's first call, since a reload can add one.
+    shares: Arc<DashMap<Arc<str>, Arc<Share>>>,
     buffers_mib: u64,
     min_protocol: Version,
 }
@@ -58,20 +59,24 @@ impl ProofApi {
         settings: &Settings,
     ) -> Self {
         let Settings { config, min_protocol, .. } = settings;
-        let share = || Share {
-            runs: Queue::for_runs(&daemon.capacity, &daemon.metrics),
-            statements: Semaphore::new(daemon.capacity.max_runs as usize),
-        };
-        let shares = Arc::new(config.verifier_names().map(|name| (name.to_owned(), share())).collect());
         Self {
             daemon,
             database,
             jobs,
             releases,
-            shares,
+            shares: Arc::default(),
             buffers_mib: config.http2.buffers_mib(),
             min_protocol: *min_protocol,
         }
+    }
+
+    fn share(&self, verifier: &Arc<str>) -> Arc<Share> {
+        let Daemon { capacity, metrics, .. } = &*self.daemon;
+        let new = || {
+            let statements = Semaphore::new(capacity.max_runs as usize);
+            Arc::new(Share { runs: Queue::for_runs(capacity, metrics), statements })
+        };
+        self.shares.entry(verifier.clone()).or_insert_with(new).clone()
     }
 
     async fn wanted(&self, share: &Share, incoming: &mut Streaming<ProveRequest>) -> Result<Digest, Failure> {
@@ -117,13 +122,14 @@ impl ProofApi {
         request: Request<Streaming<ProveRequest>>,
     ) -> Result<Response<Outgoing<Message>>, Failure> {
         let watchdog = Watchdog::start(self.daemon.clone());
-        let share = self.shares.get(&*verifier).ok_or_else(refusal)?;
+        let share = &self.share(&verifier);
         let (spoken, mut incoming) = (negotiation::offered(request.metadata())?, request.into_inner());
         let statement = self.wanted(share, &mut incoming).await?;
         let offer = self.choose(&verifier, statement, &spoken).await?;
 
         let ticket = share.runs.join()?;
         let memory_mib = offer.memory_mib.into();
+        memory::admit(memory_mib)?;
         let admission =
             async { (ticket.turn().await, self.daemon.memory.reserve(memory_mib + self.buffers_mib).await) };
         let admitted = watchdog.within_run(self.daemon.unless_draining(admission)).await??;

@@ -43,7 +43,7 @@ pub struct ReleaseApi {
 impl ReleaseApi {
     pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<ReleaseJobs>, config: &Config) -> Self {
         let uploads = Queue::for_jobs(&daemon.capacity, &daemon.metrics);
-        Self { daemon, database, jobs, intake: Intake::new(config), uploads }
+        Self { intake: Intake::new(&daemon, config), daemon, database, jobs, uploads }
     }
 
     async fn receive(

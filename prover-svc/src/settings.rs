@@ -117,7 +117,12 @@ impl Program for Settings {
         self.config.check()
     }
 
-    async fn start(self) -> Result<Running, StartError> {
+    async fn start(mut self) -> Result<Running, StartError> {
+        self.config.fit_to_memory()?;
         crate::start_with_settings(self, Hooks::default()).await
+    }
+
+    async fn reload(self, running: &Running) -> Result<(), StartError> {
+        running.reload(self.config).await
     }
 }

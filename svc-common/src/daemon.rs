@@ -17,6 +17,7 @@ use crate::config::{Capacity, ConfigError, Timeouts};
 use crate::database::OpenError;
 use crate::meter::Account;
 use crate::metrics::Metrics;
+use crate::reload::{Live, Reloader};
 
 /// How long interrupted work gets to record that it was, and then how long its threads get to end.
 const LAST_WORDS: Duration = Duration::from_secs(2);
@@ -63,6 +64,7 @@ pub struct Daemon {
     pub memory: MemoryBudget,
     pub hooks: Hooks,
     pub(crate) accountant: OnceLock<Accountant>,
+    pub(crate) peers: Live<Vec<Arc<str>>>,
     tasks: TaskTracker,
     /// No new work starts.
     draining: CancellationToken,
@@ -74,13 +76,14 @@ pub struct Daemon {
 
 impl Daemon {
     pub fn new(capacity: Capacity, timeouts: Timeouts, hooks: Hooks) -> Arc<Self> {
-        crate::heap::keep_freed_memory();
+        crate::memory::heap::keep_freed_memory();
         let metrics = Metrics::new();
         let halted = CancellationToken::new();
         let interrupted = halted.child_token();
         Arc::new(Self {
             memory: MemoryBudget::new(capacity.memory_mib, &metrics),
             accountant: OnceLock::new(),
+            peers: Live::default(),
             tasks: TaskTracker::new(),
             draining: interrupted.child_token(),
             capacity,
@@ -90,6 +93,11 @@ impl Daemon {
             interrupted,
             halted,
         })
+    }
+
+    /// The names of the peers that may call it now, in the configuration's order.
+    pub fn peers(&self) -> Arc<Vec<Arc<str>>> {
+        self.peers.get()
     }
 
     /// The time of day as the databases store it.
@@ -158,6 +166,7 @@ pub struct Running {
     pub(crate) daemon: Arc<Daemon>,
     pub(crate) local_addr: SocketAddr,
     pub(crate) metrics_addr: Option<SocketAddr>,
+    pub(crate) reloader: Option<Reloader>,
 }
 
 impl Running {

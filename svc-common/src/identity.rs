@@ -10,11 +10,10 @@ use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use crepe_proto::v1::{Failure, Reason};
-use rustls::server::danger::ClientCertVerifier;
 use rustls_pki_types::{CertificateDer, UnixTime};
 
 use crate::config::{ConfigError, Pem};
-use crate::tls;
+use crate::tls::{Authorities, Facts, Fingerprint, Shown};
 
 const SCHEME: &str = "crepe://";
 
@@ -56,6 +55,16 @@ impl Role {
             Self::Verifier => "verifier",
             Self::Submitter => "submitter",
             Self::Operator => "operator",
+        }
+    }
+
+    /// What metrics call the authorities for this role.
+    pub(crate) fn authority_label(self) -> &'static str {
+        match self {
+            Self::Prover => "prover_authority",
+            Self::Verifier => "verifier_authority",
+            Self::Submitter => "submitter_authority",
+            Self::Operator => "operator_authority",
         }
     }
 
@@ -111,14 +120,18 @@ struct Grant {
     role: Role,
     /// Set where the authority stands for one peer, whatever name its certificates claim.
     name: Option<Arc<str>>,
-    chains: Arc<dyn ClientCertVerifier>,
+    authorities: Authorities,
 }
 
 /// Who may call a daemon, and as what.
 #[derive(Debug, Default)]
 pub struct Access {
     grants: Vec<Grant>,
-    pub(crate) authorities: Vec<CertificateDer<'static>>,
+    /// Those of all the grants.
+    pub(crate) authorities: Authorities,
+    /// Every authority in the configuration, with its role and its key there.
+    pub(crate) listed: Vec<(Role, String, Facts)>,
+    pub(crate) revoked: Vec<Fingerprint>,
 }
 
 impl Access {
@@ -130,11 +143,21 @@ impl Access {
         ca: &[Pem],
         key: &str,
     ) -> Result<(), ConfigError> {
-        let authorities = tls::authorities(ca, key)?;
-        let chains = tls::client_verifier(&authorities, key)?;
-        self.authorities.extend(authorities);
-        self.grants.push(Grant { role, name: name.map(Arc::from), chains });
+        let authorities = self.list(role, ca, key)?;
+        self.authorities.extend(&authorities);
+        self.grants.push(Grant { role, name: name.map(Arc::from), authorities });
         Ok(())
+    }
+
+    /// Grants nothing, but has the daemon report on the dates of `ca`, whose `role` it dials.
+    pub fn watch_dates(&mut self, role: Role, ca: &[Pem], key: &str) -> Result<(), ConfigError> {
+        self.list(role, ca, key).map(drop)
+    }
+
+    fn list(&mut self, role: Role, ca: &[Pem], key: &str) -> Result<Authorities, ConfigError> {
+        let authorities = Authorities::load(ca, key)?;
+        self.listed.extend(authorities.facts().iter().map(|facts| (role, key.into(), *facts)));
+        Ok(authorities)
     }
 
     /// The names of the peers that each have authorities of their own.
@@ -154,7 +177,9 @@ impl Access {
             || Failure::new(Reason::Unauthenticated, "the client certificate is expired or not trusted");
         let (leaf, intermediates) = chain.split_first().ok_or_else(untrusted)?;
         let now = whole_seconds(now);
-        let issued = |grant: &&Grant| grant.chains.verify_client_cert(leaf, intermediates, now).is_ok();
+        let issued = |grant: &&Grant| {
+            grant.authorities.verify((leaf, intermediates), Shown::ByClient, &self.revoked, now).is_ok()
+        };
 
         if let Some((claimed, name)) =
             claim(leaf).filter(|&(claimed, _)| role.is_none_or(|role| role == claimed))
@@ -184,8 +209,8 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::chain::Chain;
     use crate::pki::{Authority, Validity};
+    use crate::server::chain::Chain;
 
     fn authority(name: &str) -> Authority {
         Authority::generate(name, Validity::days(10)).unwrap()
@@ -263,9 +288,9 @@ mod tests {
     }
 
     #[test]
-    fn an_admission_holds_for_no_other_role_or_time() {
+    fn an_admission_holds_for_no_other_role_time_or_configuration() {
         let ca = authority("vendor");
-        let access = access(&[(Role::Submitter, None, &ca), (Role::Operator, None, &ca)]);
+        let access = Arc::new(access(&[(Role::Submitter, None, &ca), (Role::Operator, None, &ca)]));
         let chain = Chain::new(&chain(&ca, Role::Submitter, "build"));
         let ask = |role, time| chain.authorize(&access, Some(role), time).map_err(|failure| failure.reason());
         let (now, day) = (SystemTime::now(), Duration::from_secs(24 * 3600));
@@ -273,6 +298,8 @@ mod tests {
             assert_eq!(ask(Role::Submitter, now), Ok(Caller("build".into())));
             assert_eq!(ask(Role::Operator, now), Err(Reason::WrongRole));
             assert_eq!(ask(Role::Submitter, now + 2 * day), Err(Reason::Unauthenticated));
+            assert!(ask(Role::Submitter, now).is_ok());
+            assert!(chain.authorize(&Arc::default(), Some(Role::Submitter), now).is_err());
         }
     }
 }

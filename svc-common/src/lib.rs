@@ -2,16 +2,16 @@
 //! the adaptor between a gRPC stream and the blocking protocol.
 
 pub mod capacity;
-mod chain;
 pub mod client;
 pub mod clock;
 pub mod config;
 mod daemon;
 pub mod database;
 pub mod encoding;
-mod heap;
+pub mod health;
 pub mod identity;
 mod logging;
+pub mod memory;
 mod meter;
 pub mod metrics;
 pub mod negotiation;
@@ -20,6 +20,7 @@ pub mod paging;
 pub mod pki;
 pub mod program;
 pub mod release_files;
+pub mod reload;
 pub mod request;
 pub mod server;
 pub mod stream;

@@ -1,9 +1,10 @@
 //! Prometheus metrics. Every label is a constant, so none can carry a user's text.
 
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use crepe_proto::v1::{Failure, RunStats};
+use crepe_proto::v1::{Failure, Reason, RunStats};
 use http::{Response, StatusCode, header};
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
@@ -22,6 +23,9 @@ use crate::Daemon;
 const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 const MAX_SCRAPES: usize = 16;
 
+const DENIALS: [&str; 6] = ["TLS", "TOO_MANY_CONNECTIONS", "SILENT", "UNAUTHENTICATED", "WRONG_ROLE", "BUSY"];
+const WORK: [&str; 3] = ["job", "run", "older_proof"];
+
 type Label = [(&'static str, &'static str); 1];
 
 /// One daemon's metrics.
@@ -33,6 +37,9 @@ pub struct Metrics {
     jobs: Family<Label, Counter>,
     older_proofs: Family<Label, Counter>,
     runs: Family<Label, Counter>,
+    reloads: Family<Label, Counter>,
+    expiries: Family<Label, Gauge>,
+    pub(crate) serving: Gauge,
     run_bytes: Counter,
     run_seconds: Histogram,
     pub(crate) queued: Family<Label, Gauge>,
@@ -46,12 +53,16 @@ fn add<M: Metric + Clone>(registry: &mut Registry, name: &str, help: &str, metri
     metric
 }
 
+fn start_at_zero<M: Default>(family: &Family<Label, M>, label: &'static str, values: &[&'static str]) {
+    values.iter().for_each(|&value| drop(family.get_or_create(&[(label, value)])));
+}
+
 impl Metrics {
     pub(crate) fn new() -> Self {
         let mut registry = Registry::with_prefix("crepe");
         let to = &mut registry;
         let seconds = Histogram::new(exponential_buckets(0.01, 2.0, 16));
-        Self {
+        let metrics = Self {
             calls: add(to, "calls", "Calls let through to a service", Family::default()),
             denials: add(to, "denials", "Connections and calls turned away", Family::default()),
             jobs: add(to, "jobs", "Finished generation jobs", Family::default()),
@@ -63,7 +74,41 @@ impl Metrics {
             active: add(to, "active", "Work that has its turn", Family::default()),
             connections: add(to, "connections", "Open incoming connections", Gauge::default()),
             reserved_mib: add(to, "reserved_memory_mib", "Memory set aside for work", Gauge::default()),
+            reloads: add(to, "reloads", "Reloads of the configuration", Family::default()),
+            expiries: add(
+                to,
+                "certificate_expiry_timestamp_seconds",
+                "When the first expires",
+                Family::default(),
+            ),
+            serving: add(to, "serving", "1 if the health service says so", Gauge::default()),
             registry,
+        };
+        // A rate misses the first event of a series that was not there before it.
+        let failures = (1..).map_while(|number| Reason::try_from(number).ok()).map(Reason::name);
+        let outcomes: Vec<_> = failures.chain(["OK"]).collect();
+        for family in [&metrics.jobs, &metrics.older_proofs, &metrics.runs] {
+            start_at_zero(family, "outcome", &outcomes);
+        }
+        start_at_zero(&metrics.denials, "reason", &DENIALS);
+        start_at_zero(&metrics.reloads, "outcome", &["OK", "REFUSED"]);
+        start_at_zero(&metrics.queued, "work", &WORK);
+        start_at_zero(&metrics.active, "work", &WORK);
+        metrics
+    }
+
+    pub(crate) fn add_service(&self, service: &'static str) {
+        start_at_zero(&self.calls, "service", &[service]);
+    }
+
+    pub(crate) fn count_reload(&self, is_taken: bool) {
+        self.reloads.get_or_create(&[("outcome", if is_taken { "OK" } else { "REFUSED" })]).inc();
+    }
+
+    pub(crate) fn set_expiries(&self, expiries: BTreeMap<&'static str, i64>) {
+        self.expiries.clear();
+        for (certificate, seconds) in expiries {
+            self.expiries.get_or_create(&[("certificate", certificate)]).set(seconds);
         }
     }
 

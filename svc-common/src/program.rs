@@ -7,14 +7,16 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 use crepe_proto::v1::{Failure, Reason};
+use rustix::process::Signal;
 use sd_notify::NotifyState;
 use serde::de::DeserializeOwned;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::client::Connection;
-use crate::config::{self, ConfigError, DataDir, Log, Resolve, Timeouts, Tls};
+use crate::config::{ConfigError, DataDir, Log, Resolve, Timeouts, Tls};
 use crate::database::{self, Schema};
-use crate::{Running, StartError, logging};
+use crate::reload::{self, Source};
+use crate::{Running, StartError, logging, memory};
 
 const EXIT_BAD_CONFIG: u8 = 2;
 
@@ -41,6 +43,11 @@ pub trait Program: DeserializeOwned + Resolve {
     fn check(&self) -> Result<(), ConfigError>;
 
     fn start(self) -> impl Future<Output = Result<Running, StartError>>;
+
+    /// Gives these settings to [`Running::reload`].
+    fn reload(self, _running: &Running) -> impl Future<Output = Result<(), StartError>> {
+        std::future::ready(Err(reload::unsupported()))
+    }
 }
 
 #[derive(Parser)]
@@ -62,6 +69,7 @@ struct Arguments {
 
 /// Runs the daemon `P` as this process.
 pub fn main<P: Program>() -> ExitCode {
+    memory::restart_with_one_arena();
     let prefix = P::ENV_PREFIX;
     let help = format!(
         "{prefix}_CONFIG stands in for --config. {prefix}__SECTION__KEY overrides a key, as in {prefix}__LOG__LEVEL=debug."
@@ -78,18 +86,18 @@ fn run<P: Program>(arguments: Arguments) -> Result<(), StartError> {
         .config
         .or_else(|| std::env::var_os(format!("{}_CONFIG", P::ENV_PREFIX)).map(PathBuf::from)))
     .ok_or_else(|| ConfigError("name a configuration file with --config; `crepe init` writes one".into()))?;
-    let program: P = config::load(&path, P::ENV_PREFIX)?;
+    let (program, source) = Source::load::<P>(path)?;
     if arguments.check_config {
         return Ok(program.check()?);
     }
     if let Some(copy) = arguments.backup {
         return back_up(&program, &copy);
     }
-    let runtime = tokio::runtime::Runtime::new().map_err(system_failure)?;
+    let runtime = memory::runtime().map_err(system_failure)?;
     let result = if arguments.health_check {
         runtime.block_on(check_health(program.basics()))
     } else {
-        runtime.block_on(serve(program))
+        runtime.block_on(serve(program, source))
     };
     // A thread that is still computing must not stretch the drain.
     runtime.shutdown_background();
@@ -113,10 +121,13 @@ async fn check_health(basics: Basics<'_>) -> Result<(), StartError> {
     Ok(answer.map_err(|_| Failure::new(Reason::TimedOut, "the daemon did not answer"))??)
 }
 
-async fn serve<P: Program>(program: P) -> Result<(), StartError> {
+async fn serve<P: Program>(program: P, source: Source) -> Result<(), StartError> {
     logging::install(program.basics().log);
     let mut terminate = signal(SignalKind::terminate()).map_err(system_failure)?;
     let mut interrupt = signal(SignalKind::interrupt()).map_err(system_failure)?;
+    let mut hangup = signal(SignalKind::hangup()).map_err(system_failure)?;
+    // Past `ulimit -f` a write then fails as on a full disk, and does not kill the process.
+    let _too_large = signal(SignalKind::from_raw(Signal::XFSZ.as_raw())).map_err(system_failure)?;
     let mut signalled = async || {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -130,7 +141,18 @@ async fn serve<P: Program>(program: P) -> Result<(), StartError> {
     tracing::info!(address = %running.local_addr(), metrics_address, program = P::NAME, version, "listening");
     notify(NotifyState::Ready);
 
-    signalled().await;
+    let reloads = async {
+        loop {
+            hangup.recv().await;
+            notify(NotifyState::Reloading);
+            source.reload::<P>(&running).await;
+            notify(NotifyState::Ready);
+        }
+    };
+    tokio::select! {
+        () = signalled() => {}
+        () = reloads => {}
+    }
     notify(NotifyState::Stopping);
     tracing::info!("draining");
     tokio::select! {
@@ -142,7 +164,10 @@ async fn serve<P: Program>(program: P) -> Result<(), StartError> {
 
 /// Tells systemd, if it is listening.
 fn notify(state: NotifyState<'_>) {
-    if let Err(error) = sd_notify::notify(&[state]) {
+    // `Type=notify-reload` wants to know when a reload began.
+    let time =
+        matches!(state, NotifyState::Reloading).then(NotifyState::monotonic_usec_now).and_then(Result::ok);
+    if let Err(error) = sd_notify::notify(&[state].into_iter().chain(time).collect::<Vec<_>>()) {
         tracing::warn!(%error, "cannot notify systemd");
     }
 }

@@ -13,6 +13,7 @@ use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Closed, Outbox, Outgoing};
 use crepe_svc_common::paging::PageRequest;
+use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::{random_id, request_id};
 use crepe_svc_common::stream::Watchdog;
 use tonic::{Request, Response, Status, Streaming};
@@ -29,20 +30,20 @@ pub struct Api {
     pub daemon: Arc<Daemon>,
     pub database: Database,
     pub runs: Arc<Runs>,
-    pub provers: Vec<Arc<ProverLink>>,
+    pub provers: Live<Vec<Arc<ProverLink>>>,
     pub spool: Arc<Spool>,
-    pub keyid: String,
     pub limits: Limits,
 }
 
 impl Api {
     pub fn prover(&self, name: &str) -> Result<Arc<ProverLink>, Failure> {
-        let found = match &self.provers[..] {
+        let provers = self.provers.get();
+        let found = match &provers[..] {
             [only] if name.is_empty() => Some(only),
             provers => provers.iter().find(|prover| prover.name == name),
         };
         found.cloned().ok_or_else(|| {
-            let names: Vec<_> = self.provers.iter().map(|prover| prover.name.as_str()).collect();
+            let names: Vec<_> = provers.iter().map(|prover| prover.name.as_str()).collect();
             Failure::bad_input(format!(
                 "name one of the verifier's provers, which are [{}]",
                 names.join(", ")
@@ -150,7 +151,7 @@ impl VerifierService for Api {
     }
 
     async fn list_keys(&self, _: Request<v1::ListKeysRequest>) -> Reply<v1::ListKeysResponse> {
-        let current = self.keyid.clone();
+        let current = self.runs.key.get().public_key().keyid();
         Ok(Response::new(v1::ListKeysResponse {
             keys: self.database.read(move |db| store::keys(db, &current)).await?,
         }))

@@ -13,7 +13,7 @@ use crepe_svc_common::database::Schema;
 use crepe_svc_common::identity::{Access, Role, check_names};
 use crepe_svc_common::program::{Basics, Program};
 use crepe_svc_common::server::Server;
-use crepe_svc_common::{Daemon, Hooks, Running, StartError};
+use crepe_svc_common::{Daemon, Hooks, Running, StartError, memory};
 use serde::{Deserialize, Serialize};
 
 use crate::attestation::SigningKey;
@@ -112,10 +112,25 @@ impl Config {
         check_names("provers", self.provers.iter().map(|prover| prover.name.as_str()))
     }
 
+    /// For a verifier that has its process to itself. Each run reads its public patterns.
+    pub(crate) fn fit_to_memory(&mut self) -> Result<(), ConfigError> {
+        self.validate()?;
+        let parsers = self.capacity.max_runs;
+        memory::fit(&mut self.limits, &mut self.capacity, parsers);
+        Ok(())
+    }
+
     pub(crate) fn server(&self, daemon: Arc<Daemon>) -> Result<Server, ConfigError> {
+        Server::new(daemon, &self.tls, self.access()?, self.http2)
+    }
+
+    pub(crate) fn access(&self) -> Result<Access, ConfigError> {
         let mut access = Access::default();
         access.grant(Role::Operator, None, &self.operators.ca, "operators.ca")?;
-        Server::new(daemon, &self.tls, access, self.http2)
+        for Prover { name, ca, .. } in &self.provers {
+            access.watch_dates(Role::Prover, ca, &format!("prover {name}: ca"))?;
+        }
+        Ok(access)
     }
 
     pub(crate) fn links(&self, daemon: &Arc<Daemon>) -> Result<Vec<Arc<ProverLink>>, ConfigError> {
@@ -130,7 +145,8 @@ impl Config {
 
     pub(crate) fn signing_key(&self) -> Result<SigningKey, ConfigError> {
         const KEY: &str = "attestation.key";
-        SigningKey::from_pem(&self.attestation.key.read(KEY)?).map_err(|error| ConfigError::at(KEY, error))
+        let pem = &self.attestation.key;
+        SigningKey::from_pem(&pem.read(KEY)?).map_err(|error| ConfigError::at(KEY, format!("{pem}: {error}")))
     }
 }
 
@@ -168,7 +184,12 @@ impl Program for Config {
         self.signing_key().map(drop)
     }
 
-    async fn start(self) -> Result<Running, StartError> {
+    async fn start(mut self) -> Result<Running, StartError> {
+        self.fit_to_memory()?;
         crate::start(self).await
+    }
+
+    async fn reload(self, running: &Running) -> Result<(), StartError> {
+        running.reload(self).await
     }
 }

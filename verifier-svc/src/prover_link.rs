@@ -25,8 +25,8 @@ use crate::Config;
 pub struct ProverLink {
     pub name: String,
     pub queue: Queue,
+    pub connection: Connection,
     daemon: Arc<Daemon>,
-    connection: Connection,
     limits: Limits,
     buffers_mib: u64,
 }

@@ -12,6 +12,7 @@ use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::{Queue, Ticket};
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::database::Database;
+use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::request_id_reused;
 use dashmap::DashMap;
 use tokio::sync::{Mutex, watch};
@@ -66,7 +67,7 @@ pub struct Runs {
     daemon: Arc<Daemon>,
     database: Database,
     pub name: String,
-    pub key: SigningKey,
+    pub key: Live<SigningKey>,
     live: DashMap<String, Changes>,
     /// Held while a record's row and its run change together.
     transitions: Mutex<()>,
@@ -74,6 +75,7 @@ pub struct Runs {
 
 impl Runs {
     pub fn new(daemon: Arc<Daemon>, database: Database, name: String, key: SigningKey) -> Arc<Self> {
+        let key = Live::new(key);
         Arc::new(Self { daemon, database, name, key, live: DashMap::new(), transitions: Mutex::default() })
     }
 
@@ -153,7 +155,7 @@ impl Runs {
         let time = self.daemon.hooks.clock.now();
         let circumstances =
             Circumstances { id: &record.id, verifier: &self.name, prover: &record.prover, time };
-        record.envelope_json = sign(&verified, &circumstances, &self.key)
+        record.envelope_json = sign(&verified, &circumstances, &self.key.get())
             .map_err(|error| Failure::new(Reason::Internal, error.to_string()))?;
         record.leaked_json =
             serde_json::to_string(verified.sizes()).expect("sizes hold only names and numbers");

@@ -141,7 +141,7 @@ async fn background_work_gives_way_to_jobs_and_runs_and_ends_with_its_submission
 
     owner.prover().delete_submission(v1::DeleteSubmissionRequest { id: hard.id }).await.unwrap();
     until_metric(&prover, "crepe_active{work=\"older_proof\"} 0").await;
-    assert!(!metrics(&prover).await.contains("crepe_older_proofs_total{outcome=\"LIMIT\"}"));
+    assert!(metrics(&prover).await.contains("crepe_older_proofs_total{outcome=\"LIMIT\"} 0\n"));
 }
 
 #[tokio::test]

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use load::load;
+pub(crate) use load::load_with_table;
 pub use pem::Pem;
 pub use tuning::{Capacity, Http2, Level, Log, LogFormat, Timeouts};
 
@@ -85,7 +86,7 @@ pub struct Tls {
     /// The certificate, then any intermediates.
     pub certificate: Pem,
     pub key: Pem,
-    /// Peers' keys that are no longer accepted, each as the SHA-256 of its SubjectPublicKeyInfo.
+    /// Keys of peers or authorities that are no longer accepted, each as the SHA-256 of its SubjectPublicKeyInfo.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub revoked: Vec<String>,
 }

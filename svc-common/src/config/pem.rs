@@ -58,6 +58,10 @@ impl Pem {
             .ok_or_else(|| ConfigError::at(key, format!("{self} holds no certificate in PEM form")))
     }
 
+    pub(crate) fn damaged(&self, key: &str) -> ConfigError {
+        ConfigError::at(key, format!("{self} holds a certificate that is damaged, or is not X.509 version 3"))
+    }
+
     pub(crate) fn private_key(&self, key: &str) -> Result<PrivateKeyDer<'static>, ConfigError> {
         PrivateKeyDer::from_pem_slice(&self.read(key)?)
             .map_err(|_| ConfigError::at(key, format!("{self} holds no unencrypted private key in PEM form")))

@@ -1,14 +1,16 @@
 //! The Dead Simple Signing Envelope (DSSE), version 1.
 
 use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, URL_SAFE};
+use base64::alphabet;
+use base64::engine::DecodePaddingMode;
+use base64::engine::general_purpose::{GeneralPurpose, PAD, STANDARD};
 use serde::{Deserialize, Serialize};
 
 use super::{AttestationError, PublicKey, SigningKey, without_byte_order_mark};
 
 const PAYLOAD_TYPE: &str = "application/vnd.in-toto+json";
 
-/// Each signature costs a pass over the payload.
+/// Each signature costs a pass over the payload for each key.
 const MAX_SIGNATURES: usize = 64;
 
 #[derive(Serialize, Deserialize)]
@@ -21,8 +23,8 @@ struct Envelope {
 
 #[derive(Serialize, Deserialize)]
 struct Signature {
-    #[serde(default)]
-    keyid: String,
+    /// A hint that nothing signs. Absent, null and empty all mean that there is none.
+    keyid: Option<String>,
     sig: String,
 }
 
@@ -31,14 +33,16 @@ fn signed_bytes(payload_type: &str, payload: &[u8]) -> Vec<u8> {
     [format!("DSSEv1 {} {payload_type} {} ", payload_type.len(), payload.len()).as_bytes(), payload].concat()
 }
 
-/// DSSE allows both alphabets.
+/// DSSE allows both alphabets, and its JSON is protobuf's, in which padding is optional.
 fn from_base64(text: &str) -> Option<Vec<u8>> {
-    STANDARD.decode(text).or_else(|_| URL_SAFE.decode(text)).ok()
+    let config = PAD.with_decode_padding_mode(DecodePaddingMode::Indifferent);
+    let decode = |alphabet| GeneralPurpose::new(alphabet, config).decode(text).ok();
+    decode(&alphabet::STANDARD).or_else(|| decode(&alphabet::URL_SAFE))
 }
 
 pub(super) fn seal(payload: &[u8], key: &SigningKey) -> String {
     let sig = STANDARD.encode(key.sign(&signed_bytes(PAYLOAD_TYPE, payload)));
-    let signatures = vec![Signature { keyid: key.public_key().keyid(), sig }];
+    let signatures = vec![Signature { keyid: Some(key.public_key().keyid()), sig }];
     let envelope =
         Envelope { payload_type: PAYLOAD_TYPE.into(), payload: STANDARD.encode(payload), signatures };
     serde_json::to_string(&envelope).expect("an envelope holds only strings")
@@ -60,17 +64,20 @@ pub(super) fn open(json: &[u8], keys: &[PublicKey]) -> Result<(Vec<u8>, String),
     let payload = from_base64(&envelope.payload).ok_or(malformed("its payload is not base64"))?;
     let message = signed_bytes(&envelope.payload_type, &payload);
 
-    let mut refusal = AttestationError::UnknownKey;
-    for (key, keyid) in keys.iter().map(|key| (key, key.keyid())) {
-        for signature in envelope.signatures.iter().filter(|signature| signature.keyid == keyid) {
-            if !from_base64(&signature.sig).is_some_and(|sig| key.has_signed(&message, &sig)) {
-                refusal = AttestationError::BadSignature;
-            } else if envelope.payload_type == PAYLOAD_TYPE {
-                return Ok((payload, keyid));
-            } else {
-                return Err(AttestationError::Payload("it is not an in-toto statement"));
-            }
-        }
+    // The hint only says what to try first: another tool may have dropped it, or may name the key in its own way.
+    let signatures = &envelope.signatures;
+    let keyids: Vec<_> = keys.iter().map(PublicKey::keyid).collect();
+    let pairs =
+        || keys.iter().zip(&keyids).flat_map(|key| signatures.iter().map(move |signature| (key, signature)));
+    let is_hinted =
+        |((_, keyid), signature): &((_, &String), &Signature)| signature.keyid.as_ref() == Some(keyid);
+    let signer = (pairs().filter(is_hinted).chain(pairs().filter(|pair| !is_hinted(pair)))).find(
+        |((key, _), signature)| from_base64(&signature.sig).is_some_and(|sig| key.has_signed(&message, &sig)),
+    );
+    match signer {
+        Some(((_, keyid), _)) if envelope.payload_type == PAYLOAD_TYPE => Ok((payload, keyid.clone())),
+        Some(_) => Err(AttestationError::Payload("it is not an in-toto statement")),
+        None if pairs().any(|pair| is_hinted(&pair)) => Err(AttestationError::BadSignature),
+        None => Err(AttestationError::UnknownKey),
     }
-    Err(refusal)
 }

@@ -44,7 +44,8 @@ struct Predicate {
 pub(crate) struct Tally<'a> {
     upgrade: &'a Upgrade<'a>,
     id: &'a str,
-    key: &'a SigningKey,
+    /// Signs the rules' own envelopes, which never leave the verifier.
+    pub key: &'a SigningKey,
     passed: Relations,
 }
 
@@ -64,8 +65,12 @@ impl<'a> Tally<'a> {
         is_attested
     }
 
-    /// The envelope, as JSON.
-    pub fn sign(&self, circumstances: &Circumstances<'_>) -> Result<String, AttestationError> {
+    /// The envelope, as JSON. A reload may have replaced the key since the first rule.
+    pub fn sign(
+        &self,
+        circumstances: &Circumstances<'_>,
+        key: &SigningKey,
+    ) -> Result<String, AttestationError> {
         let subject =
             |(name, sha256): (&str, Digest)| Subject { name: name.into(), digest: DigestSet { sha256 } };
         let payload = InToto {
@@ -81,10 +86,7 @@ impl<'a> Tally<'a> {
                 software: SOFTWARE.into(),
             },
         };
-        Ok(envelope::seal(
-            &serde_json::to_vec(&payload).expect("rules hold only strings and booleans"),
-            self.key,
-        ))
+        Ok(envelope::seal(&serde_json::to_vec(&payload).expect("rules hold only strings and booleans"), key))
     }
 }
 

@@ -1,5 +1,5 @@
 use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
+use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD, URL_SAFE, URL_SAFE_NO_PAD};
 use crepe_core::statement::{Claim, Side};
 use serde_json::{Value, json};
 
@@ -42,7 +42,7 @@ fn an_altered_attestation_is_rejected() {
         ("/payloadType", json!("text/plain"), AttestationError::BadSignature),
         ("/signatures/0/sig", json!(STANDARD.encode([0; 64])), AttestationError::BadSignature),
         ("/signatures/0/sig", json!(""), AttestationError::BadSignature),
-        ("/signatures/0/keyid", json!(""), AttestationError::UnknownKey),
+        ("/signatures/0", json!({"sig": STANDARD.encode([0; 64])}), AttestationError::UnknownKey),
         ("/signatures", json!([]), AttestationError::UnknownKey),
     ] {
         assert_eq!(
@@ -50,6 +50,34 @@ fn an_altered_attestation_is_rejected() {
             Err(expected),
             "{pointer}"
         );
+    }
+}
+
+#[test]
+fn every_spelling_that_dsse_allows_is_read() {
+    let (key, other) = (SigningKey::generate(), SigningKey::generate().public_key());
+    let keys = [other, key.public_key()];
+    // Each length of padding, and both of the characters in which the alphabets differ.
+    for payload in [&b"\xfb\xef\xff"[..], b"\xfb\xef\xff?", b"\xfb\xef\xff??"] {
+        let sealed: Value = serde_json::from_str(&envelope::seal(payload, &key)).unwrap();
+        let sig = STANDARD.decode(sealed["signatures"][0]["sig"].as_str().unwrap()).unwrap();
+        for engine in [STANDARD, STANDARD_NO_PAD, URL_SAFE, URL_SAFE_NO_PAD] {
+            let sig = engine.encode(&sig);
+            let hinted = |keyid: Value| json!({"sig": sig, "keyid": keyid, "extra": 1});
+            let hints = [json!(null), json!(""), json!("their own name"), json!(keys[0].keyid())];
+            for signature in hints.map(hinted).into_iter().chain([json!({"sig": sig})]) {
+                let mut spelled = sealed.clone();
+                spelled["payload"] = engine.encode(payload).into();
+                spelled["signatures"] = json!([{"sig": "AAAA"}, signature]);
+                let json = spelled.to_string();
+                assert_eq!(
+                    envelope::open(json.as_bytes(), &keys),
+                    Ok((payload.into(), keys[1].keyid())),
+                    "{json}"
+                );
+                assert!(envelope::open(json.as_bytes(), &keys[..1]).unwrap_err().is_rejection());
+            }
+        }
     }
 }
 

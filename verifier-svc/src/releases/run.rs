@@ -88,7 +88,8 @@ impl Run {
         let upgrade = Upgrade::new(old, new)?;
         let offered = self.prover.offer(&upgrade).await?;
         lock(&self.progress).total = offered.len() as u64;
-        let tally = Mutex::new(Tally::new(&upgrade, &self.record.id, &self.api.runs.key));
+        let key = self.api.runs.key.get();
+        let tally = Mutex::new(Tally::new(&upgrade, &self.record.id, &key));
         let rule = |(position, relation)| {
             let (upgrade, tally) = (&upgrade, &tally);
             async move {
@@ -104,7 +105,7 @@ impl Run {
             }
         };
         each_until_failure(offered, self.api.daemon.capacity.max_runs, rule).await?;
-        lock(&tally).sign(&self.circumstances()).map_err(unsigned)
+        lock(&tally).sign(&self.circumstances(), &self.api.runs.key.get()).map_err(unsigned)
     }
 
     async fn rule(
@@ -114,7 +115,7 @@ impl Run {
         position: u32,
         relation: Relation,
     ) -> Result<(), Failure> {
-        let (Api { daemon, database, runs, .. }, id) = (&*self.api, self.record.id.clone());
+        let (Api { daemon, database, .. }, id) = (&*self.api, self.record.id.clone());
         let earlier = database.read(move |db| store::passed_rule(db, &id, position)).await?;
         if earlier.is_some_and(|envelope| lock(tally).admit(position, relation, &envelope)) {
             return Ok(());
@@ -129,7 +130,8 @@ impl Run {
         let statement = upgrade.statement(position, relation).ok_or_else(mismatch)?;
         let verified = self.prover.check(statement, |_, _| ()).await.and_then(|checked| checked.verdict);
         daemon.metrics.count_run(verified.as_ref().err());
-        let envelope = sign(&verified?, &self.circumstances(), &runs.key).map_err(unsigned)?;
+        let key = lock(tally).key;
+        let envelope = sign(&verified?, &self.circumstances(), key).map_err(unsigned)?;
         if !lock(tally).admit(position, relation, &envelope) {
             return Err(mismatch());
         }

@@ -1,5 +1,7 @@
 //! One HTTP/2 connection over mutual TLS, kept open and made again when it breaks.
 
+mod dialer;
+
 use std::io;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::pin::Pin;
@@ -7,6 +9,9 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use crepe_proto::health::HealthCheckRequest;
+use crepe_proto::health::health_check_response::ServingStatus;
+use crepe_proto::health::health_client::HealthClient;
 use crepe_proto::v1::details_service_client::DetailsServiceClient;
 use crepe_proto::v1::file_verifier_service_client::FileVerifierServiceClient;
 use crepe_proto::v1::import_service_client::ImportServiceClient;
@@ -16,29 +21,20 @@ use crepe_proto::v1::release_service_client::ReleaseServiceClient;
 use crepe_proto::v1::release_verifier_service_client::ReleaseVerifierServiceClient;
 use crepe_proto::v1::verifier_service_client::VerifierServiceClient;
 use crepe_proto::v1::{AttestFileRequest, AttestRequest, Attestation, AttestationState, Failure, Reason};
-use http::uri::{Authority, Scheme};
+use http::uri::Scheme;
 use http::{Request, Response, Uri};
 use hyper::body::Incoming;
-use hyper::client::conn::http2::{self, SendRequest};
-use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
-use rustls::{AlertDescription, ClientConfig};
-use rustls_pki_types::ServerName;
-use tokio::io::AsyncBufReadExt;
-use tokio::net::TcpStream;
-use tokio::sync::Mutex;
+use hyper::client::conn::http2::SendRequest;
+use tokio::sync::{Mutex, watch};
 use tokio::time::{Instant, timeout_at};
-use tokio_rustls::TlsConnector;
 use tonic::Status;
 use tonic::body::Body;
-use tonic_health::pb::HealthCheckRequest;
-use tonic_health::pb::health_check_response::ServingStatus;
-use tonic_health::pb::health_client::HealthClient;
 use tower_service::Service;
 
 use crate::config::{ConfigError, Http2, Remote, Timeouts, Tls};
-use crate::identity::{Role, claim};
-use crate::server::SEND_BUFFER_BYTES;
-use crate::tls::{Credentials, tune};
+use crate::health::CAUSE_KEY;
+use crate::identity::Role;
+use dialer::{Dialer, Latest, Open};
 
 /// The largest answer from one's own daemon: an opening or a statement at many times the default limits.
 const MAX_RESPONSE_BYTES: usize = 1 << 28;
@@ -52,17 +48,14 @@ pub struct Connection {
 }
 
 struct Target {
-    address: Authority,
-    name: ServerName<'static>,
-    tls: TlsConnector,
-    http2: Http2,
-    open: Mutex<Option<SendRequest<Body>>>,
+    dialer: watch::Sender<Latest>,
+    open: Mutex<Option<Open>>,
 }
 
 impl Connection {
     pub fn new(remote: &Remote, tls: &Tls, http2: &Http2) -> Result<Self, ConfigError> {
-        let config = Credentials::load(tls)?.client(&remote.ca)?;
-        Self::to(&remote.address, remote.server_name.as_deref(), config, http2)
+        Dialer::new(&remote.address, remote.server_name.as_deref(), Some(&remote.ca), tls, http2)
+            .map(Self::by)
     }
 
     /// A connection to the daemon that listens on `listen` and holds `tls`, for its health check.
@@ -74,25 +67,24 @@ impl Connection {
                 Ipv6Addr::LOCALHOST.into()
             });
         }
-        Self::to(&listen.to_string(), None, Credentials::load(tls)?.client_of_itself()?, &Http2::default())
+        Dialer::new(&listen.to_string(), None, None, tls, &Http2::default()).map(Self::by)
     }
 
-    fn to(
-        address: &str,
-        name: Option<&str>,
-        config: ClientConfig,
-        http2: &Http2,
-    ) -> Result<Self, ConfigError> {
-        http2.validate()?;
-        let address = (address.parse::<Authority>().ok())
-            .filter(|parsed| parsed.port().is_some() && !address.contains('@'))
-            .ok_or_else(|| ConfigError::at("address", format!("{address:?} is not of the form host:port")))?;
-        let host = name.unwrap_or(address.host().trim_matches(['[', ']']));
-        let name = ServerName::try_from(host.to_owned())
-            .map_err(|_| ConfigError(format!("{host:?} is not a host name or an IP address")))?;
-        let target =
-            Target { address, name, tls: Arc::new(config).into(), http2: *http2, open: Mutex::default() };
-        Ok(Self { target: Arc::new(target), connect_timeout: Timeouts::default().connect(), expected: None })
+    fn by(dialer: Dialer) -> Self {
+        let target = Target { dialer: watch::Sender::new(Some(Arc::new(dialer))), open: Mutex::default() };
+        Self { target: Arc::new(target), connect_timeout: Timeouts::default().connect(), expected: None }
+    }
+
+    /// Takes the address, credentials and trust of `newer` for the calls to come. Open calls go on, if `newer`
+    /// trusts their server.
+    pub fn follow(&self, newer: &Self) {
+        let dialer = newer.target.dialer.borrow().clone();
+        self.target.dialer.send_replace(dialer);
+    }
+
+    /// Ends the open calls, and refuses all others.
+    pub fn retire(&self) {
+        self.target.dialer.send_replace(None);
     }
 
     pub fn with_connect_timeout(self, connect_timeout: Duration) -> Self {
@@ -151,27 +143,40 @@ impl Connection {
     /// Succeeds if the daemon says that it is serving.
     pub async fn check_health(&self) -> Result<(), Failure> {
         let answer = HealthClient::new(self.clone()).check(HealthCheckRequest::default()).await?;
-        let serving = answer.get_ref().status() == ServingStatus::Serving;
-        if serving { Ok(()) } else { Err(Failure::new(Reason::Unavailable, "the service is not serving")) }
+        if answer.get_ref().status() == ServingStatus::Serving {
+            return Ok(());
+        }
+        // A header that is text holds no control character.
+        let cause = answer.metadata().get(CAUSE_KEY).and_then(|cause| cause.to_str().ok());
+        let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
+        Err(Failure::new(Reason::Unavailable, format!("the service is not serving{cause}")))
+    }
+
+    /// The present dialer, and news of those after it.
+    fn dialer(&self) -> Result<(Arc<Dialer>, watch::Receiver<Latest>), Failure> {
+        let mut later = self.target.dialer.subscribe();
+        let dialer = later.borrow_and_update().clone();
+        let retired = || Failure::new(Reason::Unavailable, "it has been removed from the configuration");
+        Ok((dialer.ok_or_else(retired)?, later))
     }
 
     async fn sender(&self) -> Result<SendRequest<Body>, Failure> {
         let sender = async {
             let mut open = self.target.open.lock().await;
-            match &*open {
-                Some(sender) if !sender.is_closed() => Ok(sender.clone()),
-                _ => Ok(open.insert(self.target.dial(self.expected).await?).clone()),
-            }
+            let (dialer, later) = self.dialer()?;
+            let usable = match open.take().and_then(|mut open| open.serves(&dialer).then_some(open)) {
+                Some(usable) => usable,
+                None => dialer.dial(self.expected, later).await.map_err(|error| dialer.explain(&error))?,
+            };
+            Ok(open.insert(usable).sender.clone())
         };
         let sender = timeout_at(Instant::now() + self.connect_timeout, sender).await;
-        sender
-            .unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()))
-            .map_err(|error| self.target.explain(&error))
+        sender.unwrap_or_else(|_| Err(self.dialer()?.0.explain(&io::ErrorKind::TimedOut.into())))
     }
 
     async fn send(self, mut request: Request<Body>) -> Result<Response<Incoming>, Status> {
         let mut uri = request.uri().clone().into_parts();
-        (uri.scheme, uri.authority) = (Some(Scheme::HTTPS), Some(self.target.address.clone()));
+        (uri.scheme, uri.authority) = (Some(Scheme::HTTPS), Some(self.dialer()?.0.address.clone()));
         *request.uri_mut() = Uri::from_parts(uri).map_err(|error| Status::from_error(error.into()))?;
         let broke = |error: hyper::Error| Status::from_error(error.into());
         match self.sender().await?.try_send_request(request).await {
@@ -182,54 +187,6 @@ impl Connection {
                 None => Err(broke(error.into_error())),
             },
         }
-    }
-}
-
-impl Target {
-    async fn dial(&self, expected: Option<Role>) -> io::Result<SendRequest<Body>> {
-        let socket = tune(TcpStream::connect(self.address.as_str()).await?)?;
-        let mut stream = self.tls.connect(self.name.clone(), socket).await?;
-        let claimed = stream.get_ref().1.peer_certificates().and_then(|chain| claim(chain.first()?));
-        if let Some((expected, (role, _))) = expected.zip(claimed)
-            && role != expected
-        {
-            return Err(io::Error::other(format!(
-                "its certificate has the {role} role, not the {expected} role"
-            )));
-        }
-        // In TLS 1.3 the server judges our certificate after our handshake has ended. Its answer is its first
-        // record: an alert, or its HTTP/2 settings.
-        stream.fill_buf().await?;
-        let (sender, connection) = http2::Builder::new(TokioExecutor::new())
-            .timer(TokioTimer::new())
-            .initial_stream_window_size(self.http2.stream_window_mib << 20)
-            .initial_connection_window_size(self.http2.connection_window_mib << 20)
-            .max_frame_size(self.http2.max_frame_kib << 10)
-            .max_send_buf_size(SEND_BUFFER_BYTES)
-            .keep_alive_interval(self.http2.keepalive())
-            .keep_alive_timeout(self.http2.keepalive())
-            .keep_alive_while_idle(true)
-            .handshake(TokioIo::new(stream))
-            .await
-            .map_err(io::Error::other)?;
-        tokio::spawn(connection);
-        Ok(sender)
-    }
-
-    fn explain(&self, error: &io::Error) -> Failure {
-        let address = &self.address;
-        let cause = match error.get_ref().and_then(|cause| cause.downcast_ref()) {
-            Some(rustls::Error::AlertReceived(AlertDescription::CertificateExpired)) => {
-                "is expired or not yet valid"
-            }
-            Some(rustls::Error::AlertReceived(AlertDescription::CertificateRevoked)) => "is revoked",
-            // A signature fails when two authorities have the same name.
-            Some(rustls::Error::AlertReceived(
-                AlertDescription::UnknownCA | AlertDescription::DecryptError,
-            )) => "is not from an authority that it trusts",
-            _ => return Failure::new(Reason::Unavailable, format!("cannot connect to {address}: {error}")),
-        };
-        Failure::new(Reason::Unauthenticated, format!("{address} refused our certificate, which {cause}"))
     }
 }
 

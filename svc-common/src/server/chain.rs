@@ -1,6 +1,6 @@
 //! The certificates that one connection's client presented.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::SystemTime;
 
 use crepe_proto::v1::Failure;
@@ -14,6 +14,7 @@ pub(crate) struct Chain {
 }
 
 struct Admission {
+    access: Weak<Access>,
     question: (Option<Role>, UnixTime),
     caller: Caller,
 }
@@ -27,21 +28,24 @@ impl Chain {
         self.certificates.first() == Some(leaf)
     }
 
-    /// [`Access::authorize`], by the same `access` each time. That reads the time in whole seconds, so a call in
-    /// the same second as the last has the same answer, and is spared the signature checks.
+    /// [`Access::authorize`], which reads the time in whole seconds. So a call in the same second as the last has
+    /// the same answer from the same `access`, and is spared the signature checks.
     pub(crate) fn authorize(
         &self,
-        access: &Access,
+        access: &Arc<Access>,
         role: Option<Role>,
         now: SystemTime,
     ) -> Result<Caller, Failure> {
         let latest = || self.latest.lock().unwrap_or_else(PoisonError::into_inner);
         let question = (role, whole_seconds(now));
-        if let Some(admission) = latest().as_ref().filter(|admission| admission.question == question) {
+        let holds = |admission: &&Admission| {
+            admission.question == question && admission.access.as_ptr() == Arc::as_ptr(access)
+        };
+        if let Some(admission) = latest().as_ref().filter(holds) {
             return Ok(admission.caller.clone());
         }
         let caller = access.authorize(&self.certificates, role, now)?;
-        *latest() = Some(Admission { question, caller: caller.clone() });
+        *latest() = Some(Admission { access: Arc::downgrade(access), question, caller: caller.clone() });
         Ok(caller)
     }
 }
