@@ -11,6 +11,7 @@ const FILES: &[&str] = &[
     "crepe/v1/files.proto",
     "crepe/v1/releases.proto",
     "crepe/v1/import.proto",
+    "crepe/v1/history.proto",
     "grpc/health/v1/health.proto",
 ];
 
@@ -32,8 +33,11 @@ const EXTENSIBLE: &[&str] = &[
     "GetReleaseAttestationResponse",
     "GetReleaseOfferRequest",
     "GetReleaseOfferResponse",
+    "HistoryEntry",
     "ImportOpeningRequest",
     "ImportOpeningResponse",
+    "ListHistoryRequest",
+    "ListHistoryResponse",
     "ListReleaseAttestationsRequest",
     "ListReleaseAttestationsResponse",
     "ListReleasesRequest",

@@ -1,9 +1,23 @@
 //! Conversions of the choices that an owner makes about a proof.
 
 use crepe_core::calculus::{Calculus, Multiplex};
+use crepe_core::generator::Recipe;
 use crepe_core::protocol::Padding;
 
-use crate::v1;
+use crate::v1::{self, Failure};
+
+pub(crate) fn recipe(calculus: i32, multiplex: i32, padding: Option<v1::Padding>) -> Result<Recipe, Failure> {
+    let unknown = |choice| Failure::bad_input(format!("the {choice} is unknown"));
+    let calculus = v1::Calculus::try_from(calculus).map_err(|_| unknown("calculus"))?;
+    let multiplex = v1::Multiplex::try_from(multiplex).map_err(|_| unknown("multiplexing mode"))?;
+    Ok(Recipe::new(calculus.into(), multiplex.into(), padding.unwrap_or_default().into()))
+}
+
+impl v1::SubmitRequest {
+    pub fn recipe(&self) -> Result<Recipe, Failure> {
+        recipe(self.calculus, self.multiplex, self.padding)
+    }
+}
 
 impl From<Calculus> for v1::Calculus {
     fn from(calculus: Calculus) -> Self {

@@ -3,6 +3,7 @@
 use crepe_core::generator::Recipe;
 use crepe_core::release::{Relation, ReleaseError};
 
+use crate::options::recipe;
 use crate::v1::{self, Failure};
 
 impl From<Relation> for v1::Relation {
@@ -46,10 +47,7 @@ impl v1::ReleaseOptions {
     }
 
     pub fn recipe(&self) -> Result<Recipe, Failure> {
-        let unknown = |choice| Failure::bad_input(format!("the {choice} is unknown"));
-        let calculus = v1::Calculus::try_from(self.calculus).map_err(|_| unknown("calculus"))?;
-        let multiplex = v1::Multiplex::try_from(self.multiplex).map_err(|_| unknown("multiplexing mode"))?;
-        Ok(Recipe::new(calculus.into(), multiplex.into(), self.padding.unwrap_or_default().into()))
+        recipe(self.calculus, self.multiplex, self.padding)
     }
 }
 

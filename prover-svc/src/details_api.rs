@@ -4,10 +4,9 @@ use crepe_core::protocol::Version;
 use crepe_proto::parse_digest;
 use crepe_proto::v1::details_service_server::DetailsService;
 use crepe_proto::v1::{self, Failure, ProofState, ProtocolProof, SubmissionDetails, SubmissionState};
-use crepe_svc_common::database::{self, Database};
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::paging;
-use rusqlite::Connection;
+use crepe_svc_common::sql::{Database, Db};
 use tonic::{Request, Response, Status};
 
 use crate::store::older_proofs::{self, State};
@@ -29,11 +28,11 @@ fn admit(field: &str, names: &[String]) -> Result<(), Failure> {
 }
 
 fn describe(
-    db: &Connection,
+    db: &Db<'_>,
     owner: &str,
     id: String,
     min_protocol: Version,
-) -> database::Result<Option<SubmissionDetails>> {
+) -> Result<Option<SubmissionDetails>, Failure> {
     let Some((record, shortest)) = submissions::with_shortest_witness(db, owner, &id)? else {
         return Ok(None);
     };
@@ -81,7 +80,6 @@ impl DetailsService for DetailsApi {
         admit("ids", &ids)?;
         let min_protocol = self.min_protocol;
         let found = self.database.read(move |db| {
-            let _snapshot = db.unchecked_transaction()?;
             ids.into_iter().filter_map(|id| describe(db, &owner, id, min_protocol).transpose()).collect()
         });
         let mut response = v1::DescribeSubmissionsResponse::default();

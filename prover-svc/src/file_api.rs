@@ -9,9 +9,9 @@ use crepe_proto::MAX_PIECE_BYTES;
 use crepe_proto::v1::proof_file_service_server::ProofFileService;
 use crepe_proto::v1::{Failure, Reason, SubmissionState, WriteProofFileRequest, WriteProofFileResponse};
 use crepe_svc_common::capacity::{Queue, Ticket};
-use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
+use crepe_svc_common::sql::Database;
 use crepe_svc_common::stream::Watchdog;
 use crepe_svc_common::{Daemon, memory};
 use tokio::runtime::Handle;
@@ -47,11 +47,10 @@ impl FileApi {
     /// The stored proof. A submission that is older than proof files has none that will do, and gets one for the
     /// occasion.
     async fn proof(&self, id: &str, outbox: &Outbox<Message>) -> Result<PreparedProof, Failure> {
-        let (database, stored_id, id) = (self.database.clone(), id.to_owned(), id.to_owned());
-        let stored = self.daemon.blocking(move || {
-            let bytes = database.read_blocking(|db| proofs::load(db, &stored_id, file::PROTOCOL))?;
-            Ok(bytes.and_then(|bytes| PreparedProof::from_bytes(&bytes).ok()))
-        });
+        let (stored_id, id) = (id.to_owned(), id.to_owned());
+        let bytes = self.database.read(move |db| proofs::load(db, &stored_id, file::PROTOCOL)).await?;
+        let stored =
+            self.daemon.blocking(|| Ok(bytes.and_then(|bytes| PreparedProof::from_bytes(&bytes).ok())));
         if let Some(proof) = stored.await? {
             return Ok(proof);
         }

@@ -11,9 +11,8 @@ use crepe_proto::v1::{self, Failure, HiddenPattern, input};
 use crepe_proto::{Timestamp, parse_digest};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::milliseconds;
-use crepe_svc_common::database;
 use crepe_svc_common::request::{check_length, random_id};
-use rusqlite::Connection;
+use crepe_svc_common::sql::Db;
 use zeroize::Zeroize;
 
 use crate::Config;
@@ -99,10 +98,7 @@ impl Intake {
         let key = RequestKey::new(&request.request_id, request)?;
         check_length("label", &request.label, MAX_LABEL_BYTES)?;
         let claim = Claim::try_from(request.claim())?;
-        let unknown = |choice| Failure::bad_input(format!("the {choice} is unknown"));
-        let calculus = v1::Calculus::try_from(request.calculus).map_err(|_| unknown("calculus"))?.into();
-        let multiplex =
-            v1::Multiplex::try_from(request.multiplex).map_err(|_| unknown("multiplexing mode"))?.into();
+        let crepe_core::generator::Recipe { calculus, multiplex, padding, .. } = request.recipe()?;
         let verifiers = self.audience(&request.verifiers)?;
 
         let read = |which, input| {
@@ -136,7 +132,6 @@ impl Intake {
             create_time: Some(now),
             ..v1::Submission::default()
         };
-        let padding = request.padding.unwrap_or_default().into();
         let recipe = Recipe { calculus, multiplex, padding, read_ms: milliseconds(left.spent + right.spent) };
         let commitments = left.commitment.into_iter().chain(right.commitment).collect();
         Ok(Checked {
@@ -252,14 +247,13 @@ pub fn earlier_commitments(request: &v1::SubmitRequest) -> Vec<(Which, Digest)> 
 
 /// What can be said of such sides without their text.
 pub fn warn_of_earlier(
-    db: &Connection,
+    db: &Db<'_>,
     owner: &str,
     sides: &[(Which, Digest)],
-) -> database::Result<Vec<v1::Warning>> {
+) -> Result<Vec<v1::Warning>, Failure> {
     let mut warnings = Vec::new();
     for &(which, sha256) in sides {
-        let opening =
-            commitments::opening(db, owner, sha256).map_err(|error| Failure::from(error).on(which))?;
+        let opening = commitments::opening(db, owner, sha256).map_err(|error| error.on(which))?;
         let advice = advice::accepts_nothing(&opening.encoding.regex());
         warnings.extend(
             advice.map(|advice| v1::Warning { side: v1::Which::from(which).into(), ..advice.into() }),

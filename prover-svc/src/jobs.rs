@@ -1,19 +1,16 @@
 //! The jobs that decide submitted claims and generate their proofs.
 //!
-//! The database says which submissions await a result, and this module holds the job of each. A daemon that
-//! is killed or drained leaves them awaiting, and resumes them when it starts again.
+//! The database says which submissions await a result. The replica that stores one takes its lease, and queues its
+//! job. Another takes the job over if that replica is killed or drained, or if it has a turn to spare.
 
 use std::sync::Arc;
 
 use crepe_core::limits::{Limits, Monitor, Stopped};
 use crepe_core::protocol::Version;
-use crepe_proto::v1::{Failure, Reason, Submission, SubmissionState};
+use crepe_proto::v1::{Failure, Progress, Reason, Submission, SubmissionState};
 use crepe_svc_common::Daemon;
-use crepe_svc_common::capacity::{Queue, Ticket};
-use crepe_svc_common::database::Database;
-use dashmap::DashMap;
-use tokio::sync::{Mutex, MutexGuard, watch};
-use tokio_util::sync::CancellationToken;
+use crepe_svc_common::capacity::{Queue, Reservation, Ticket, Turn};
+use crepe_svc_common::sql::{Database, Db, Holder, Lease, Leases, Result, Standing};
 
 use crate::Settings;
 use crate::generation::{self, Answer, Evidence};
@@ -21,218 +18,215 @@ use crate::older::{Attempt, OlderProofs};
 use crate::store::{older_proofs, proofs, submissions};
 
 /// A job that kills the daemon must not do so for ever.
-pub const MAX_RESUMPTIONS: u32 = 3;
+const MAX_RESUMPTIONS: u32 = 3;
 
-pub fn resumed_too_often() -> Failure {
+/// Fails once a job has been taken up again too often.
+pub fn admit_resumption(count: u32) -> Result<()> {
     let message = format!("the job was resumed {MAX_RESUMPTIONS} times, and the daemon stopped each time");
-    Failure::new(Reason::Internal, message)
+    if count > MAX_RESUMPTIONS { Err(Failure::new(Reason::Internal, message)) } else { Ok(()) }
 }
 
-#[derive(Clone, Debug)]
-enum Stage {
-    Queued,
-    Generating,
-    /// The result is in the database, or could not be put there.
-    Ended(Result<(), Failure>),
+/// Whether work that failed so is still to be done: the daemon, its database or its lease gave way, not the claim.
+pub fn is_interruption(failure: &Failure) -> bool {
+    failure.reason() == Reason::Unavailable
 }
 
-/// A handle on an unfinished job.
-#[derive(Clone)]
+pub fn is_unfinished(record: &Submission) -> bool {
+    matches!(record.state(), SubmissionState::Queued | SubmissionState::Generating)
+}
+
+/// A job that is this replica's, and has not been started.
 pub struct Job {
-    stage: watch::Receiver<Stage>,
-    monitor: Arc<Monitor>,
-    cancelled: CancellationToken,
-}
-
-impl Job {
-    pub fn cancel(&self) {
-        self.cancelled.cancel();
-    }
-
-    /// Adds what the database does not hold to the record of this job's submission.
-    pub fn describe(&self, record: &mut Submission) {
-        let is_unfinished = matches!(record.state(), SubmissionState::Queued | SubmissionState::Generating);
-        if is_unfinished && !matches!(*self.stage.borrow(), Stage::Queued) {
-            record.set_state(SubmissionState::Generating);
-            record.lemmas = self.monitor.lemmas();
-        }
-    }
-
-    /// Waits until the result is stored.
-    pub async fn ended(&self) -> Result<(), Failure> {
-        match self.stage.clone().wait_for(|stage| matches!(stage, Stage::Ended(_))).await.as_deref() {
-            Ok(Stage::Ended(stored)) => stored.clone(),
-            _ => Err(Daemon::stopping()),
-        }
-    }
-}
-
-/// Held while a submission's row and its job change together.
-pub struct Transition<'a> {
-    _guard: MutexGuard<'a, ()>,
+    id: String,
+    lease: Lease,
+    ticket: Ticket,
+    is_resumed: bool,
 }
 
 /// A job's answer, and how far its proofs in older protocols have come.
-type Outcome = Result<(Answer, Vec<Attempt>), Failure>;
+type Outcome = Result<(Answer, Vec<Attempt>)>;
 
 pub struct Jobs {
-    daemon: Arc<Daemon>,
-    database: Database,
-    limits: Limits,
+    pub daemon: Arc<Daemon>,
+    pub database: Database,
+    pub leases: Arc<Leases>,
+    pub limits: Limits,
+    pub queue: Queue,
     min_protocol: Version,
     older: Arc<OlderProofs>,
-    pub queue: Queue,
-    live: DashMap<String, Job>,
-    transitions: Mutex<()>,
 }
 
 impl Jobs {
-    pub fn new(daemon: Arc<Daemon>, database: Database, settings: &Settings) -> Arc<Self> {
-        let queue = Queue::for_jobs(&daemon.capacity, &daemon.metrics);
+    pub fn new(
+        daemon: Arc<Daemon>,
+        database: Database,
+        leases: Arc<Leases>,
+        settings: &Settings,
+    ) -> Arc<Self> {
         Arc::new(Self {
-            older: OlderProofs::new(daemon.clone(), database.clone(), settings),
-            daemon,
-            database,
+            older: OlderProofs::new(daemon.clone(), database.clone(), leases.clone(), settings),
+            queue: Queue::for_jobs(&daemon.capacity, &daemon.metrics),
             limits: settings.config.limits,
             min_protocol: settings.min_protocol,
-            queue,
-            live: DashMap::new(),
-            transitions: Mutex::default(),
+            daemon,
+            database,
+            leases,
         })
     }
 
-    pub async fn lock(&self) -> Transition<'_> {
-        Transition { _guard: self.transitions.lock().await }
+    /// Takes the job of a submission that is being stored. Fails if the queue is full.
+    pub fn take(&self, db: &Db<'_>, id: &str) -> Result<Job> {
+        Ok(Job {
+            id: id.into(),
+            ticket: self.queue.join()?,
+            lease: self.leases.seize(db, id)?,
+            is_resumed: false,
+        })
     }
 
-    pub fn get(&self, id: &str) -> Option<Job> {
-        self.live.get(id).map(|job| job.clone())
+    /// Adds to a stored record how far its job is.
+    pub fn describe(&self, db: &Db<'_>, mut record: Submission) -> Result<Submission> {
+        if is_unfinished(&record)
+            && let Standing::Begun(progress) = self.leases.standing(db, &record.id)?
+        {
+            record.set_state(SubmissionState::Generating);
+            record.lemmas = progress.done;
+        }
+        Ok(record)
     }
 
-    /// Stops all work on a submission that has been deleted.
-    pub fn forget(&self, _: &Transition<'_>, id: &str) {
-        self.get(id).iter().for_each(Job::cancel);
-        self.older.cancel(id);
+    /// Ends an unfinished submission, and returns its job if that is this replica's.
+    pub fn cancel(&self, db: &Db<'_>, id: &str) -> Result<Option<Arc<Holder>>> {
+        let cancelled = Stopped::Cancelled.into();
+        self.note(id, Some(&cancelled));
+        submissions::fail(db, id, cancelled)?;
+        self.leases.revoke(db, id)
     }
 
-    /// Starts the jobs that the last process left unfinished, and those whose proofs may no longer be run.
-    pub async fn resume(self: &Arc<Self>, transition: &Transition<'_>) -> Result<(), Failure> {
+    /// Stops all work on a submission whose results are being deleted.
+    pub fn forget(&self, db: &Db<'_>, id: &str) -> Result<()> {
+        self.leases.revoke(db, id)?;
+        self.older.cancel(db, id)
+    }
+
+    /// Queues again the submissions whose proofs may no longer be run, and starts to look for vacant jobs.
+    pub async fn resume(self: &Arc<Self>) -> Result<()> {
         let min_protocol = self.min_protocol;
-        let unfinished = self.database.write(move |db| {
+        let requeueing = self.database.write(move |db| {
             proofs::outdated(db, min_protocol)?
                 .iter()
-                .try_for_each(|id| submissions::requeue(db, id).map(drop))?;
-            submissions::unfinished(db)
+                .try_for_each(|id| submissions::requeue(db, id).map(drop))
         });
-        for id in unfinished.await? {
-            tracing::info!(submission = id, "resuming a job");
-            self.start(transition, id, None);
-        }
+        requeueing.await?;
+        let jobs = self.clone();
+        self.leases.patrol(move || jobs.clone().take_over());
         self.older.resume().await
     }
 
-    /// Replaces the proofs of a submission, one of which cannot be read.
-    pub async fn regenerate(self: &Arc<Self>, id: String) -> Result<(), Failure> {
-        let transition = self.lock().await;
-        if self.get(&id).is_none() {
-            let record = self.database.write(move |db| submissions::requeue(db, &id)).await?;
-            self.older.cancel(&record.id);
-            self.start(&transition, record.id, None);
+    async fn take_over(self: Arc<Self>) -> Result<()> {
+        let leases = self.leases.clone();
+        let reading = self.database.read(move |db| Ok((submissions::unfinished(db)?, leases.standings(db)?)));
+        let (unfinished, standings) = reading.await?;
+        let standing = |id: &String| standings.get(id).copied().unwrap_or(Standing::Vacant);
+        let vacant: Vec<_> = unfinished.iter().filter(|id| standing(id) == Standing::Vacant).collect();
+        // The newest are the furthest from their turn.
+        let waiting = unfinished.iter().rev().filter(|id| standing(id) == Standing::WaitingElsewhere);
+        let spare = self.queue.free_turns().saturating_sub(vacant.len());
+        for id in vacant.into_iter().chain(waiting.take(spare)) {
+            let (id, seen, leases) = (id.clone(), standing(id), self.leases.clone());
+            let ticket = self.queue.join_when_free().await;
+            let taking = self.database.write(move |db| {
+                if !submissions::is_unfinished(db, &id)? || leases.standing(db, &id)? != seen {
+                    return Ok(None);
+                }
+                Ok(Some(Job { lease: leases.seize(db, &id)?, id, ticket, is_resumed: true }))
+            });
+            taking.await?.into_iter().for_each(|job| self.start(job));
         }
         Ok(())
     }
 
-    /// Starts the job of a stored submission. A resumed job has no `ticket`, and waits for one.
-    pub fn start(self: &Arc<Self>, _: &Transition<'_>, id: String, ticket: Option<Ticket>) -> Job {
-        let (stage, watched) = watch::channel(Stage::Queued);
-        let job = Job { stage: watched, monitor: Arc::default(), cancelled: CancellationToken::new() };
-        self.live.insert(id.clone(), job.clone());
-        let (jobs, handle) = (self.clone(), job.clone());
-        self.daemon.spawn(async move {
-            let answer = jobs.work(&id, ticket, &job, &stage).await;
-            let _transition = jobs.lock().await;
-            let stored = match answer {
-                Err(failure) if failure == Daemon::stopping() => Err(failure),
-                answer => jobs.store(id.clone(), answer).await,
-            };
-            jobs.live.remove(&id);
-            stage.send_replace(Stage::Ended(stored));
+    /// Has the proofs of a submission replaced, one of which cannot be read.
+    pub async fn regenerate(self: Arc<Self>, id: String) -> Result<()> {
+        let database = self.database.clone();
+        let requeueing = database.write(move |db| {
+            if submissions::is_unfinished(db, &id)? {
+                return Ok(());
+            }
+            submissions::requeue(db, &id).and_then(|_| self.forget(db, &id))
         });
-        handle
+        requeueing.await
     }
 
-    async fn work(
-        &self,
-        id: &str,
-        ticket: Option<Ticket>,
-        job: &Job,
-        stage: &watch::Sender<Stage>,
-    ) -> Outcome {
-        let is_resumed = ticket.is_none();
-        let admission = async {
-            let ticket = match ticket {
-                Some(ticket) => ticket,
-                None => self.queue.join_when_free().await,
+    pub fn start(self: &Arc<Self>, Job { id, lease, ticket, is_resumed }: Job) {
+        tracing::info!(submission = id, "{}", if is_resumed { "resuming a job" } else { "job queued" });
+        let jobs = self.clone();
+        self.daemon.spawn(async move {
+            let stored = match jobs.work(&id, &lease, ticket, is_resumed).await {
+                Err(failure) if is_interruption(&failure) => Err(failure),
+                outcome => jobs.store(&id, &lease, outcome).await,
             };
-            (ticket.turn().await, self.daemon.memory.reserve(self.limits.max_memory_mib).await)
-        };
-        let admitted = job.cancelled.run_until_cancelled(self.daemon.unless_draining(admission)).await;
-        let _admitted = admitted.ok_or(Stopped::Cancelled)??;
-        stage.send_replace(Stage::Generating);
+            if let Err(failure) = stored {
+                tracing::info!(submission = id, %failure, "job left");
+                lease.leave(failure);
+            }
+        });
+    }
 
+    /// Waits for a job's turn and memory.
+    pub async fn admit(&self, lease: &Lease, ticket: Ticket) -> Result<(Turn, Reservation)> {
+        let admission =
+            async { (ticket.turn().await, self.daemon.memory.reserve(self.limits.max_memory_mib).await) };
+        lease.unless_stopped(admission).await
+    }
+
+    async fn work(&self, id: &str, lease: &Lease, ticket: Ticket, is_resumed: bool) -> Outcome {
+        let _admitted = self.admit(lease, ticket).await?;
         let (counted, loaded) = (id.to_owned(), id.to_owned());
-        if is_resumed
-            && self.database.write(move |db| submissions::count_resumption(db, &counted)).await?
-                > MAX_RESUMPTIONS
-        {
-            return Err(resumed_too_often());
+        if is_resumed {
+            admit_resumption(lease.write(move |db| submissions::count_resumption(db, &counted)).await?)?;
         }
+        let monitor = Arc::<Monitor>::default();
+        let watched = monitor.clone();
+        lease.begin(move || Progress { done: watched.lemmas(), total: 0 });
         let work = self.database.read(move |db| submissions::work(db, &loaded)).await?;
 
         let submission = work.submission.clone();
-        let stop = async {
-            tokio::select! {
-                () = job.cancelled.cancelled() => Stopped::Cancelled.into(),
-                () = self.daemon.interrupted() => Daemon::stopping(),
-            }
-        };
-        let budget = (self.limits, job.monitor.clone());
-        let answer =
-            generation::until(stop, &self.daemon, budget, |budget| generation::answer(work, budget)).await?;
+        let answering = |budget: &_| generation::answer(work, budget);
+        let answer = generation::until(lease.stop(), &self.daemon, (self.limits, monitor), answering).await?;
         let older = match answer.evidence {
-            Evidence::Proof(_) => self.older.head_start(&submission, &job.cancelled).await,
+            Evidence::Proof(_) => self.older.head_start(&submission, lease).await,
             Evidence::Witness { .. } => Vec::new(),
         };
-        if job.cancelled.is_cancelled() { Err(Stopped::Cancelled.into()) } else { Ok((answer, older)) }
+        Ok((answer, older))
     }
 
-    async fn store(&self, id: String, outcome: Outcome) -> Result<(), Failure> {
-        let failure = outcome.as_ref().err();
-        self.daemon.metrics.count_job(failure);
-        tracing::info!(submission = id, failure = failure.map(ToString::to_string), "job ended");
-        let stored = id.clone();
-        let older = self.database.write(move |db| match outcome {
-            Ok((Answer { record, evidence }, older)) => {
-                let serial = submissions::update(db, &record)?;
-                match evidence {
-                    Evidence::Proof(proof) => proofs::insert(db, serial, &record.verifiers, &proof)?,
-                    Evidence::Witness { shortest } => {
-                        submissions::set_shortest_witness(db, serial, shortest)?
-                    }
-                }
-                older
-                    .iter()
-                    .try_for_each(|(version, state)| older_proofs::put(db, &stored, *version, state))?;
-                Ok(older)
-            }
-            Err(failure) => {
-                let state = SubmissionState::Error.into();
-                let record =
-                    Submission { state, failure: Some(failure), ..submissions::of_job(db, &stored)? };
-                submissions::update(db, &record).map(|_| Vec::new())
-            }
-        });
-        older.await?.iter().for_each(|attempt| self.older.follow_up(&id, attempt));
+    async fn store(&self, id: &str, lease: &Lease, outcome: Outcome) -> Result<()> {
+        let outcome = Arc::new(outcome);
+        let (stored, stored_id) = (outcome.clone(), id.to_owned());
+        lease.finish(move |db| conclude(db, &stored_id, &stored)).await?;
+        self.note(id, outcome.as_ref().as_ref().err());
+        for (version, state) in outcome.iter().flat_map(|(_, older)| older) {
+            self.older.note(id, *version, state);
+        }
         Ok(())
     }
+
+    fn note(&self, id: &str, failure: Option<&Failure>) {
+        self.daemon.metrics.count_job(failure);
+        tracing::info!(submission = id, failure = failure.map(ToString::to_string), "job ended");
+    }
+}
+
+fn conclude(db: &Db<'_>, id: &str, outcome: &Outcome) -> Result<()> {
+    let (Answer { record, evidence }, older) = match outcome {
+        Ok(answer) => answer,
+        Err(failure) => return submissions::fail(db, id, failure.clone()),
+    };
+    let serial = submissions::update(db, record)?;
+    match evidence {
+        Evidence::Proof(proof) => proofs::insert(db, serial, &record.verifiers, proof)?,
+        Evidence::Witness { shortest } => submissions::set_shortest_witness(db, serial, *shortest)?,
+    }
+    older.iter().try_for_each(|(version, state)| older_proofs::put(db, id, *version, state))
 }

@@ -5,6 +5,7 @@ mod config;
 mod details_api;
 mod file_api;
 mod generation;
+mod history_api;
 mod import_api;
 mod intake;
 mod jobs;
@@ -20,16 +21,16 @@ mod store;
 use std::process::ExitCode;
 
 use crepe_proto::v1::details_service_server::DetailsServiceServer;
+use crepe_proto::v1::history_service_server::HistoryServiceServer;
 use crepe_proto::v1::import_service_server::ImportServiceServer;
 use crepe_proto::v1::proof_file_service_server::ProofFileServiceServer;
 use crepe_proto::v1::proof_service_server::ProofServiceServer;
 use crepe_proto::v1::prover_service_server::ProverServiceServer;
 use crepe_proto::v1::release_offer_service_server::ReleaseOfferServiceServer;
 use crepe_proto::v1::release_service_server::ReleaseServiceServer;
-use crepe_svc_common::database::Database;
-use crepe_svc_common::health::sqlite_probe;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::request::max_request_bytes;
+use crepe_svc_common::sql::{Database, Leases};
 use crepe_svc_common::{Daemon, Hooks, Running, StartError, program, release_files};
 
 pub use config::{Config, Verifier};
@@ -62,9 +63,10 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
     config.validate()?;
     let daemon = Daemon::new(config.capacity, config.timeouts, hooks);
     let server = config.server(daemon.clone())?;
-    let database = Database::open(daemon.clone(), &config.data_dir, store::SCHEMA)?;
-    let (gatekeeper, probe) = (server.gatekeeper(), sqlite_probe(database.clone(), config.data_dir.clone()));
-    let jobs = Jobs::new(daemon.clone(), database.clone(), &settings);
+    let database = Database::open(daemon.clone(), settings.where_stored()).await?;
+    let leases = Leases::start(database.clone()).await?;
+    let jobs = Jobs::new(daemon.clone(), database.clone(), leases, &settings);
+    let (gatekeeper, probe) = (server.gatekeeper(), database.probe());
 
     let most = max_request_bytes(&config.limits);
     let owner_api = OwnerApi::new(daemon.clone(), database.clone(), jobs.clone(), config);
@@ -75,7 +77,9 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
         .max_decoding_message_size(file_api::MAX_REQUEST_BYTES);
     let imports = ImportServiceServer::new(owner_api.clone())
         .max_decoding_message_size(import_api::max_request_bytes(&config.limits));
-    let release_jobs = ReleaseJobs::new(daemon.clone(), database.clone(), config.limits, jobs.queue.clone());
+    let history = HistoryServiceServer::new(owner_api.clone())
+        .max_decoding_message_size(history_api::MAX_REQUEST_BYTES);
+    let release_jobs = ReleaseJobs::new(jobs.clone());
     let release_api = ReleaseApi::new(daemon.clone(), database.clone(), release_jobs.clone(), config);
     let releases = ReleaseServiceServer::new(release_api.clone())
         .max_decoding_message_size(release_files::MAX_MESSAGE_BYTES);
@@ -87,15 +91,14 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
         .route(Some(Role::Submitter), ProverServiceServer::new(owner_api).max_decoding_message_size(most))
         .route(Some(Role::Submitter), details)
         .route(Some(Role::Submitter), files)
+        .route(Some(Role::Submitter), history)
         .route(Some(Role::Submitter), imports)
         .route(Some(Role::Submitter), releases)
         .route(Some(Role::Verifier), offers)
         .route(Some(Role::Verifier), ProofServiceServer::new(proof_api).max_decoding_message_size(most));
 
-    // Calls that need a job wait on this lock, so none sees an unfinished submission without its job.
-    let transition = jobs.lock().await;
     let running = server.listen(config.listen, config.metrics_listen).await?;
-    jobs.resume(&transition).await?;
-    release_jobs.resume().await?;
+    jobs.resume().await?;
+    release_jobs.resume();
     Ok(running.reloading(move |config| reload::reload(gatekeeper.clone(), config)))
 }

@@ -11,12 +11,12 @@ use crepe_core::limits::{Limits, Stopped};
 use crepe_core::protocol::{self, Version};
 use crepe_proto::v1::{Failure, Reason, Warning};
 use crepe_svc_common::Daemon;
-use crepe_svc_common::capacity::Queue;
-use crepe_svc_common::database::Database;
-use dashmap::DashMap;
+use crepe_svc_common::capacity::{Queue, Ticket};
+use crepe_svc_common::sql::{Database, Db, Lease, Leases, Result};
+use dashmap::DashSet;
 use tokio::time::sleep;
-use tokio_util::sync::CancellationToken;
 
+use crate::jobs::is_interruption;
 use crate::store::older_proofs::{self, State};
 use crate::store::{proofs, submissions};
 use crate::{Settings, generation};
@@ -30,42 +30,49 @@ pub type Attempt = (Version, State<proofs::New>);
 pub struct OlderProofs {
     daemon: Arc<Daemon>,
     database: Database,
+    leases: Arc<Leases>,
     limits: Limits,
     versions: Vec<Version>,
     head_start: Duration,
     queue: Queue,
-    /// What stops the background work on each submission's proof in each protocol.
-    live: DashMap<(String, u32), Arc<CancellationToken>>,
+    /// The proofs in `queue`. Each is any replica's until its turn comes.
+    queued: DashSet<String>,
+}
+
+/// What a proof's lease is on.
+fn work(id: &str, version: Version) -> String {
+    format!("{id}/{}", version.number())
 }
 
 impl OlderProofs {
-    pub fn new(daemon: Arc<Daemon>, database: Database, settings: &Settings) -> Arc<Self> {
+    pub fn new(
+        daemon: Arc<Daemon>,
+        database: Database,
+        leases: Arc<Leases>,
+        settings: &Settings,
+    ) -> Arc<Self> {
         let allowed = settings.min_protocol..Version::NEWEST;
         Arc::new(Self {
             limits: settings.config.limits,
             versions: Version::ALL.iter().copied().filter(|version| allowed.contains(version)).collect(),
             head_start: settings.head_start(),
             queue: Queue::for_older_proofs(&daemon.metrics),
-            live: DashMap::new(),
+            queued: DashSet::new(),
+            leases,
             daemon,
             database,
         })
     }
 
-    /// Works on a job's turn and memory, until the head start is over or `cancelled`.
-    pub async fn head_start(
-        &self,
-        submission: &Arc<protocol::Submission>,
-        cancelled: &CancellationToken,
-    ) -> Vec<Attempt> {
+    /// Works on a job's turn and memory, until the head start is over or the job must stop.
+    pub async fn head_start(&self, submission: &Arc<protocol::Submission>, job: &Lease) -> Vec<Attempt> {
         let (started, mut attempts) = (Instant::now(), Vec::new());
         for &version in self.versions.iter().rev() {
             let left = self.head_start.saturating_sub(started.elapsed());
             let stop = async {
                 tokio::select! {
                     () = sleep(left) => {}
-                    () = cancelled.cancelled() => {}
-                    () = self.daemon.interrupted() => {}
+                    _ = job.stop() => {}
                 }
             };
             let state =
@@ -75,73 +82,55 @@ impl OlderProofs {
         attempts
     }
 
-    /// Logs an attempt that has been stored, and carries on in the background if it is pending.
-    pub fn follow_up(self: &Arc<Self>, id: &str, (version, state): &Attempt) {
-        match state {
-            State::Pending => self.start(id.into(), *version),
-            ended => self.note(id, *version, ended),
-        }
-    }
-
-    /// Starts what the last process left pending, and what a lower `min_protocol` now calls for.
-    pub async fn resume(self: &Arc<Self>) -> Result<(), Failure> {
-        let versions = self.versions.clone();
-        let pending = self.database.write(move |db| {
-            older_proofs::reconcile(db, &versions)?;
-            older_proofs::pending(db)
-        });
-        pending.await?.into_iter().for_each(|(id, version)| self.start(id, version));
+    /// Asks for what a lower `min_protocol` now calls for, and starts to look for pending proofs.
+    pub async fn resume(self: &Arc<Self>) -> Result<()> {
+        let (older, versions) = (self.clone(), self.versions.clone());
+        self.database.write(move |db| older_proofs::reconcile(db, &versions)).await?;
+        self.leases.patrol(move || older.clone().queue_pending());
         Ok(())
     }
 
-    /// Stops the work on a submission whose answer has been deleted.
-    pub fn cancel(&self, id: &str) {
-        for version in &self.versions {
-            if let Some((_, cancelled)) = self.live.remove(&(id.into(), version.number())) {
-                cancelled.cancel();
+    /// Stops the work on a submission whose answer is being deleted.
+    pub fn cancel(&self, db: &Db<'_>, id: &str) -> Result<()> {
+        Version::ALL.iter().try_for_each(|&version| self.leases.revoke(db, &work(id, version)).map(drop))
+    }
+
+    async fn queue_pending(self: Arc<Self>) -> Result<()> {
+        let leases = self.leases.clone();
+        let reading = self.database.read(move |db| Ok((older_proofs::pending(db)?, leases.standings(db)?)));
+        let (pending, held) = reading.await?;
+        for (id, version) in pending.into_iter().filter(|(_, version)| self.versions.contains(version)) {
+            let work = work(&id, version);
+            if held.contains_key(&work) || !self.queued.insert(work.clone()) {
+                continue;
             }
+            let (older, ticket) = (self.clone(), self.queue.join_when_free().await);
+            self.daemon.spawn(async move {
+                if let Err(failure) = older.finish(&id, version, ticket).await {
+                    tracing::info!(submission = id, protocol = version.number(), %failure, "a proof was left");
+                }
+                older.queued.remove(&work);
+            });
         }
+        Ok(())
     }
 
-    fn start(self: &Arc<Self>, id: String, version: Version) {
-        tracing::info!(submission = id, protocol = version.number(), "an older protocol's proof is pending");
-        let (older, cancelled) = (self.clone(), Arc::new(CancellationToken::new()));
-        self.live.insert((id.clone(), version.number()), cancelled.clone());
-        self.daemon.spawn(async move {
-            if let Err(failure) = older.finish(&id, version, &cancelled).await {
-                let protocol = version.number();
-                tracing::error!(submission = id, protocol, %failure, "a proof stays pending until the next start");
-            }
-            older.live.remove_if(&(id, version.number()), |_, live| Arc::ptr_eq(live, &cancelled));
-        });
-    }
-
-    /// The background work: one proof at a time, in memory that no job or run wants.
-    async fn finish(&self, id: &str, version: Version, cancelled: &CancellationToken) -> Result<(), Failure> {
-        let turn = async { self.queue.join_when_free().await.turn().await };
-        let Some(_turn) = self.unless_stopped(cancelled, turn).await else { return Ok(()) };
+    /// The background work: one proof at a time, in memory that no job or run wants. It holds up no shutdown.
+    async fn finish(&self, id: &str, version: Version, ticket: Ticket) -> Result<()> {
+        let _turn = self.daemon.unless_draining(ticket.turn()).await?;
         loop {
             let spare = self.daemon.memory.reserve_spare(self.limits.max_memory_mib);
-            let Some(reserved) = self.unless_stopped(cancelled, spare).await else { return Ok(()) };
+            let reserved = self.daemon.unless_draining(spare).await?;
+            let Some((lease, crashes)) = self.take(id.to_owned(), version).await? else { return Ok(()) };
             let started = Instant::now();
-            let state = self.attempt_in_background(id, version, cancelled).await;
+            let state = Arc::new(self.attempt_in_background(id, version, &lease, crashes).await);
             drop(reserved);
-            if cancelled.is_cancelled() {
-                return Ok(());
-            }
-            let state = state?;
-            let is_pending = matches!(state, State::Pending);
+            let is_pending = matches!(*state, State::Pending);
             if !is_pending {
-                self.unless_stopped(cancelled, sleep(until_publication(started.elapsed()))).await;
+                let _ = lease.unless_stopped(sleep(until_publication(started.elapsed()))).await;
             }
-            if cancelled.is_cancelled() {
-                return Ok(());
-            }
-            let stored = id.to_owned();
-            let storing = move |db: &rusqlite::Transaction<'_>| {
-                older_proofs::put(db, &stored, version, &state).map(|()| state)
-            };
-            let state = self.database.write(storing).await?;
+            let (stored_id, stored) = (id.to_owned(), state.clone());
+            lease.finish(move |db| older_proofs::put(db, &stored_id, version, &stored)).await?;
             if !is_pending {
                 self.note(id, version, &state);
                 return Ok(());
@@ -149,28 +138,39 @@ impl OlderProofs {
         }
     }
 
-    /// Fails if the database does, which says nothing against the proof.
+    /// Takes a proof that is still pending and vacant, with the number of daemons in a row that have died on it.
+    async fn take(&self, id: String, version: Version) -> Result<Option<(Lease, u32)>> {
+        let leases = self.leases.clone();
+        let taking = self.database.write(move |db| {
+            if !older_proofs::is_pending(db, &id, version)? {
+                return Ok(None);
+            }
+            let lease = leases.take(db, &work(&id, version))?;
+            lease.map(|lease| Ok((lease, older_proofs::begin(db, &id, version)?))).transpose()
+        });
+        taking.await
+    }
+
     async fn attempt_in_background(
         &self,
         id: &str,
         version: Version,
-        cancelled: &CancellationToken,
-    ) -> Result<State<proofs::New>, Failure> {
-        let id = id.to_owned();
-        let begun = self.database.write(move |db| {
-            let may_try = older_proofs::begin(db, &id, version)? < MAX_CRASHES;
-            may_try.then(|| submissions::work(db, &id)).transpose()
-        });
+        lease: &Lease,
+        crashes: u32,
+    ) -> State<proofs::New> {
+        if crashes >= MAX_CRASHES {
+            let message = format!("the daemon died {MAX_CRASHES} times while generating it");
+            return State::Failed(Failure::new(Reason::Internal, message));
+        }
         let stop = async {
-            self.unless_stopped(cancelled, self.daemon.memory.wanted()).await;
+            let _ = lease.unless_stopped(self.daemon.memory.wanted()).await;
         };
-        Ok(match begun.await? {
-            Some(work) => self.attempt(version, &work.submission, stop).await,
-            None => {
-                let message = format!("the daemon died {MAX_CRASHES} times while generating it");
-                State::Failed(Failure::new(Reason::Internal, message))
-            }
-        })
+        let id = id.to_owned();
+        match self.database.read(move |db| submissions::work(db, &id)).await {
+            Ok(work) => self.attempt(version, &work.submission, stop).await,
+            Err(failure) if is_interruption(&failure) => State::Pending,
+            Err(failure) => State::Failed(failure),
+        }
     }
 
     async fn attempt(
@@ -194,23 +194,19 @@ impl OlderProofs {
         }
     }
 
-    /// Background work does not hold up a shutdown: it starts again with the daemon.
-    async fn unless_stopped<T>(
-        &self,
-        cancelled: &CancellationToken,
-        work: impl Future<Output = T>,
-    ) -> Option<T> {
-        cancelled.run_until_cancelled(self.daemon.unless_draining(work)).await?.ok()
-    }
-
-    fn note(&self, submission: &str, version: Version, ended: &State<proofs::New>) {
+    /// Logs an attempt that has been stored.
+    pub fn note(&self, submission: &str, version: Version, state: &State<proofs::New>) {
         let protocol = version.number();
-        if let State::Failed(failure) = ended {
-            self.daemon.metrics.count_older_proof(Some(failure));
-            tracing::warn!(submission, protocol, %failure, "no proof in this protocol; its verifiers must upgrade");
-        } else {
-            self.daemon.metrics.count_older_proof(None);
-            tracing::info!(submission, protocol, "an older protocol's proof is ready");
+        match state {
+            State::Pending => tracing::info!(submission, protocol, "an older protocol's proof is pending"),
+            State::Ready(_) => {
+                self.daemon.metrics.count_older_proof(None);
+                tracing::info!(submission, protocol, "an older protocol's proof is ready");
+            }
+            State::Failed(failure) => {
+                self.daemon.metrics.count_older_proof(Some(failure));
+                tracing::warn!(submission, protocol, %failure, "no proof in this protocol; its verifiers must upgrade");
+            }
         }
     }
 }

@@ -1,27 +1,23 @@
 //! `ProverService`: the calls of the patterns' owner.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use crepe_proto::v1::prover_service_server::ProverService;
 use crepe_proto::v1::{self, Failure, Submission, SubmissionState};
 use crepe_proto::{Timestamp, parse_digest};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::timestamp;
-use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::paging::PageRequest;
+use crepe_svc_common::sql::{Database, Db};
 use tokio::sync::Semaphore;
 use tonic::{Request, Response, Status};
 
 use crate::Config;
 use crate::intake::{self, Checked, Intake, Wiped};
-use crate::jobs::{Job, Jobs};
+use crate::jobs::{Jobs, is_unfinished};
 use crate::store::{commitments, submissions};
-
-/// How often a watcher hears of progress. It hears of the end at once.
-pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
 pub type Reply<T> = Result<Response<T>, Status>;
 pub type Owner = Arc<str>;
@@ -73,91 +69,56 @@ impl OwnerApi {
         Ok(checked)
     }
 
-    /// Stores a submission, or finds the one that this request made before, and sees to it that it has a job
-    /// unless it has an answer.
-    async fn admit(
-        self,
-        owner: Owner,
-        checked: Checked<submissions::New>,
-    ) -> Result<(Submission, Option<Job>), Failure> {
-        let transition = self.jobs.lock().await;
+    /// Stores a submission, or finds the one that this request made before, and queues its job unless it has an
+    /// answer or a job.
+    async fn admit(self, owner: Owner, checked: Checked<submissions::New>) -> Result<Submission, Failure> {
         let jobs = self.jobs.clone();
         let stored = self.database.write(move |db| {
             let Checked { key, new } = checked;
-            let Some(earlier) = submissions::made_by(db, &owner, key.as_ref())? else {
-                let ticket = jobs.queue.join()?;
-                submissions::insert(db, &owner, key.as_ref(), &new)?;
-                return Ok((new.record, Some(ticket)));
-            };
-            let has_answer = matches!(earlier.state(), SubmissionState::Holds | SubmissionState::Fails);
-            if has_answer || jobs.get(&earlier.id).is_some() {
-                return Ok((earlier, None));
+            match submissions::made_by(db, &owner, key.as_ref())? {
+                None => {
+                    let job = jobs.take(db, &new.record.id)?;
+                    submissions::insert(db, &owner, key.as_ref(), &new).map(|()| (new.record, Some(job)))
+                }
+                Some(earlier) if earlier.state() == SubmissionState::Error => {
+                    Ok((submissions::requeue(db, &earlier.id)?, Some(jobs.take(db, &earlier.id)?)))
+                }
+                Some(earlier) => Ok((jobs.describe(db, earlier)?, None)),
             }
-            let ticket = jobs.queue.join()?;
-            Ok((submissions::requeue(db, &earlier.id)?, Some(ticket)))
         });
-        let (record, ticket) = stored.await?;
-        let job = match ticket {
-            Some(ticket) => {
-                tracing::info!(submission = record.id, "job queued");
-                Some(self.jobs.start(&transition, record.id.clone(), Some(ticket)))
-            }
-            None => self.jobs.get(&record.id),
-        };
-        Ok((record, job))
+        let (record, job) = stored.await?;
+        job.into_iter().for_each(|job| self.jobs.start(job));
+        Ok(record)
     }
 
-    async fn get(&self, owner: Owner, id: String) -> Result<Submission, Failure> {
-        Ok(self.described(self.database.read(move |db| submissions::get(db, &owner, &id)).await?))
+    /// The query for a submission as it stands.
+    fn reader(
+        &self,
+        owner: Owner,
+        id: String,
+    ) -> impl Fn(&Db<'_>) -> Result<Submission, Failure> + Clone + use<> {
+        let jobs = self.jobs.clone();
+        move |db| jobs.describe(db, submissions::get(db, &owner, &id)?)
     }
 
-    fn described(&self, mut record: Submission) -> Submission {
-        if let Some(job) = self.jobs.get(&record.id) {
-            job.describe(&mut record);
-        }
-        record
-    }
-
-    /// A submission, with its job if that is unfinished.
-    async fn get_with_job(&self, owner: Owner, id: String) -> Result<(Submission, Option<Job>), Failure> {
-        let _transition = self.jobs.lock().await;
-        let record = self.get(owner, id).await?;
-        match self.jobs.get(&record.id) {
-            None if record.state() == SubmissionState::Queued => Err(Daemon::stopping()),
-            job => Ok((record, job)),
-        }
-    }
-
-    /// The record as it stands once `job` has ended.
+    /// The record as it stands once its job has ended. Until then, `report` gets each change.
     async fn finished(
         &self,
         owner: Owner,
         record: Submission,
-        job: Option<Job>,
+        report: impl Fn(Submission),
     ) -> Result<Submission, Failure> {
-        let Some(job) = job else { return Ok(record) };
-        job.ended().await?;
-        self.get(owner, record.id).await
-    }
-
-    async fn report(
-        &self,
-        owner: Owner,
-        mut record: Submission,
-        job: Job,
-        updates: &Outbox<Update>,
-    ) -> Update {
-        let mut finished = std::pin::pin!(self.finished(owner, record.clone(), Some(job.clone())));
-        loop {
-            if let Ok(finished) = tokio::time::timeout(PROGRESS_INTERVAL, &mut finished).await {
-                return Ok(update(finished?));
-            }
-            let before = (record.state, record.lemmas);
-            job.describe(&mut record);
-            if (record.state, record.lemmas) != before {
-                updates.offer(Ok(update(record.clone())));
-            }
+        if !is_unfinished(&record) {
+            return Ok(record);
         }
+        let mut seen = (record.state, record.lemmas);
+        let report_change = |record: Submission| {
+            if std::mem::replace(&mut seen, (record.state, record.lemmas)) != seen {
+                report(record);
+            }
+        };
+        let read = self.reader(owner, record.id.clone());
+        self.jobs.leases.follow(&record.id, read, |record| !is_unfinished(record), report_change).await
     }
 }
 
@@ -175,8 +136,8 @@ impl ProverService for OwnerApi {
         // A retry may wait where the first try did not, and is still the same request.
         let wait = std::mem::take(&mut request.0.wait);
         let checked = self.check(owner.clone(), request).await?;
-        let (record, job) = self.daemon.uncancellable(self.clone().admit(owner.clone(), checked)).await?;
-        let submission = if wait { self.finished(owner, record, job).await? } else { self.described(record) };
+        let record = self.daemon.uncancellable(self.clone().admit(owner.clone(), checked)).await?;
+        let submission = if wait { self.finished(owner, record, drop).await? } else { record };
         Ok(Response::new(v1::SubmitResponse { submission: Some(submission) }))
     }
 
@@ -185,7 +146,8 @@ impl ProverService for OwnerApi {
         request: Request<v1::GetSubmissionRequest>,
     ) -> Reply<v1::GetSubmissionResponse> {
         let (owner, request) = open(request)?;
-        Ok(Response::new(v1::GetSubmissionResponse { submission: Some(self.get(owner, request.id).await?) }))
+        let submission = Some(self.database.read(self.reader(owner, request.id)).await?);
+        Ok(Response::new(v1::GetSubmissionResponse { submission }))
     }
 
     type WatchSubmissionStream = Outgoing<Update>;
@@ -195,13 +157,15 @@ impl ProverService for OwnerApi {
         request: Request<v1::WatchSubmissionRequest>,
     ) -> Reply<Outgoing<Update>> {
         let (owner, request) = open(request)?;
-        let (record, job) = self.get_with_job(owner.clone(), request.id).await?;
+        let record = self.database.read(self.reader(owner.clone(), request.id)).await?;
         let (updates, stream) = Outbox::starting_with(Ok(update(record.clone())));
-        if let Some(job) = job {
+        if is_unfinished(&record) {
             let api = self.clone();
             self.daemon.spawn(async move {
                 tokio::select! {
-                    last = api.report(owner, record, job, &updates) => drop(updates.send(last).await),
+                    last = api.finished(owner, record, |record| updates.offer(Ok(update(record)))) => {
+                        let _ = updates.send(last.map(update).map_err(Into::into)).await;
+                    }
                     () = updates.closed() => {}
                 }
             });
@@ -213,12 +177,17 @@ impl ProverService for OwnerApi {
         &self,
         request: Request<v1::CancelSubmissionRequest>,
     ) -> Reply<v1::CancelSubmissionResponse> {
-        let (owner, request) = open(request)?;
-        let (record, job) = self.get_with_job(owner.clone(), request.id).await?;
-        job.iter().for_each(Job::cancel);
-        Ok(Response::new(v1::CancelSubmissionResponse {
-            submission: Some(self.finished(owner, record, job).await?),
-        }))
+        let ((owner, v1::CancelSubmissionRequest { id }), jobs) = (open(request)?, self.jobs.clone());
+        let cancelling = self.database.write(move |db| {
+            let is_unfinished = is_unfinished(&submissions::get(db, &owner, &id)?);
+            let job = if is_unfinished { jobs.cancel(db, &id)? } else { None };
+            Ok((submissions::get(db, &owner, &id)?, job))
+        });
+        let (record, job) = cancelling.await?;
+        if let Some(job) = job {
+            job.ended().await;
+        }
+        Ok(Response::new(v1::CancelSubmissionResponse { submission: Some(record) }))
     }
 
     async fn list_submissions(
@@ -227,9 +196,14 @@ impl ProverService for OwnerApi {
     ) -> Reply<v1::ListSubmissionsResponse> {
         let (owner, request) = open(request)?;
         let page = PageRequest::new(request.page_size, &request.page_token)?;
-        let page = self.database.read(move |db| submissions::list(db, &owner, page)).await?;
-        let submissions = page.records.into_iter().map(|record| self.described(record)).collect();
-        Ok(Response::new(v1::ListSubmissionsResponse { submissions, next_page_token: page.next_token }))
+        let jobs = self.jobs.clone();
+        let listing = self.database.read(move |db| {
+            let page = submissions::list(db, &owner, page)?;
+            let submissions = page.records.into_iter().map(|record| jobs.describe(db, record));
+            let submissions = submissions.collect::<Result<_, _>>()?;
+            Ok(v1::ListSubmissionsResponse { submissions, next_page_token: page.next_token })
+        });
+        Ok(Response::new(listing.await?))
     }
 
     async fn delete_submission(
@@ -237,17 +211,14 @@ impl ProverService for OwnerApi {
         request: Request<v1::DeleteSubmissionRequest>,
     ) -> Reply<v1::DeleteSubmissionResponse> {
         let (owner, v1::DeleteSubmissionRequest { id }) = open(request)?;
-        let (database, jobs) = (self.database.clone(), self.jobs.clone());
-        let deleting = self.daemon.uncancellable(async move {
-            let transition = jobs.lock().await;
-            let deleted = id.clone();
-            let kept_commitments =
-                database.erase(move |db| submissions::delete(db, &owner, &deleted)).await?;
-            jobs.forget(&transition, &id);
-            tracing::info!(submission = id, "deleted a submission");
-            Ok(v1::DeleteSubmissionResponse { kept_commitments })
+        let (jobs, deleted) = (self.jobs.clone(), id.clone());
+        let deleting = self.database.erase(move |db| {
+            let kept_commitments = submissions::delete(db, &owner, &deleted)?;
+            jobs.forget(db, &deleted).map(|()| v1::DeleteSubmissionResponse { kept_commitments })
         });
-        Ok(Response::new(deleting.await?))
+        let response = deleting.await?;
+        tracing::info!(submission = id, "deleted a submission");
+        Ok(Response::new(response))
     }
 
     async fn commit(&self, request: Request<v1::CommitRequest>) -> Reply<v1::CommitResponse> {

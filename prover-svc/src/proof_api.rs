@@ -9,9 +9,9 @@ use crepe_proto::v1::{
     Accepted, Failure, ProveRequest, ProveResponse, Reason, prove_request, prove_response,
 };
 use crepe_svc_common::capacity::Queue;
-use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
+use crepe_svc_common::sql::Database;
 use crepe_svc_common::stream::{ProverEnd, StreamChannel, Watchdog, peer_failure};
 use crepe_svc_common::{Daemon, memory, negotiation};
 use dashmap::DashMap;
@@ -21,6 +21,7 @@ use tonic::{Request, Response, Status, Streaming};
 use crate::Settings;
 use crate::jobs::Jobs;
 use crate::release_jobs::ReleaseJobs;
+use crate::store::history;
 use crate::store::proofs::{self, Offer, Origin};
 
 type Message = Result<ProveResponse, Status>;
@@ -133,6 +134,8 @@ impl ProofApi {
         let admission =
             async { (ticket.turn().await, self.daemon.memory.reserve(memory_mib + self.buffers_mib).await) };
         let admitted = watchdog.within_run(self.daemon.unless_draining(admission)).await??;
+        let (asking, counted, now) = (verifier.clone(), offer.clone(), self.daemon.now_millis());
+        let entry = self.database.write(move |db| history::begin(db, &asking, &counted, now)).await?;
 
         let accepted = ProveResponse { kind: Some(prove_response::Kind::Accepted(Accepted { memory_mib })) };
         let (outbox, outgoing) = Outbox::starting_with(Ok(accepted));
@@ -145,17 +148,19 @@ impl ProofApi {
             drop(admitted);
             api.note(&verifier, Some(&offer), result.as_ref().err());
             if let Err(failure) = result {
-                outbox.abandon(Some(Err(failure.into())));
+                return outbox.abandon(Some(Err(failure.into())));
             }
+            drop(outbox);
+            // The database has logged a failure, and the run is on record as begun.
+            let _ = api.database.write(move |db| history::finish(db, &offer.owner, entry)).await;
         });
         Ok(response)
     }
 
     async fn run(&self, offer: &Offer, mut channel: StreamChannel<ProverEnd>) -> Result<(), Failure> {
         let (origin, version, loaded) = (&offer.origin, offer.version, offer.origin.clone());
-        let database = self.database.clone();
+        let bytes = self.database.read(move |db| loaded.load(db, version)).await?.ok_or_else(refusal)?;
         let running = self.daemon.blocking(move || {
-            let bytes = database.read_blocking(|db| loaded.load(db, version))?.ok_or_else(refusal)?;
             let proof = PreparedProof::from_bytes(&bytes).and_then(|proof| {
                 (proof.version() == version).then_some(proof).ok_or(StoredProofError::Outdated)
             });
@@ -171,7 +176,7 @@ impl ProofApi {
             Err(error) => {
                 tracing::error!(submission = origin.submission(), release = origin.release(), %error, "generating a proof again");
                 match origin.clone() {
-                    Origin::Submission(id) => self.jobs.regenerate(id).await?,
+                    Origin::Submission(id) => self.jobs.clone().regenerate(id).await?,
                     Origin::Rule { release, position } => self.releases.regenerate(release, position).await?,
                 }
                 Err(Failure::new(

@@ -11,18 +11,18 @@ use crepe_proto::v1::release_service_server::ReleaseService;
 use crepe_proto::v1::{self, Failure, Progress, Reason, Release, SubmitReleaseResponse};
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::clock::timestamp;
-use crepe_svc_common::database::Database;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::paging::PageRequest;
 use crepe_svc_common::release_files::{self, Received};
 use crepe_svc_common::request::random_id;
+use crepe_svc_common::sql::{Database, Db};
 use crepe_svc_common::{Daemon, stream::Watchdog};
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::Config;
 use crate::intake::Intake;
-use crate::owner_api::{Owner, PROGRESS_INTERVAL, Reply, open};
-use crate::release_jobs::{Ending, ReleaseJobs};
+use crate::owner_api::{Owner, Reply, open};
+use crate::release_jobs::ReleaseJobs;
 use crate::store::release_rules::{self, NewRule};
 use crate::store::releases;
 
@@ -35,22 +35,22 @@ type Update = Result<SubmitReleaseResponse, Status>;
 pub struct ReleaseApi {
     daemon: Arc<Daemon>,
     database: Database,
-    jobs: Arc<ReleaseJobs>,
+    work: Arc<ReleaseJobs>,
     intake: Arc<Intake>,
     uploads: Queue,
 }
 
 impl ReleaseApi {
-    pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<ReleaseJobs>, config: &Config) -> Self {
+    pub fn new(daemon: Arc<Daemon>, database: Database, work: Arc<ReleaseJobs>, config: &Config) -> Self {
         let uploads = Queue::for_jobs(&daemon.capacity, &daemon.metrics);
-        Self { intake: Intake::new(&daemon, config), daemon, database, jobs, uploads }
+        Self { intake: Intake::new(&daemon, config), daemon, database, work, uploads }
     }
 
     async fn receive(
         &self,
         owner: Owner,
         pieces: Streaming<v1::SubmitReleaseRequest>,
-    ) -> Result<(String, Ending), Failure> {
+    ) -> Result<String, Failure> {
         let turn = Watchdog::start(self.daemon.clone()).within_run(self.uploads.join()?.turn()).await?;
         let Received { first, files, memory } =
             release_files::receive(&self.daemon, &self.intake.limits, "owner", pieces, Secrets::from_json)
@@ -73,59 +73,53 @@ impl ReleaseApi {
     }
 
     /// Stores a release, or finds the one that the same request made, and sees to it that it is worked on.
-    async fn store(
-        &self,
-        owner: Owner,
-        release: Release,
-        rules: Vec<NewRule>,
-    ) -> Result<(String, Ending), Failure> {
-        let _transition = self.jobs.transitions.lock().await;
-        let storing = self.database.erase(move |db| match releases::like(db, &owner, &release)? {
-            Some(earlier) if earlier.options == release.options => {
-                release_rules::requeue_failed(db, &earlier.id)?;
-                releases::reopen(db, &earlier.id, earlier.options.is_some_and(|options| options.pad_alike))?;
-                Ok((earlier.id, None))
-            }
-            earlier => {
-                earlier.iter().try_for_each(|earlier| releases::delete(db, &owner, &earlier.id))?;
-                releases::insert(db, &owner, &release, &rules)?;
-                Ok((release.id, earlier))
-            }
-        });
-        let (id, replaced) = storing.await?;
-        replaced.iter().for_each(|replaced| self.jobs.cancel(&replaced.id));
-        tracing::info!(release = id, "release queued");
-        Ok((id.clone(), self.jobs.start(id, false)))
-    }
-
-    async fn state(&self, owner: &Owner, id: &str, with_rules: bool) -> Update {
-        let (owner, id) = (owner.clone(), id.to_owned());
-        let reading = self.database.read(move |db| {
-            let mut state = SubmitReleaseResponse::default();
-            state.release = Some(releases::get(db, &owner, &id)?);
-            if with_rules {
-                state.rules = release_rules::results(db, &id)?;
-                let (padding, sizes) = (releases::recipe(db, &id)?.padding, release_rules::sizes(db, &id)?);
-                let outgrown: BTreeSet<_> =
-                    sizes.iter().flat_map(|(_, sizes)| padding.outgrown_by(sizes)).collect();
-                state.outgrown = outgrown.into_iter().map(Into::into).collect();
-            }
-            Ok(state)
-        });
-        Ok(reading.await?)
-    }
-
-    async fn report(&self, owner: &Owner, id: &str, mut ending: Ending, updates: &Outbox<Update>) -> Update {
-        let mut ended = std::pin::pin!(async { ending.wait_for(Option::is_some).await.ok()?.clone() });
-        loop {
-            let Ok(ended) = tokio::time::timeout(PROGRESS_INTERVAL, &mut ended).await else {
-                updates.offer(Ok(self.state(owner, id, false).await?));
-                continue;
+    async fn store(&self, owner: Owner, release: Release, rules: Vec<NewRule>) -> Result<String, Failure> {
+        let work = self.work.clone();
+        let storing = self.database.erase(move |db| {
+            let id = match releases::like(db, &owner, &release)? {
+                Some(earlier) if earlier.options == release.options => {
+                    release_rules::requeue_failed(db, &earlier.id)?;
+                    releases::reopen(
+                        db,
+                        &earlier.id,
+                        earlier.options.is_some_and(|options| options.pad_alike),
+                    )?;
+                    earlier.id
+                }
+                earlier => {
+                    earlier.iter().try_for_each(|earlier| work.delete(db, &owner, &earlier.id))?;
+                    releases::insert(db, &owner, &release, &rules)?;
+                    release.id
+                }
             };
-            ended.unwrap_or_else(|| Err(Daemon::stopping()))?;
-            return self.state(owner, id, true).await;
-        }
+            Ok((work.take(db, &id)?, id))
+        });
+        let (lease, id) = storing.await?;
+        tracing::info!(release = id, "release queued");
+        lease.into_iter().for_each(|lease| self.work.start(id.clone(), lease, false));
+        Ok(id)
     }
+
+    async fn report(&self, owner: Owner, id: String, updates: &Outbox<Update>) -> Update {
+        let work = id.clone();
+        let read = move |db: &Db<'_>| state(db, &owner, &id, true);
+        let is_ready =
+            |state: &SubmitReleaseResponse| state.release.as_ref().is_some_and(|release| release.ready);
+        Ok(self.work.jobs.leases.follow(&work, read, is_ready, |state| updates.offer(Ok(state))).await?)
+    }
+}
+
+/// A release as it stands. Once it is ready, it comes `with_rules` if they are wanted.
+fn state(db: &Db<'_>, owner: &str, id: &str, with_rules: bool) -> Result<SubmitReleaseResponse, Failure> {
+    let (mut state, release) = (SubmitReleaseResponse::default(), releases::get(db, owner, id)?);
+    if with_rules && release.ready {
+        state.rules = release_rules::results(db, id)?;
+        let (padding, sizes) = (releases::recipe(db, id)?.padding, release_rules::sizes(db, id)?);
+        let outgrown: BTreeSet<_> = sizes.iter().flat_map(|(_, sizes)| padding.outgrown_by(sizes)).collect();
+        state.outgrown = outgrown.into_iter().map(Into::into).collect();
+    }
+    state.release = Some(release);
+    Ok(state)
 }
 
 /// All that is kept of the secrets. The rules' text goes no further.
@@ -156,12 +150,13 @@ impl ReleaseService for ReleaseApi {
         request: Request<Streaming<v1::SubmitReleaseRequest>>,
     ) -> Reply<Outgoing<Update>> {
         let (owner, pieces) = open(request)?;
-        let (id, ending) = self.receive(owner.clone(), pieces).await?;
-        let (api, (updates, stream)) =
-            (self.clone(), Outbox::starting_with(Ok(self.state(&owner, &id, false).await?)));
+        let id = self.receive(owner.clone(), pieces).await?;
+        let key = (owner.clone(), id.clone());
+        let first = self.database.read(move |db| state(db, &key.0, &key.1, false)).await?;
+        let (api, (updates, stream)) = (self.clone(), Outbox::starting_with(Ok(first)));
         self.daemon.spawn(async move {
             tokio::select! {
-                last = api.report(&owner, &id, ending, &updates) => drop(updates.send(last).await),
+                last = api.report(owner, id, &updates) => drop(updates.send(last).await),
                 () = updates.closed() => {}
             }
         });
@@ -184,14 +179,8 @@ impl ReleaseService for ReleaseApi {
         &self,
         request: Request<v1::DeleteReleaseRequest>,
     ) -> Reply<v1::DeleteReleaseResponse> {
-        let ((owner, v1::DeleteReleaseRequest { id, .. }), api) = (open(request)?, self.clone());
-        let deleting = self.daemon.uncancellable(async move {
-            let (_transition, erased) = (api.jobs.transitions.lock().await, id.clone());
-            api.database.erase(move |db| releases::delete(db, &owner, &erased)).await?;
-            api.jobs.cancel(&id);
-            Ok(())
-        });
-        deleting.await?;
+        let ((owner, v1::DeleteReleaseRequest { id, .. }), work) = (open(request)?, self.work.clone());
+        self.database.erase(move |db| work.delete(db, &owner, &id)).await?;
         Ok(Response::new(v1::DeleteReleaseResponse::default()))
     }
 }

@@ -1,180 +1,134 @@
-//! The work on releases. The database says which rules are pending, so a restarted daemon goes on where the last
-//! one stopped. Releases take turns, and their rules wait in the queue of all jobs.
+//! The work on releases. The database says which rules are pending, so a replica that takes a release over goes on
+//! where the last one stopped. A replica's releases take turns, and their rules wait in the queue of all its jobs.
 
 use std::sync::Arc;
 
 use crepe_core::generator::{Unproved, prove_rule};
-use crepe_core::limits::{Limits, Stopped};
 use crepe_proto::v1::{Failure, Reason};
-use crepe_svc_common::Daemon;
-use crepe_svc_common::capacity::{Queue, each_until_failure};
-use crepe_svc_common::database::Database;
-use dashmap::DashMap;
-use tokio::sync::{Mutex, watch};
-use tokio_util::sync::CancellationToken;
+use crepe_svc_common::capacity::each_until_failure;
+use crepe_svc_common::sql::{Db, Lease, Result};
+use tokio::sync::Mutex;
 
 use crate::generation;
-use crate::jobs::{MAX_RESUMPTIONS, resumed_too_often};
+use crate::jobs::{Jobs, admit_resumption, is_interruption};
 use crate::store::release_rules::{self, Outcome};
 use crate::store::releases;
 
-/// How a release's work has ended, once it has.
-pub type Ending = watch::Receiver<Option<Result<(), Failure>>>;
-
 pub struct ReleaseJobs {
-    daemon: Arc<Daemon>,
-    database: Database,
-    limits: Limits,
-    queue: Queue,
-    live: DashMap<String, (CancellationToken, Ending)>,
+    pub jobs: Arc<Jobs>,
     turn: Mutex<()>,
-    /// Held while a release's rows and its work change together.
-    pub transitions: Mutex<()>,
 }
 
 impl ReleaseJobs {
-    pub fn new(daemon: Arc<Daemon>, database: Database, limits: Limits, queue: Queue) -> Arc<Self> {
-        let (live, turn, transitions) = Default::default();
-        Arc::new(Self { daemon, database, limits, queue, live, turn, transitions })
+    pub fn new(jobs: Arc<Jobs>) -> Arc<Self> {
+        Arc::new(Self { jobs, turn: Mutex::default() })
     }
 
-    pub async fn resume(self: &Arc<Self>) -> Result<(), Failure> {
-        let _transition = self.transitions.lock().await;
-        for id in self.database.read(releases::unfinished).await? {
-            tracing::info!(release = id, "resuming a release");
-            self.start(id, true);
+    /// Starts to look for vacant releases.
+    pub fn resume(self: &Arc<Self>) {
+        let releases = self.clone();
+        self.jobs.leases.patrol(move || releases.clone().take_over());
+    }
+
+    async fn take_over(self: Arc<Self>) -> Result<()> {
+        let leases = self.jobs.leases.clone();
+        let reading =
+            self.jobs.database.read(move |db| Ok((releases::unfinished(db)?, leases.standings(db)?)));
+        let (unfinished, held) = reading.await?;
+        for id in unfinished.into_iter().filter(|id| !held.contains_key(id)) {
+            let (releases, taken) = (self.clone(), id.clone());
+            if let Some(lease) = self.jobs.database.write(move |db| releases.take(db, &taken)).await? {
+                tracing::info!(release = id, "resuming a release");
+                self.start(id, lease, true);
+            }
         }
         Ok(())
     }
 
-    /// Replaces a proof that cannot be read.
-    pub async fn regenerate(self: &Arc<Self>, id: String, position: u32) -> Result<(), Failure> {
-        let (_transition, release) = (self.transitions.lock().await, id.clone());
-        let requeue = move |db: &rusqlite::Transaction<'_>| {
-            release_rules::requeue(db, &release, position)
-                .and_then(|()| releases::reopen(db, &release, false))
-        };
-        self.database.write(requeue).await?;
-        self.start(id, false);
-        Ok(())
+    /// Takes a release that is unfinished, unless some replica has it.
+    pub fn take(&self, db: &Db<'_>, id: &str) -> Result<Option<Lease>> {
+        if releases::is_unfinished(db, id)? { self.jobs.leases.take(db, id) } else { Ok(None) }
     }
 
-    pub fn cancel(&self, id: &str) {
-        self.live.get(id).iter().for_each(|work| work.0.cancel());
+    /// Deletes a release, and stops the work on it.
+    pub fn delete(&self, db: &Db<'_>, owner: &str, id: &str) -> Result<()> {
+        releases::delete(db, owner, id)?;
+        self.jobs.leases.revoke(db, id).map(drop)
     }
 
-    /// Sees to it that a release is worked on. The caller holds [`Self::transitions`].
-    pub fn start(self: &Arc<Self>, id: String, is_resumed: bool) -> Ending {
-        if let Some(work) = self.live.get(&id) {
-            return work.1.clone();
-        }
-        let (jobs, cancelled, (ended, ending)) =
-            (self.clone(), CancellationToken::new(), watch::channel(None));
-        self.live.insert(id.clone(), (cancelled.clone(), ending.clone()));
-        self.daemon.spawn(async move {
-            let result = loop {
-                let transition = jobs.transitions.lock().await;
-                let release = id.clone();
-                let pending = match jobs.database.write(move |db| releases::next_round(db, &release)).await {
-                    Ok(pending) if !pending.is_empty() => pending,
-                    last => break (transition, last.map(drop)),
-                };
-                drop(transition);
-                if let Err(failure) = jobs.round(&id, pending, is_resumed, &cancelled).await {
-                    break (jobs.transitions.lock().await, Err(failure));
-                }
-            };
-            let (_transition, result) = result;
+    /// Has a proof replaced that cannot be read.
+    pub async fn regenerate(&self, id: String, position: u32) -> Result<()> {
+        let requeueing = self.jobs.database.write(move |db| {
+            release_rules::requeue(db, &id, position).and_then(|()| releases::reopen(db, &id, false))
+        });
+        requeueing.await
+    }
+
+    pub fn start(self: &Arc<Self>, id: String, lease: Lease, is_resumed: bool) {
+        let releases = self.clone();
+        self.jobs.daemon.spawn(async move {
+            let failure = releases.work(&id, &lease, is_resumed).await.err();
             tracing::info!(
                 release = id,
-                failure = result.as_ref().err().map(ToString::to_string),
+                failure = failure.as_ref().map(ToString::to_string),
                 "release ended"
             );
-            jobs.live.remove(&id);
-            ended.send_replace(Some(result));
+            // The openings of rules that turned out to differ have been deleted.
+            let _ = releases.jobs.database.erase(|_| Ok(())).await;
+            if let Some(failure) = failure {
+                lease.leave(failure);
+            }
         });
-        ending
     }
 
-    async fn round(
-        &self,
-        id: &str,
-        pending: Vec<u32>,
-        is_resumed: bool,
-        cancelled: &CancellationToken,
-    ) -> Result<(), Failure> {
-        let _turn = self.admit(self.turn.lock(), cancelled).await?;
-        let rule = |position| self.rule(id.to_owned(), position, is_resumed, cancelled);
-        each_until_failure(pending, self.daemon.capacity.max_jobs, rule).await
-    }
-
-    async fn admit<T>(
-        &self,
-        admission: impl Future<Output = T>,
-        cancelled: &CancellationToken,
-    ) -> Result<T, Failure> {
-        cancelled
-            .run_until_cancelled(self.daemon.unless_draining(admission))
-            .await
-            .ok_or(Stopped::Cancelled)?
+    async fn work(&self, id: &str, lease: &Lease, is_resumed: bool) -> Result<()> {
+        loop {
+            let (release, leases) = (id.to_owned(), self.jobs.leases.clone());
+            let advancing = lease.write(move |db| {
+                let pending = releases::next_round(db, &release)?;
+                if pending.is_empty() {
+                    leases.revoke(db, &release)?;
+                }
+                Ok(pending)
+            });
+            let pending = advancing.await?;
+            if pending.is_empty() {
+                return Ok(());
+            }
+            let _turn = lease.unless_stopped(self.turn.lock()).await?;
+            let rule = |position| self.rule(id.to_owned(), position, lease, is_resumed);
+            each_until_failure(pending, self.jobs.daemon.capacity.max_jobs, rule).await?;
+        }
     }
 
     /// Fails only if the rule stays pending.
-    async fn rule(
-        &self,
-        id: String,
-        position: u32,
-        is_resumed: bool,
-        cancelled: &CancellationToken,
-    ) -> Result<(), Failure> {
-        let admission = async {
-            (
-                self.queue.join_when_free().await.turn().await,
-                self.daemon.memory.reserve(self.limits.max_memory_mib).await,
-            )
-        };
-        let _admitted = self.admit(admission, cancelled).await?;
-        let outcome = match self.prove(id.clone(), position, is_resumed, cancelled).await {
-            Err(failure) if failure == Daemon::stopping() || cancelled.is_cancelled() => return Err(failure),
+    async fn rule(&self, id: String, position: u32, lease: &Lease, is_resumed: bool) -> Result<()> {
+        let ticket = lease.unless_stopped(self.jobs.queue.join_when_free()).await?;
+        let _admitted = self.jobs.admit(lease, ticket).await?;
+        let outcome = match self.prove(id.clone(), position, lease, is_resumed).await {
+            Err(failure) if is_interruption(&failure) => return Err(failure),
             outcome => outcome.unwrap_or_else(Outcome::Failed),
         };
-        self.daemon.metrics.count_job(if let Outcome::Failed(failure) = &outcome {
-            Some(failure)
-        } else {
-            None
-        });
-        self.database.write(move |db| release_rules::conclude(db, &id, position, &outcome)).await
+        let failure = if let Outcome::Failed(failure) = &outcome { Some(failure) } else { None };
+        self.jobs.daemon.metrics.count_job(failure);
+        lease.write(move |db| release_rules::conclude(db, &id, position, &outcome)).await
     }
 
-    async fn prove(
-        &self,
-        id: String,
-        position: u32,
-        is_resumed: bool,
-        cancelled: &CancellationToken,
-    ) -> Result<Outcome, Failure> {
-        let counted = id.clone();
-        if is_resumed
-            && self.database.write(move |db| release_rules::count_resumption(db, &counted, position)).await?
-                > MAX_RESUMPTIONS
-        {
-            return Err(resumed_too_often());
+    async fn prove(&self, id: String, position: u32, lease: &Lease, is_resumed: bool) -> Result<Outcome> {
+        let (Jobs { daemon, database, limits, .. }, counted) = (&*self.jobs, id.clone());
+        if is_resumed {
+            admit_resumption(
+                lease.write(move |db| release_rules::count_resumption(db, &counted, position)).await?,
+            )?;
         }
-        let work = self
-            .database
+        let work = database
             .read(move |db| Ok((release_rules::openings(db, &id, position)?, releases::recipe(db, &id)?)));
         let ([old, new], recipe) = work.await?;
-        let stop = async {
-            tokio::select! {
-                () = cancelled.cancelled() => Stopped::Cancelled.into(),
-                () = self.daemon.interrupted() => Daemon::stopping(),
-            }
-        };
         let prove = move |budget: &_| match prove_rule([&old, &new], recipe, budget) {
             Ok((relation, proof)) => Ok(Outcome::Proved(relation, (&proof).into())),
             Err(Unproved::Failed(error)) => Err(error.into()),
             Err(unproved) => Ok(Outcome::Different(Failure::new(Reason::Rejected, unproved.to_string()))),
         };
-        generation::until(stop, &self.daemon, (self.limits, Arc::default()), prove).await
+        generation::until(lease.stop(), daemon, (*limits, Arc::default()), prove).await
     }
 }

@@ -6,9 +6,12 @@ use std::time::Duration;
 
 use crepe_core::limits::Limits;
 use crepe_core::protocol::Version;
-use crepe_svc_common::config::{Capacity, ConfigError, DataDir, Http2, Log, Resolve, Timeouts, Tls, Trust};
+use crepe_svc_common::config::{
+    Capacity, ConfigError, DataDir, DatabaseTuning, Http2, Log, Resolve, Timeouts, Tls, Trust,
+};
 use crepe_svc_common::database::Schema;
 use crepe_svc_common::program::{Basics, Program};
+use crepe_svc_common::sql::{DatabaseUrl, Storage};
 use crepe_svc_common::{Hooks, Running, StartError};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
@@ -19,7 +22,7 @@ const DEFAULT_HEAD_START_SECONDS: u32 = 2;
 
 /// What [`start_with_settings`](crate::start_with_settings) takes. `Settings::from(config)` has the defaults.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(from = "File")]
+#[serde(try_from = "File")]
 #[non_exhaustive]
 pub struct Settings {
     pub config: Config,
@@ -28,15 +31,28 @@ pub struct Settings {
     pub min_protocol: Version,
     /// How long an answer waits for its proofs in older protocols, before they move to the background.
     pub head_start_seconds: u32,
+    /// The PostgreSQL database that this prover's replicas share, in place of SQLite in `config.data_dir`.
+    pub database_url: Option<DatabaseUrl>,
+    pub database: DatabaseTuning,
 }
 
 impl From<Config> for Settings {
     fn from(config: Config) -> Self {
-        Self { config, min_protocol: Version::V1, head_start_seconds: DEFAULT_HEAD_START_SECONDS }
+        Self {
+            config,
+            min_protocol: Version::V1,
+            head_start_seconds: DEFAULT_HEAD_START_SECONDS,
+            database_url: None,
+            database: DatabaseTuning::default(),
+        }
     }
 }
 
 impl Settings {
+    pub(crate) fn where_stored(&self) -> Storage<'_> {
+        Storage::new(crate::store::TABLES, &self.config.data_dir, self.database_url.as_ref(), self.database)
+    }
+
     pub(crate) fn head_start(&self) -> Duration {
         Duration::from_secs(self.head_start_seconds.into())
     }
@@ -48,7 +64,10 @@ impl Settings {
 struct File {
     listen: SocketAddr,
     metrics_listen: Option<SocketAddr>,
-    data_dir: DataDir,
+    data_dir: Option<DataDir>,
+    database_url: Option<DatabaseUrl>,
+    #[serde(default)]
+    database: DatabaseTuning,
     #[serde(default, deserialize_with = "known_protocol")]
     min_protocol: Option<Version>,
     head_start_seconds: Option<u32>,
@@ -74,12 +93,14 @@ fn known_protocol<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<V
     Version::from_number(number).map(Some).ok_or_else(unknown)
 }
 
-impl From<File> for Settings {
-    fn from(file: File) -> Self {
+impl TryFrom<File> for Settings {
+    type Error = ConfigError;
+
+    fn try_from(file: File) -> Result<Self, ConfigError> {
         let defaults = Self::from(Config {
             listen: file.listen,
             metrics_listen: file.metrics_listen,
-            data_dir: file.data_dir,
+            data_dir: DataDir::or_unused(file.data_dir, file.database_url.as_ref())?,
             tls: file.tls,
             submitters: file.submitters,
             verifiers: file.verifiers,
@@ -89,17 +110,20 @@ impl From<File> for Settings {
             http2: file.http2,
             log: file.log,
         });
-        Self {
+        Ok(Self {
+            database_url: file.database_url,
+            database: file.database,
             min_protocol: file.min_protocol.unwrap_or(defaults.min_protocol),
             head_start_seconds: file.head_start_seconds.unwrap_or(defaults.head_start_seconds),
             ..defaults
-        }
+        })
     }
 }
 
 impl Resolve for Settings {
     fn resolve(&mut self, folder: &Path) {
         self.config.resolve(folder);
+        self.database_url.resolve(folder);
     }
 }
 
@@ -111,6 +135,10 @@ impl Program for Settings {
 
     fn basics(&self) -> Basics<'_> {
         self.config.basics()
+    }
+
+    fn storage(&self) -> Option<Storage<'_>> {
+        Some(self.where_stored())
     }
 
     fn check(&self) -> Result<(), ConfigError> {

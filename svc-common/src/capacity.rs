@@ -79,6 +79,11 @@ impl Queue {
         self.ticket(acquire(&self.places, 1).await)
     }
 
+    /// How much more work would run at once.
+    pub fn free_turns(&self) -> usize {
+        self.turns.available_permits()
+    }
+
     fn ticket(&self, place: OwnedSemaphorePermit) -> Ticket {
         Ticket { queue: self.clone(), place, _queued: Raised::new(&self.queued, 1) }
     }

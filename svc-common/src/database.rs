@@ -4,7 +4,9 @@ use std::fs::{self, DirBuilder, File, OpenOptions, Permissions, TryLockError};
 use std::io;
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
 
 use crepe_proto::v1::{Failure, Reason};
 use rusqlite::{Connection, OpenFlags, Params, Row, Transaction, TransactionBehavior};
@@ -18,6 +20,12 @@ const OWNER_ONLY_FOLDER: u32 = 0o700;
 /// Deleted rows are overwritten, and nothing spills into temporary files.
 const PRAGMAS: &str = "PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; PRAGMA foreign_keys = ON;
     PRAGMA trusted_schema = OFF; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 16777216;";
+
+/// How long a write waits for another process's.
+const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// How often deleted rows are wiped that another process may have been reading.
+const WIPE_INTERVAL: Duration = Duration::from_millis(500);
 
 /// One daemon's tables.
 #[derive(Clone, Copy, Debug)]
@@ -69,12 +77,14 @@ impl From<Error> for Failure {
         match error {
             Error::Refused(failure) => failure,
             // SQLite's messages name tables and columns, never the values bound to a query.
-            Error::Sqlite(error) => {
-                tracing::error!(%error, "the database failed");
-                Self::new(Reason::Internal, format!("the service's database failed: {error}"))
-            }
+            Error::Sqlite(error) => failed(error),
         }
     }
+}
+
+pub(crate) fn failed(error: impl std::fmt::Display) -> Failure {
+    tracing::error!(%error, "the database failed");
+    Failure::new(Reason::Internal, format!("the service's database failed: {error}"))
 }
 
 /// The failure for a stored `record` that cannot be decoded.
@@ -113,6 +123,8 @@ struct Connections {
     /// Lets a read go ahead while a write waits for the disk. A database in memory has none.
     reader: Option<Mutex<Connection>>,
     writer: Mutex<Connection>,
+    /// The files may hold rows that were erased.
+    is_unwiped: AtomicBool,
     /// Dropped last.
     _lock: Option<File>,
 }
@@ -120,6 +132,17 @@ struct Connections {
 impl Connections {
     fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         query(&lock(self.reader.as_ref().unwrap_or(&self.writer)))
+    }
+
+    /// Empties the write-ahead log into the database, unless another process is reading. Returns whether it has.
+    fn wipe(&self) -> bool {
+        let (writer, _no_reads) = (lock(&self.writer), self.reader.as_ref().map(lock));
+        let is_blocked = writer
+            .busy_timeout(Duration::ZERO)
+            .and_then(|()| writer.query_row("PRAGMA wal_checkpoint(TRUNCATE)", (), |row| row.get(0)));
+        let is_wiped = writer.busy_timeout(BUSY_TIMEOUT).and(is_blocked) == Ok(false);
+        self.is_unwiped.store(!is_wiped, Ordering::SeqCst);
+        is_wiped
     }
 }
 
@@ -139,7 +162,13 @@ impl Database {
             DataDir::Memory => (PathBuf::from(":memory:"), open_in_memory(schema)),
             DataDir::Path(folder) => (folder.join(schema.file_name), open_file(folder, schema)),
         };
-        Ok(Self { daemon, connections: Arc::new(connections.map_err(|cause| OpenError { path, cause })?) })
+        let connections = Arc::new(connections.map_err(|cause| OpenError { path, cause })?);
+        // The last process may have died between a deletion and its wipe.
+        connections.wipe();
+        if connections.reader.is_some() && tokio::runtime::Handle::try_current().is_ok() {
+            daemon.spawn(keep_wiping(daemon.clone(), Arc::downgrade(&connections)));
+        }
+        Ok(Self { daemon, connections })
     }
 
     pub async fn read<T: Send + 'static>(
@@ -165,18 +194,17 @@ impl Database {
         self.run(|open| transact(&mut lock(&open.writer), change)).await
     }
 
-    /// Like [`Self::write`], and also empties the write-ahead log, which still holds what `change` deleted.
+    /// Like [`Self::write`], and also empties the write-ahead log, which still holds what `change` deleted. If
+    /// another process is reading, that happens as soon as it has stopped.
     pub async fn erase<T: Send + 'static>(
         &self,
         change: impl FnOnce(&Transaction<'_>) -> Result<T> + Send + 'static,
     ) -> std::result::Result<T, Failure> {
         self.run(|open| {
-            let mut writer = lock(&open.writer);
-            let result = transact(&mut writer, change)?;
-            let _no_reads = open.reader.as_ref().map(lock);
-            if writer.query_row("PRAGMA wal_checkpoint(TRUNCATE)", (), |row| row.get(0))? {
+            let result = transact(&mut lock(&open.writer), change)?;
+            if !open.wipe() {
                 tracing::warn!(
-                    "another process is reading the database, so deleted rows stay in its log for now"
+                    "deleted rows stay in the database's files until no other process is reading it"
                 );
             }
             Ok(result)
@@ -193,6 +221,17 @@ impl Database {
     }
 }
 
+async fn keep_wiping(daemon: Arc<Daemon>, connections: Weak<Connections>) {
+    while daemon.unless_draining(tokio::time::sleep(WIPE_INTERVAL)).await.is_ok() {
+        let Some(open) = connections.upgrade() else { return };
+        if open.is_unwiped.load(Ordering::SeqCst)
+            && daemon.blocking(move || Ok(open.wipe())).await == Ok(true)
+        {
+            tracing::info!("deleted rows are gone from the database's files");
+        }
+    }
+}
+
 fn transact<T>(connection: &mut Connection, change: impl FnOnce(&Transaction<'_>) -> Result<T>) -> Result<T> {
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     let result = change(&transaction)?;
@@ -204,17 +243,14 @@ fn open_in_memory(schema: Schema) -> std::result::Result<Connections, OpenCause>
     let mut writer = Connection::open_in_memory()?;
     writer.execute_batch(PRAGMAS)?;
     migrate(&mut writer, schema)?;
-    Ok(Connections { reader: None, writer: writer.into(), _lock: None })
+    Ok(Connections { reader: None, writer: writer.into(), is_unwiped: false.into(), _lock: None })
 }
 
 fn open_file(folder: &Path, schema: Schema) -> std::result::Result<Connections, OpenCause> {
     DirBuilder::new().recursive(true).mode(OWNER_ONLY_FOLDER).create(folder)?;
     let path = folder.join(schema.file_name);
     let lock = owner_only().create(true).open(path.with_extension("lock"))?;
-    lock.try_lock().map_err(|error| match error {
-        TryLockError::WouldBlock => OpenCause::Locked,
-        TryLockError::Error(error) => error.into(),
-    })?;
+    hold(&lock)?;
     // SQLite gives its log files the database's mode. A restored copy may have come with another.
     owner_only().create(true).open(&path)?.set_permissions(Permissions::from_mode(OWNER_ONLY_FILE))?;
 
@@ -222,7 +258,19 @@ fn open_file(folder: &Path, schema: Schema) -> std::result::Result<Connections, 
     migrate(&mut writer, schema)?;
     writer.pragma_update(None, "journal_mode", "WAL")?;
     let reader = connect(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-    Ok(Connections { reader: Some(reader.into()), writer: writer.into(), _lock: Some(lock) })
+    Ok(Connections {
+        reader: Some(reader.into()),
+        writer: writer.into(),
+        is_unwiped: false.into(),
+        _lock: Some(lock),
+    })
+}
+
+fn hold(lock: &File) -> std::result::Result<(), OpenCause> {
+    lock.try_lock().map_err(|error| match error {
+        TryLockError::WouldBlock => OpenCause::Locked,
+        TryLockError::Error(error) => error.into(),
+    })
 }
 
 fn owner_only() -> OpenOptions {
@@ -241,6 +289,11 @@ fn connect(path: &Path, access: OpenFlags) -> std::result::Result<Connection, Op
 
 fn migrate(connection: &mut Connection, schema: Schema) -> std::result::Result<(), OpenCause> {
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    upgrade(&transaction, schema)?;
+    Ok(transaction.commit()?)
+}
+
+fn upgrade(transaction: &Connection, schema: Schema) -> std::result::Result<(), OpenCause> {
     let number = |sql| transaction.query_row(sql, (), |row| row.get::<_, i64>(0));
     let (application_id, found) = (number("PRAGMA application_id")?, number("PRAGMA user_version")?);
     let is_new = (application_id, found, number("SELECT count(*) FROM sqlite_schema")?) == (0, 0, 0);
@@ -256,7 +309,35 @@ fn migrate(connection: &mut Connection, schema: Schema) -> std::result::Result<(
         transaction.pragma_update(None, "application_id", schema.application_id)?;
         transaction.pragma_update(None, "user_version", version)?;
     }
-    Ok(transaction.commit()?)
+    Ok(())
+}
+
+/// A file that no daemon is using, as it would be after an upgrade. The upgrade is never committed.
+pub(crate) struct Upgraded {
+    connection: Connection,
+    _lock: Option<File>,
+}
+
+impl Upgraded {
+    pub(crate) fn open(path: &Path, schema: Schema) -> std::result::Result<Self, OpenError> {
+        let open = || {
+            // SQLite would take an empty file for a new database, and not say why it cannot open another.
+            if fs::metadata(path)?.len() == 0 {
+                return Err(OpenCause::Foreign);
+            }
+            let lock = File::open(path.with_extension("lock")).ok();
+            lock.iter().try_for_each(hold)?;
+            let connection = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+            connection.execute_batch("BEGIN")?;
+            upgrade(&connection, schema)?;
+            Ok(Self { connection, _lock: lock })
+        };
+        open().map_err(|cause| OpenError { path: path.into(), cause })
+    }
+
+    pub(crate) fn connection(&self) -> &Connection {
+        &self.connection
+    }
 }
 
 /// Writes a consistent copy of the database in `folder` to the new file `copy`. Its daemon may be running.
@@ -306,6 +387,10 @@ mod tests {
         fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
     }
 
+    fn has_marker(folder: &Path) -> bool {
+        files(folder).any(|file| fs::read(file).unwrap().windows(6).any(|text| text == b"MARKER"))
+    }
+
     #[tokio::test]
     async fn older_schemas_are_upgraded_and_newer_or_foreign_ones_refused() {
         let folder = tempfile::tempdir().unwrap();
@@ -332,11 +417,37 @@ mod tests {
         assert_eq!(mode(&folder), OWNER_ONLY_FOLDER);
         assert_eq!(files(&folder).map(|file| mode(&file)).collect::<Vec<_>>(), [OWNER_ONLY_FILE; 4]);
 
-        let has_marker =
-            || files(&folder).any(|file| fs::read(file).unwrap().windows(6).any(|text| text == b"MARKER"));
-        assert!(has_marker());
+        assert!(has_marker(&folder));
         database.erase(|db| Ok(db.execute("DELETE FROM notes", ())?)).await.unwrap();
-        assert!(!has_marker());
+        assert!(!has_marker(&folder));
+    }
+
+    #[tokio::test]
+    async fn rows_erased_under_another_reader_are_wiped_once_it_has_gone() {
+        for restarts in [false, true] {
+            let folder = tempfile::tempdir().unwrap();
+            let database = open(folder.path(), V1).unwrap();
+            add_note(&database).await;
+            let reader = Connection::open(folder.path().join(V1.file_name)).unwrap();
+            reader.execute_batch("BEGIN; SELECT count(*) FROM notes").unwrap();
+            database.erase(|db| Ok(db.execute("DELETE FROM notes", ())?)).await.unwrap();
+            assert!(has_marker(folder.path()));
+
+            let _running = if restarts {
+                drop(database);
+                reader.execute_batch("COMMIT").unwrap();
+                open(folder.path(), V1).unwrap()
+            } else {
+                reader.execute_batch("COMMIT").unwrap();
+                database
+            };
+            let wiped = async {
+                while has_marker(folder.path()) {
+                    tokio::time::sleep(Duration::from_millis(50)).await;
+                }
+            };
+            tokio::time::timeout(Duration::from_secs(120), wiped).await.unwrap();
+        }
     }
 
     #[tokio::test]

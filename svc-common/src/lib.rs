@@ -23,6 +23,7 @@ pub mod release_files;
 pub mod reload;
 pub mod request;
 pub mod server;
+pub mod sql;
 pub mod stream;
 mod tls;
 

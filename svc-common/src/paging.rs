@@ -7,6 +7,7 @@ use prost::Message;
 use rusqlite::{Row, Rows};
 
 use crate::database::Result;
+use crate::sql::{self, Db, Params};
 
 const DEFAULT_SIZE: u32 = 50;
 
@@ -15,6 +16,9 @@ pub const MAX_SIZE: u32 = 1000;
 
 /// Keeps a page within the 4 MiB that gRPC clients accept by default.
 const MAX_BYTES: usize = 3 << 20;
+
+/// Bounds what a page of large records holds in memory.
+const ROWS_AT_ONCE: usize = 16;
 
 /// Where a page starts and how long it may be.
 #[derive(Clone, Copy, Debug)]
@@ -47,17 +51,69 @@ impl PageRequest {
         mut rows: Rows<'_>,
         read: impl Fn(&Row<'_>) -> Result<T>,
     ) -> Result<Page<T>> {
-        let (mut records, mut bytes, mut last_position) = (Vec::new(), 0, self.before);
-        while let Some(row) = rows.next()? {
-            let record = read(row)?;
-            bytes += record.encoded_len();
-            if records.len() == self.size || (bytes > MAX_BYTES && !records.is_empty()) {
-                return Ok(Page { records, next_token: last_position.to_string() });
-            }
-            records.push(record);
-            last_position = row.get("position")?;
+        let mut filling = Filling::new(self);
+        while !filling.is_full
+            && let Some(row) = rows.next()?
+        {
+            filling.add(row.get("position")?, read(row)?);
         }
-        Ok(Page { records, next_token: String::new() })
+        Ok(filling.into())
+    }
+
+    /// Fills the page from `sql`, which selects `position` among its columns and ends in a WHERE clause.
+    pub fn query<T: Message>(
+        self,
+        db: &Db<'_>,
+        sql: &str,
+        params: Params<'_>,
+        read: impl Fn(&sql::Row<'_>) -> sql::Result<T>,
+    ) -> sql::Result<Page<T>> {
+        let before = params.len() + 1;
+        let sql = format!("{sql} AND position < ?{before} ORDER BY position DESC LIMIT {ROWS_AT_ONCE}");
+        let mut filling = Filling::new(self);
+        loop {
+            let before = filling.request.before;
+            let add = |row: &sql::Row<'_>| {
+                if !filling.is_full {
+                    filling.add(row.get("position")?, read(row)?);
+                }
+                Ok(())
+            };
+            if db.all(&sql, &[params, &[&before]].concat(), add)?.len() < ROWS_AT_ONCE || filling.is_full {
+                return Ok(filling.into());
+            }
+        }
+    }
+}
+
+struct Filling<T> {
+    /// For what follows the records so far.
+    request: PageRequest,
+    records: Vec<T>,
+    bytes: usize,
+    /// A record has been turned away.
+    is_full: bool,
+}
+
+impl<T: Message> Filling<T> {
+    fn new(request: PageRequest) -> Self {
+        Self { request, records: Vec::new(), bytes: 0, is_full: false }
+    }
+
+    fn add(&mut self, position: i64, record: T) {
+        self.bytes += record.encoded_len();
+        self.is_full =
+            self.records.len() == self.request.size || (self.bytes > MAX_BYTES && !self.records.is_empty());
+        if !self.is_full {
+            self.records.push(record);
+            self.request.before = position;
+        }
+    }
+}
+
+impl<T> From<Filling<T>> for Page<T> {
+    fn from(Filling { request, records, is_full, .. }: Filling<T>) -> Self {
+        Self { records, next_token: if is_full { request.before.to_string() } else { String::new() } }
     }
 }
 

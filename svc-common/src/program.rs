@@ -16,6 +16,7 @@ use crate::client::Connection;
 use crate::config::{ConfigError, DataDir, Log, Resolve, Timeouts, Tls};
 use crate::database::{self, Schema};
 use crate::reload::{self, Source};
+use crate::sql::{self, Storage};
 use crate::{Running, StartError, logging, memory};
 
 const EXIT_BAD_CONFIG: u8 = 2;
@@ -38,6 +39,11 @@ pub trait Program: DeserializeOwned + Resolve {
     const SCHEMA: Schema;
 
     fn basics(&self) -> Basics<'_>;
+
+    /// Where its records are, if they can be elsewhere than in `data_dir`.
+    fn storage(&self) -> Option<Storage<'_>> {
+        None
+    }
 
     /// Finds what is wrong with the settings and the files they name, without opening the database or a port.
     fn check(&self) -> Result<(), ConfigError>;
@@ -65,6 +71,9 @@ struct Arguments {
     /// Copy the database to a new FILE, then exit; the daemon may be running
     #[arg(long, group = "action", value_name = "FILE")]
     backup: Option<PathBuf>,
+    /// Copy the SQLite database FILE into the new database at database_url, then exit
+    #[arg(long, group = "action", value_name = "FILE")]
+    import: Option<PathBuf>,
 }
 
 /// Runs the daemon `P` as this process.
@@ -88,6 +97,7 @@ fn run<P: Program>(arguments: Arguments) -> Result<(), StartError> {
     .ok_or_else(|| ConfigError("name a configuration file with --config; `crepe init` writes one".into()))?;
     let (program, source) = Source::load::<P>(path)?;
     if arguments.check_config {
+        program.storage().iter().try_for_each(Storage::check)?;
         return Ok(program.check()?);
     }
     if let Some(copy) = arguments.backup {
@@ -96,6 +106,8 @@ fn run<P: Program>(arguments: Arguments) -> Result<(), StartError> {
     let runtime = memory::runtime().map_err(system_failure)?;
     let result = if arguments.health_check {
         runtime.block_on(check_health(program.basics()))
+    } else if let Some(file) = arguments.import {
+        runtime.block_on(import(&program, &file))
     } else {
         runtime.block_on(serve(program, source))
     };
@@ -109,10 +121,21 @@ fn system_failure(error: std::io::Error) -> Failure {
 }
 
 fn back_up<P: Program>(program: &P, copy: &Path) -> Result<(), StartError> {
+    if program.storage().is_some_and(|storage| storage.url.is_some()) {
+        return Err(ConfigError::at("database_url", "back this database up with pg_dump").into());
+    }
     match program.basics().data_dir {
         DataDir::Path(folder) => Ok(database::back_up(folder, P::SCHEMA, copy)?),
         DataDir::Memory => Err(ConfigError::at("data_dir", "there is no file to copy").into()),
     }
+}
+
+async fn import<P: Program>(program: &P, file: &Path) -> Result<(), StartError> {
+    logging::install(program.basics().log);
+    for (table, rows) in sql::import(program.storage(), file).await? {
+        let _ = writeln!(std::io::stdout(), "{table}: {rows} rows");
+    }
+    Ok(())
 }
 
 async fn check_health(basics: Basics<'_>) -> Result<(), StartError> {

@@ -9,17 +9,17 @@ use crepe_proto::v1::verifier_service_server::VerifierService;
 use crepe_proto::v1::{self, Attestation, AttestationState, Failure, Reason};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::timestamp;
-use crepe_svc_common::database::Database;
 use crepe_svc_common::identity::Caller;
-use crepe_svc_common::outbox::{Closed, Outbox, Outgoing};
+use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::paging::PageRequest;
 use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::{random_id, request_id};
+use crepe_svc_common::sql::Database;
 use crepe_svc_common::stream::Watchdog;
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::prover_link::ProverLink;
-use crate::runs::{Changes, Runs, Source, has_ended};
+use crate::runs::{Runs, Source, has_ended};
 use crate::store;
 use crate::upload::Spool;
 
@@ -81,40 +81,26 @@ impl Api {
             create_time: Some(timestamp(self.daemon.now_millis())),
             ..Attestation::default()
         };
-        let mut changes = self.daemon.uncancellable(self.runs.clone().request(new, source)).await?;
-        let record = changes.borrow_and_update().clone();
-        let (updates, stream) = Outbox::starting_with(Ok(update(record.clone())));
+        let mut record = self.daemon.uncancellable(self.runs.clone().request(new, source)).await?;
+        let (runs, (updates, stream)) =
+            (self.runs.clone(), Outbox::starting_with(Ok(update(record.clone()))));
         self.daemon.spawn(async move {
+            let reporting = async {
+                if !has_ended(&record) {
+                    record =
+                        runs.finished(record.clone(), |record| updates.offer(Ok(update(record)))).await?;
+                    let _ = updates.send(Ok(update(record.clone()))).await;
+                }
+                record.failure.take().map_or(Ok(()), Err)
+            };
             tokio::select! {
-                _ = report(record, changes, &updates, update) => {}
+                ended = reporting => if let Err(failure) = ended {
+                    let _ = updates.send(Err(failure.into())).await;
+                },
                 () = updates.closed() => {}
             }
         });
         Ok(Response::new(stream))
-    }
-}
-
-/// Sends the changes that follow `record`, and after the last the status of its failure.
-async fn report<M>(
-    mut record: Attestation,
-    mut changes: Changes,
-    updates: &Outbox<Result<M, Status>>,
-    update: fn(Attestation) -> M,
-) -> Result<(), Closed> {
-    while !has_ended(&record) {
-        if changes.changed().await.is_err() {
-            return updates.send(Err(Daemon::stopping().into())).await;
-        }
-        record = changes.borrow_and_update().clone();
-        if has_ended(&record) {
-            updates.send(Ok(update(record.clone()))).await?;
-        } else {
-            updates.offer(Ok(update(record.clone())));
-        }
-    }
-    match record.failure {
-        Some(failure) => updates.send(Err(failure.into())).await,
-        None => Ok(()),
     }
 }
 
@@ -134,9 +120,9 @@ impl VerifierService for Api {
         &self,
         request: Request<v1::GetAttestationRequest>,
     ) -> Reply<v1::GetAttestationResponse> {
-        let id = request.into_inner().id;
-        let stored = self.database.read(move |db| store::get(db, &id)).await?;
-        Ok(Response::new(v1::GetAttestationResponse { attestation: Some(self.runs.latest(stored)) }))
+        let (id, runs) = (request.into_inner().id, self.runs.clone());
+        let record = self.database.read(move |db| runs.describe(db, store::get(db, &id)?)).await?;
+        Ok(Response::new(v1::GetAttestationResponse { attestation: Some(record) }))
     }
 
     async fn list_attestations(
@@ -145,9 +131,14 @@ impl VerifierService for Api {
     ) -> Reply<v1::ListAttestationsResponse> {
         let request = request.into_inner();
         let page = PageRequest::new(request.page_size, &request.page_token)?;
-        let page = self.database.read(move |db| store::list(db, page)).await?;
-        let attestations = page.records.into_iter().map(|stored| self.runs.latest(stored)).collect();
-        Ok(Response::new(v1::ListAttestationsResponse { attestations, next_page_token: page.next_token }))
+        let runs = self.runs.clone();
+        let listing = self.database.read(move |db| {
+            let page = store::list(db, page)?;
+            let attestations = page.records.into_iter().map(|record| runs.describe(db, record));
+            let attestations = attestations.collect::<Result<_, _>>()?;
+            Ok(v1::ListAttestationsResponse { attestations, next_page_token: page.next_token })
+        });
+        Ok(Response::new(listing.await?))
     }
 
     async fn list_keys(&self, _: Request<v1::ListKeysRequest>) -> Reply<v1::ListKeysResponse> {

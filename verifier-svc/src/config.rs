@@ -46,7 +46,7 @@ pub struct Config {
     pub log: Log,
 }
 
-fn default_name() -> String {
+pub(crate) fn default_name() -> String {
     Role::Verifier.to_string()
 }
 

@@ -3,10 +3,12 @@
 mod api;
 pub mod attestation;
 mod config;
+mod orphans;
 mod prover_link;
 mod releases;
 mod reload;
 mod runs;
+mod settings;
 mod store;
 mod upload;
 
@@ -16,23 +18,24 @@ use std::sync::Arc;
 use crepe_proto::v1::file_verifier_service_server::FileVerifierServiceServer;
 use crepe_proto::v1::release_verifier_service_server::ReleaseVerifierServiceServer;
 use crepe_proto::v1::verifier_service_server::VerifierServiceServer;
-use crepe_svc_common::database::Database;
-use crepe_svc_common::health::sqlite_probe;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::max_request_bytes;
+use crepe_svc_common::sql::{Database, Leases};
 use crepe_svc_common::{Daemon, Hooks, Running, StartError, program, release_files};
 
 use api::Api;
 pub use config::{Config, Prover, Signing};
+use orphans::Orphans;
 use releases::ReleaseApi;
 use reload::Reloader;
 use runs::Runs;
+pub use settings::Settings;
 use upload::Spool;
 
 /// Runs `crepe-verifier` as this process.
 pub fn main() -> ExitCode {
-    program::main::<Config>()
+    program::main::<Settings>()
 }
 
 /// Starts a verifier on the current tokio runtime.
@@ -41,23 +44,25 @@ pub async fn start(config: Config) -> Result<Running, StartError> {
 }
 
 pub async fn start_with(config: Config, hooks: Hooks) -> Result<Running, StartError> {
+    start_with_settings(config.into(), hooks).await
+}
+
+/// Like [`start_with`], with the settings that [`Config`] has no field for.
+pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Running, StartError> {
+    let config = &settings.config;
     config.validate()?;
     let daemon = Daemon::new(config.capacity, config.timeouts, hooks);
     let (server, provers, key) =
         (config.server(daemon.clone())?, config.links(&daemon)?, config.signing_key()?);
-    let database = Database::open(daemon.clone(), &config.data_dir, store::SCHEMA)?;
+    let database = Database::open(daemon.clone(), settings.where_stored()).await?;
+    let leases = Leases::start(database.clone()).await?;
 
     let (public_key, now) = (key.public_key(), daemon.now_millis());
-    let recovering = database.write(move |db| {
-        store::add_key(db, &public_key, now)?;
-        releases::store::interrupt_running(db)?;
-        store::fail_unfinished(db, now)
-    });
-    recovering.await?;
+    database.write(move |db| store::add_key(db, &public_key, now)).await?;
+    Orphans { daemon: daemon.clone(), database: database.clone(), leases: leases.clone() }.watch().await?;
 
-    let probe = sqlite_probe(database.clone(), config.data_dir.clone());
-    let spool = Spool::new(daemon.clone(), &config);
-    let runs = Runs::new(daemon.clone(), database.clone(), config.name, key);
+    let (probe, spool) = (database.probe(), Spool::new(daemon.clone(), config));
+    let runs = Runs::new(daemon.clone(), database.clone(), leases, config.name.clone(), key);
     let api =
         Arc::new(Api { daemon, database, runs, provers: Live::new(provers), spool, limits: config.limits });
     let reloader = Reloader { api: api.clone(), gatekeeper: server.gatekeeper(), http2: config.http2 };

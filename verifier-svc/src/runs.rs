@@ -4,29 +4,21 @@
 //! is on the disk.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use crepe_core::statement::Statement;
 use crepe_proto::v1::{Attestation, AttestationState, Failure, Progress, Reason};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::{Queue, Ticket};
 use crepe_svc_common::clock::timestamp;
-use crepe_svc_common::database::Database;
 use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::request_id_reused;
-use dashmap::DashMap;
-use tokio::sync::{Mutex, watch};
+use crepe_svc_common::sql::{Database, Db, Lease, Leases, Standing};
+use tokio::sync::watch;
 
 use crate::attestation::{Circumstances, SigningKey, sign};
 use crate::prover_link::{Checked, ProverLink};
 use crate::store;
 use crate::upload::Upload;
-
-/// Progress is reported no more often, so that a short run is not slowed by its audience.
-const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
-
-/// A record as it changes. Its sender is dropped after the last change.
-pub type Changes = watch::Receiver<Attestation>;
 
 /// Where a proof comes from.
 pub enum Source {
@@ -68,84 +60,108 @@ pub struct Runs {
     database: Database,
     pub name: String,
     pub key: Live<SigningKey>,
-    live: DashMap<String, Changes>,
-    /// Held while a record's row and its run change together.
-    transitions: Mutex<()>,
+    pub leases: Arc<Leases>,
 }
 
 impl Runs {
-    pub fn new(daemon: Arc<Daemon>, database: Database, name: String, key: SigningKey) -> Arc<Self> {
-        let key = Live::new(key);
-        Arc::new(Self { daemon, database, name, key, live: DashMap::new(), transitions: Mutex::default() })
+    pub fn new(
+        daemon: Arc<Daemon>,
+        database: Database,
+        leases: Arc<Leases>,
+        name: String,
+        key: SigningKey,
+    ) -> Arc<Self> {
+        Arc::new(Self { daemon, database, leases, name, key: Live::new(key) })
     }
 
-    /// A stored record with the progress of its run, if it has one.
-    pub fn latest(&self, stored: Attestation) -> Attestation {
-        self.live.get(&stored.id).map_or(stored, |changes| changes.borrow().clone())
+    /// Adds to a stored record how far its run is.
+    pub fn describe(&self, db: &Db<'_>, mut record: Attestation) -> Result<Attestation, Failure> {
+        if !has_ended(&record)
+            && let Standing::Begun(progress) = self.leases.standing(db, &record.id)?
+        {
+            record.set_state(AttestationState::Running);
+            record.progress = Some(progress).filter(|progress| progress.total > 0);
+        }
+        Ok(record)
     }
 
-    /// Stores `new`, or finds the record that the same request made before, and sees to it that the record has
-    /// a run unless it has a verdict.
-    pub async fn request(self: Arc<Self>, new: Attestation, source: Source) -> Result<Changes, Failure> {
-        let _transition = self.transitions.lock().await;
+    /// Stores `new`, or finds the record that the same request made before, and starts its run unless it has a
+    /// verdict or a run.
+    pub async fn request(self: Arc<Self>, new: Attestation, source: Source) -> Result<Attestation, Failure> {
         let (runs, queue) = (self.clone(), source.queue().clone());
         let stored = self.database.write(move |db| {
             let record = match store::made_by(db, &new.operator, &new.request_id)? {
                 None => new,
                 Some(earlier) if (&earlier.statement, &earlier.prover) != (&new.statement, &new.prover) => {
-                    return Err(request_id_reused().into());
+                    return Err(request_id_reused());
                 }
-                Some(earlier) if has_verdict(&earlier) || runs.live.contains_key(&earlier.id) => {
-                    return Ok((earlier, None));
+                Some(earlier)
+                    if has_verdict(&earlier)
+                        || runs.leases.standing(db, &earlier.id)? != Standing::Vacant =>
+                {
+                    return Ok((runs.describe(db, earlier)?, None));
                 }
                 Some(earlier) => Attestation { id: earlier.id, create_time: earlier.create_time, ..new },
             };
-            let ticket = queue.join()?;
-            store::put(db, &record)?;
-            Ok((record, Some(ticket)))
+            let run = (queue.join()?, runs.leases.seize(db, &record.id)?);
+            store::put(db, &record).map(|()| (record, Some(run)))
         });
-        let (record, ticket) = stored.await?;
-        if let Some(changes) = self.live.get(&record.id) {
-            return Ok(changes.clone());
+        let (record, run) = stored.await?;
+        if let Some((ticket, lease)) = run {
+            self.daemon.spawn(self.clone().run(record.clone(), ticket, lease, source));
         }
-        let id = record.id.clone();
-        let (record, changes) = watch::channel(record);
-        if let Some(ticket) = ticket {
-            self.live.insert(id, changes.clone());
-            self.daemon.spawn(self.clone().run(record, ticket, source));
-        }
-        Ok(changes)
+        Ok(record)
     }
 
-    async fn run(self: Arc<Self>, record: watch::Sender<Attestation>, ticket: Ticket, source: Source) {
-        let mut finished = record.borrow().clone();
+    /// The record as it stands once its run has ended. Until then, `report` gets each change.
+    pub async fn finished(
+        self: Arc<Self>,
+        record: Attestation,
+        report: impl Fn(Attestation),
+    ) -> Result<Attestation, Failure> {
+        let mut seen = (record.state, record.progress);
+        let report_change = |record: Attestation| {
+            if std::mem::replace(&mut seen, (record.state, record.progress)) != seen {
+                report(record);
+            }
+        };
+        let (runs, id) = (self.clone(), record.id.clone());
+        let read = move |db: &Db<'_>| runs.describe(db, store::get(db, &id)?);
+        self.leases.follow(&record.id, read, has_ended, report_change).await
+    }
+
+    async fn run(self: Arc<Self>, mut record: Attestation, ticket: Ticket, lease: Lease, source: Source) {
         let checked = async {
             let _turn = self.daemon.unless_draining(ticket.turn()).await?;
-            record.send_modify(|record| record.set_state(AttestationState::Running));
-            source.check(report_progress(record.clone())).await
+            let (progress, watched) = watch::channel(Progress::default());
+            lease.begin(move || *watched.borrow());
+            source
+                .check(move |done, total| {
+                    progress.send_modify(|progress| *progress = Progress { done, total })
+                })
+                .await
         };
-        if let Err(failure) = checked.await.and_then(|checked| self.conclude(&mut finished, checked)) {
-            fail(&mut finished, failure);
+        if let Err(failure) = checked.await.and_then(|checked| self.conclude(&mut record, checked)) {
+            record.set_state(state_after(&failure));
+            record.failure = Some(failure);
         }
-        finished.finish_time = Some(timestamp(self.daemon.now_millis()));
+        record.finish_time = Some(timestamp(self.daemon.now_millis()));
 
-        let _transition = self.transitions.lock().await;
-        let to_store = finished.clone();
-        if let Err(failure) = self.database.write(move |db| store::put(db, &to_store)).await {
-            finished = record.borrow().clone();
-            fail(&mut finished, failure);
-        }
-        self.daemon.metrics.count_run(finished.failure.as_ref());
+        let finished = record.clone();
+        let unstored = lease.finish(move |db| store::put(db, &finished)).await.err();
+        let failure = unstored.as_ref().or(record.failure.as_ref());
+        self.daemon.metrics.count_run(failure);
         tracing::info!(
-            attestation = finished.id,
-            operator = finished.operator,
-            prover = finished.prover,
-            zk_ms = finished.stats.as_ref().map(|stats| stats.zk_ms),
-            failure = finished.failure.as_ref().map(ToString::to_string),
+            attestation = record.id,
+            operator = record.operator,
+            prover = record.prover,
+            zk_ms = record.stats.as_ref().map(|stats| stats.zk_ms),
+            failure = failure.map(ToString::to_string),
             "run ended"
         );
-        self.live.remove(&finished.id);
-        record.send_replace(finished);
+        if let Some(failure) = unstored {
+            lease.leave(failure);
+        }
     }
 
     /// Signs an attestation into `record` if the proof passed.
@@ -174,19 +190,4 @@ pub fn has_ended(record: &Attestation) -> bool {
 
 pub fn state_after(failure: &Failure) -> AttestationState {
     if failure.reason() == Reason::Rejected { AttestationState::Rejected } else { AttestationState::Error }
-}
-
-fn fail(record: &mut Attestation, failure: Failure) {
-    record.set_state(state_after(&failure));
-    record.failure = Some(failure);
-}
-
-fn report_progress(record: watch::Sender<Attestation>) -> impl FnMut(u64, u64) + Send + 'static {
-    let mut reported = Instant::now();
-    move |done, total| {
-        if reported.elapsed() >= PROGRESS_INTERVAL {
-            reported = Instant::now();
-            record.send_modify(|record| record.progress = Some(Progress { done, total }));
-        }
-    }
 }

@@ -97,6 +97,8 @@ pub(crate) enum AnyCommand {
     /// Seal a rule set's releases, and prove and check how each rule relates to the release before
     #[command(subcommand)]
     Release(crate::release::Release),
+    /// List which verifier has had which of your statements proved
+    History(crate::commands::history::History),
     #[command(flatten)]
     Other(Command),
 }

@@ -4,6 +4,7 @@ pub mod attest;
 pub mod check;
 pub mod commitments;
 mod health;
+pub(crate) mod history;
 pub mod opening;
 pub mod pages;
 pub mod prove;
@@ -22,6 +23,7 @@ pub fn run(invocation: Invocation, console: &Console) -> Result<Exit> {
     let command = match invocation.command {
         AnyCommand::Diff(command) => return command.run(console),
         AnyCommand::Release(command) => return command.run(config, console),
+        AnyCommand::History(command) => return command.run(&prover(config)?, console),
         AnyCommand::Other(command) => command,
     };
     match command {

@@ -2,10 +2,10 @@
 
 use crepe_core::protocol::Version;
 use crepe_proto::v1::Failure;
-use crepe_svc_common::database::{Result, damaged, find};
+use crepe_svc_common::database::damaged;
 use crepe_svc_common::request::not_found;
+use crepe_svc_common::sql::{Db, Result, Row};
 use prost::Message;
-use rusqlite::{Connection, Row};
 
 use super::proofs;
 
@@ -17,73 +17,78 @@ pub enum State<P> {
 }
 
 /// Stores `state` with a submission's answer. Does nothing if the answer has been deleted meanwhile.
-pub fn put(db: &Connection, id: &str, version: Version, state: &State<proofs::New>) -> Result<()> {
+pub fn put(db: &Db<'_>, id: &str, version: Version, state: &State<proofs::New>) -> Result<()> {
     let (proof, failure) = match state {
         State::Pending => (None, None),
         State::Ready(proof) => (Some(proof), None),
         State::Failed(failure) => (None, Some(failure.encode_to_vec())),
     };
     db.execute(
-        "INSERT OR REPLACE INTO older_proofs (submission, protocol_version, failure, leaked_json, memory_mib, proof)
-         SELECT serial, ?2, ?3, ?4, ?5, ?6 FROM submissions JOIN proofs ON submission = serial WHERE id = ?1",
-        (
-            id,
-            version.number(),
-            failure,
-            proof.map(|proof| &proof.leaked_json),
-            proof.map(|proof| proof.memory_mib),
-            proof.map(|proof| &*proof.bytes),
-        ),
+        "INSERT INTO older_proofs (submission, protocol_version, failure, leaked_json, memory_mib, proof)
+         SELECT serial, ?2, ?3, ?4, ?5, ?6 FROM submissions JOIN proofs ON submission = serial WHERE id = ?1
+         ON CONFLICT (submission, protocol_version) DO UPDATE SET crashes = 0, failure = excluded.failure,
+             leaked_json = excluded.leaked_json, memory_mib = excluded.memory_mib, proof = excluded.proof",
+        &[
+            &id,
+            &version.number(),
+            &failure,
+            &proof.map(|proof| &proof.leaked_json),
+            &proof.map(|proof| proof.memory_mib),
+            &proof.map(|proof| &proof.bytes),
+        ],
     )?;
     Ok(())
 }
 
 /// Each of a submission's, oldest protocol first.
-pub fn of(db: &Connection, id: &str) -> Result<Vec<(Version, State<String>)>> {
+pub fn of(db: &Db<'_>, id: &str) -> Result<Vec<(Version, State<String>)>> {
     let sql = "SELECT protocol_version, leaked_json, failure FROM submissions JOIN older_proofs ON submission = serial
                WHERE id = ?1 ORDER BY protocol_version";
     let read = |row: &Row<'_>| {
-        let state = match (row.get(1)?, row.get::<_, Option<Vec<u8>>>(2)?) {
+        let state = match (row.get(1)?, row.message("failure")?) {
             (Some(leaked_json), _) => State::Ready(leaked_json),
-            (None, Some(bytes)) => State::Failed(Failure::decode(&*bytes).map_err(|_| damaged("failure"))?),
+            (None, Some(failure)) => State::Failed(failure),
             (None, None) => State::Pending,
         };
         Ok((version(row, 0)?, state))
     };
-    db.prepare(sql)?.query_and_then([id], read)?.collect()
+    db.all(sql, &[&id], read)
 }
 
 fn version(row: &Row<'_>, column: usize) -> Result<Version> {
-    Ok(Version::from_number(row.get(column)?).ok_or_else(|| damaged("protocol number"))?)
+    Version::from_number(row.get(column)?).ok_or_else(|| damaged("protocol number"))
 }
 
 /// Makes a row for every protocol in `wanted` that is older than an answer, and drops other protocols' rows
 /// unless they hold a proof.
-pub fn reconcile(db: &Connection, wanted: &[Version]) -> Result<()> {
+pub fn reconcile(db: &Db<'_>, wanted: &[Version]) -> Result<()> {
     for &version in Version::ALL {
         let sql = if wanted.contains(&version) {
-            "INSERT OR IGNORE INTO older_proofs (submission, protocol_version)
-             SELECT submission, ?1 FROM proofs WHERE protocol_version > ?1"
+            "INSERT INTO older_proofs (submission, protocol_version)
+             SELECT submission, ?1 FROM proofs WHERE protocol_version > ?1 ON CONFLICT DO NOTHING"
         } else {
             "DELETE FROM older_proofs WHERE protocol_version = ?1 AND memory_mib IS NULL"
         };
-        db.execute(sql, [version.number()])?;
+        db.execute(sql, &[&version.number()])?;
     }
     Ok(())
 }
 
 /// The submission and the protocol of each pending proof, oldest submission first.
-pub fn pending(db: &Connection) -> Result<Vec<(String, Version)>> {
+pub fn pending(db: &Db<'_>) -> Result<Vec<(String, Version)>> {
     let sql = "SELECT id, protocol_version FROM submissions JOIN older_proofs ON submission = serial
                WHERE memory_mib IS NULL AND failure IS NULL ORDER BY serial";
-    db.prepare(sql)?.query_and_then((), |row| Ok((row.get(0)?, version(row, 1)?)))?.collect()
+    db.all(sql, &[], |row| Ok((row.get(0)?, version(row, 1)?)))
+}
+
+pub fn is_pending(db: &Db<'_>, id: &str, version: Version) -> Result<bool> {
+    Ok(of(db, id)?.iter().any(|(other, state)| *other == version && matches!(state, State::Pending)))
 }
 
 /// Returns how many daemons in a row have died on this proof, and counts this one until [`put`] says otherwise.
-pub fn begin(db: &Connection, id: &str, version: Version) -> Result<u32> {
+pub fn begin(db: &Db<'_>, id: &str, version: Version) -> Result<u32> {
     let sql = "UPDATE older_proofs SET crashes = crashes + 1
                WHERE submission = (SELECT serial FROM submissions WHERE id = ?1) AND protocol_version = ?2
                RETURNING crashes - 1";
-    Ok(find(db, sql, (id, version.number()), |row| Ok(row.get(0)?))?
-        .ok_or_else(|| not_found("submission"))?)
+    db.value(sql, &[&id, &version.number()])?.ok_or_else(|| not_found("submission"))
 }

@@ -2,8 +2,7 @@
 
 use crepe_core::protocol::{PreparedProof, Version};
 use crepe_core::statement::Digest;
-use crepe_svc_common::database::{Result, find};
-use rusqlite::Connection;
+use crepe_svc_common::sql::{Db, Result, Row};
 use zeroize::Zeroizing;
 
 use super::release_rules;
@@ -52,7 +51,7 @@ impl Origin {
         if let Self::Rule { release, .. } = self { Some(release) } else { None }
     }
 
-    pub fn load(&self, db: &Connection, version: Version) -> Result<Option<Zeroizing<Vec<u8>>>> {
+    pub fn load(&self, db: &Db<'_>, version: Version) -> Result<Option<Zeroizing<Vec<u8>>>> {
         match self {
             Self::Submission(id) => load(db, id, version),
             Self::Rule { release, position } => release_rules::load_proof(db, release, *position),
@@ -63,20 +62,31 @@ impl Origin {
 /// A proof that one verifier may have run.
 #[derive(Clone)]
 pub struct Offer {
+    pub owner: String,
+    pub statement: Digest,
     pub origin: Origin,
     pub version: Version,
     pub memory_mib: u32,
 }
 
-pub fn insert(db: &Connection, serial: i64, verifiers: &[String], new: &New) -> Result<()> {
+impl Offer {
+    /// Nothing is on offer in a protocol that a later release has written.
+    pub(super) fn read(row: &Row<'_>, statement: Digest, origin: Origin) -> Result<Option<Self>> {
+        let (owner, memory_mib) = (row.get("owner")?, row.get("memory_mib")?);
+        let version = Version::from_number(row.get("protocol_version")?);
+        Ok(version.map(|version| Self { owner, statement, origin, version, memory_mib }))
+    }
+}
+
+pub fn insert(db: &Db<'_>, serial: i64, verifiers: &[String], new: &New) -> Result<()> {
     db.execute(
         "INSERT INTO proofs (submission, protocol_version, memory_mib, proof) VALUES (?1, ?2, ?3, ?4)",
-        (serial, new.version.number(), new.memory_mib, &*new.bytes),
+        &[&serial, &new.version.number(), &new.memory_mib, &new.bytes],
     )?;
     for verifier in audience(verifiers) {
         db.execute(
             "INSERT INTO offers (statement_sha256, verifier, submission) VALUES (?1, ?2, ?3)",
-            (new.statement.to_string(), verifier, serial),
+            &[&new.statement.to_string(), &verifier, &serial],
         )?;
     }
     Ok(())
@@ -88,19 +98,16 @@ pub fn insert(db: &Connection, serial: i64, verifiers: &[String], new: &New) -> 
 ///
 /// A statement that is false, unfinished or meant for others has no entry in the index that this searches,
 /// just like one that was never submitted.
-pub fn offers(db: &Connection, statement: Digest, verifier: &str) -> Result<Vec<Offer>> {
-    let sql = "WITH newest AS (SELECT serial, id FROM submissions WHERE serial =
+pub fn offers(db: &Db<'_>, statement: Digest, verifier: &str) -> Result<Vec<Offer>> {
+    let sql = "WITH newest AS (SELECT serial, id, owner FROM submissions WHERE serial =
                    (SELECT max(submission) FROM offers WHERE statement_sha256 = ?1 AND verifier IN (?2, ?3)))
-               SELECT id, protocol_version, memory_mib FROM newest JOIN proofs ON submission = serial
+               SELECT id, owner, protocol_version, memory_mib FROM newest JOIN proofs ON submission = serial
                UNION ALL
-               SELECT id, protocol_version, memory_mib FROM newest JOIN older_proofs ON submission = serial
+               SELECT id, owner, protocol_version, memory_mib FROM newest JOIN older_proofs ON submission = serial
                WHERE memory_mib IS NOT NULL";
-    let mut query = db.prepare_cached(sql)?;
-    let rows = query.query_map((statement.to_string(), verifier, EVERY_VERIFIER), |row| {
-        let (origin, memory_mib) = (Origin::Submission(row.get(0)?), row.get(2)?);
-        Ok(Version::from_number(row.get(1)?).map(|version| Offer { origin, version, memory_mib }))
-    })?;
-    let offers: Vec<_> = rows.filter_map(rusqlite::Result::transpose).collect::<rusqlite::Result<_>>()?;
+    let read = |row: &Row<'_>| Offer::read(row, statement, Origin::Submission(row.get("id")?));
+    let rows = db.all(sql, &[&statement.to_string(), &verifier, &EVERY_VERIFIER], read)?;
+    let offers: Vec<_> = rows.into_iter().flatten().collect();
     if offers.is_empty() {
         release_rules::offer(db, statement, verifier).map(Vec::from_iter)
     } else {
@@ -109,25 +116,24 @@ pub fn offers(db: &Connection, statement: Digest, verifier: &str) -> Result<Vec<
 }
 
 /// A submission's stored proof in one protocol.
-pub fn load(db: &Connection, submission_id: &str, version: Version) -> Result<Option<Zeroizing<Vec<u8>>>> {
+pub fn load(db: &Db<'_>, submission_id: &str, version: Version) -> Result<Option<Zeroizing<Vec<u8>>>> {
     let sql = "SELECT proof FROM submissions JOIN proofs ON submission = serial
                WHERE id = ?1 AND protocol_version = ?2
                UNION ALL
                SELECT proof FROM submissions JOIN older_proofs ON submission = serial
                WHERE id = ?1 AND protocol_version = ?2 AND memory_mib IS NOT NULL";
-    find(db, sql, (submission_id, version.number()), |row| Ok(Zeroizing::new(row.get(0)?)))
+    db.value(sql, &[&submission_id, &version.number()])
 }
 
 /// The number of the protocol that a submission's answer is in, if its claim holds.
-pub fn protocol(db: &Connection, submission_id: &str) -> Result<Option<u32>> {
+pub fn protocol(db: &Db<'_>, submission_id: &str) -> Result<Option<u32>> {
     let sql = "SELECT protocol_version FROM submissions JOIN proofs ON submission = serial WHERE id = ?1";
-    find(db, sql, [submission_id], |row| Ok(row.get(0)?))
+    db.value(sql, &[&submission_id])
 }
 
 /// The ids of the submissions whose answers are in a protocol that this prover does not run.
-pub fn outdated(db: &Connection, min_protocol: Version) -> Result<Vec<String>> {
+pub fn outdated(db: &Db<'_>, min_protocol: Version) -> Result<Vec<String>> {
     let sql = "SELECT id FROM submissions JOIN proofs ON submission = serial
                WHERE protocol_version NOT BETWEEN ?1 AND ?2";
-    let range = [min_protocol.number(), Version::NEWEST.number()];
-    Ok(db.prepare(sql)?.query_map(range, |row| row.get(0))?.collect::<rusqlite::Result<_>>()?)
+    db.column(sql, &[&min_protocol.number(), &Version::NEWEST.number()])
 }

@@ -1,13 +1,13 @@
 //! The changed rules of each release: their openings, results and proofs.
 
-use crepe_core::protocol::{Sizes, Version};
+use crepe_core::protocol::Sizes;
 use crepe_core::release::Relation;
 use crepe_core::statement::{Digest, Opening};
 use crepe_proto::v1::{Failure, RuleRelation};
-use crepe_svc_common::database::{Result, damaged, find, record};
+use crepe_svc_common::database::damaged;
 use crepe_svc_common::request::not_found;
+use crepe_svc_common::sql::{Db, Params, Result};
 use prost::Message;
-use rusqlite::Connection;
 use zeroize::Zeroizing;
 
 use super::proofs::{self, EVERY_VERIFIER, Offer, Origin};
@@ -26,73 +26,71 @@ pub enum Outcome {
     Failed(Failure),
 }
 
-pub(super) fn insert(db: &Connection, release: &str, NewRule { position, openings }: &NewRule) -> Result<()> {
+pub(super) fn insert(db: &Db<'_>, release: &str, NewRule { position, openings }: &NewRule) -> Result<()> {
     let result = openings
         .as_ref()
         .err()
         .map(|failure| RuleRelation::new(*position, Err(failure.clone())).encode_to_vec());
-    let [old, new] = [0, 1].map(|age| openings.as_ref().ok().map(|both| both[age].as_str()));
+    let [old, new] = [0, 1].map(|age| openings.as_ref().ok().map(|both| &both[age]));
     let sql = "INSERT INTO release_rules (release, position, record, old_opening, new_opening) VALUES (?1, ?2, ?3, ?4, ?5)";
-    db.prepare_cached(sql)?.execute((release, position, result, old, new))?;
+    db.execute(sql, &[&release, position, &result, &old, &new])?;
     Ok(())
 }
 
-pub(super) fn count_pending(db: &Connection, release: &str) -> Result<u64> {
+pub(super) fn count_pending(db: &Db<'_>, release: &str) -> Result<u64> {
     let sql = "SELECT count(*) FROM release_rules WHERE release = ?1 AND record IS NULL";
-    Ok(db.prepare_cached(sql)?.query_row([release], |row| row.get::<_, u32>(0))?.into())
+    Ok(db.value(sql, &[&release])?.unwrap_or(0))
 }
 
-pub(super) fn pending(db: &Connection, release: &str) -> Result<Vec<u32>> {
-    let mut query = db.prepare(
-        "SELECT position FROM release_rules WHERE release = ?1 AND record IS NULL ORDER BY position",
-    )?;
-    Ok(query.query_map([release], |row| row.get(0))?.collect::<rusqlite::Result<_>>()?)
+pub(super) fn pending(db: &Db<'_>, release: &str) -> Result<Vec<u32>> {
+    let sql = "SELECT position FROM release_rules WHERE release = ?1 AND record IS NULL ORDER BY position";
+    db.column(sql, &[&release])
 }
 
-pub fn openings(db: &Connection, release: &str, position: u32) -> Result<[Opening; 2]> {
+pub fn openings(db: &Db<'_>, release: &str, position: u32) -> Result<[Opening; 2]> {
     let sql = "SELECT old_opening, new_opening FROM release_rules WHERE release = ?1 AND position = ?2";
-    let found = find(db, sql, (release, position), |row| {
-        let read = |column| -> Result<_> {
-            let json = Zeroizing::new(row.get::<_, String>(column)?);
-            Ok(Opening::from_json(json.as_bytes()).map_err(|_| damaged("opening"))?)
+    let found = db.find(sql, &[&release, &position], |row| {
+        let read = |column: usize| {
+            let json: Zeroizing<String> = row.get(column)?;
+            Opening::from_json(json.as_bytes()).map_err(|_| damaged("opening"))
         };
         Ok([read(0)?, read(1)?])
     });
-    Ok(found?.ok_or_else(|| not_found("release"))?)
+    found?.ok_or_else(|| not_found("release"))
 }
 
-pub fn count_resumption(db: &Connection, release: &str, position: u32) -> Result<u32> {
+pub fn count_resumption(db: &Db<'_>, release: &str, position: u32) -> Result<u32> {
     let sql = "UPDATE release_rules SET resumptions = resumptions + 1 WHERE release = ?1 AND position = ?2 RETURNING resumptions";
-    Ok(find(db, sql, (release, position), |row| Ok(row.get(0)?))?.ok_or_else(|| not_found("release"))?)
+    db.value(sql, &[&release, &position])?.ok_or_else(|| not_found("release"))
 }
 
 /// Does nothing if the rule has a result already, or is gone.
-pub fn conclude(db: &Connection, release: &str, position: u32, outcome: &Outcome) -> Result<()> {
+pub fn conclude(db: &Db<'_>, release: &str, position: u32, outcome: &Outcome) -> Result<()> {
     let result = match outcome {
         Outcome::Proved(relation, _) => Ok(*relation),
         Outcome::Different(failure) | Outcome::Failed(failure) => Err(failure.clone()),
     };
     let sql = "UPDATE release_rules SET record = ?3 WHERE release = ?1 AND position = ?2 AND record IS NULL";
-    if db.execute(sql, (release, position, RuleRelation::new(position, result).encode_to_vec()))? == 0 {
+    if db.execute(sql, &[&release, &position, &RuleRelation::new(position, result).encode_to_vec()])? == 0 {
         return Ok(());
     }
     match outcome {
         Outcome::Proved(_, proof) => db.execute(
             "INSERT INTO release_proofs (release, position, statement_sha256, protocol_version, memory_mib, leaked_json, proof)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-            (release, position, proof.statement.to_string(), proof.version.number(), proof.memory_mib, &proof.leaked_json, &*proof.bytes),
+            &[&release, &position, &proof.statement.to_string(), &proof.version.number(), &proof.memory_mib, &proof.leaked_json, &proof.bytes],
         )?,
         Outcome::Different(_) => db.execute(
             "UPDATE release_rules SET old_opening = NULL, new_opening = NULL WHERE release = ?1 AND position = ?2",
-            (release, position),
+            &[&release, &position],
         )?,
         Outcome::Failed(_) => 0,
     };
     Ok(())
 }
 
-pub fn requeue(db: &Connection, release: &str, position: u32) -> Result<()> {
-    let key = (release, position);
+pub fn requeue(db: &Db<'_>, release: &str, position: u32) -> Result<()> {
+    let key: Params<'_> = &[&release, &position];
     db.execute("DELETE FROM release_proofs WHERE release = ?1 AND position = ?2", key)?;
     db.execute(
         "UPDATE release_rules SET record = NULL, resumptions = 0 WHERE release = ?1 AND position = ?2",
@@ -102,44 +100,38 @@ pub fn requeue(db: &Connection, release: &str, position: u32) -> Result<()> {
 }
 
 /// Makes each rule pending again that ended in [`Outcome::Failed`].
-pub fn requeue_failed(db: &Connection, release: &str) -> Result<()> {
+pub fn requeue_failed(db: &Db<'_>, release: &str) -> Result<()> {
     let sql = "UPDATE release_rules SET record = NULL, resumptions = 0
                WHERE release = ?1 AND record IS NOT NULL AND old_opening IS NOT NULL
                AND position NOT IN (SELECT position FROM release_proofs WHERE release = ?1)";
-    Ok(db.execute(sql, [release]).map(drop)?)
+    db.execute(sql, &[&release]).map(drop)
 }
 
-pub fn results(db: &Connection, release: &str) -> Result<Vec<RuleRelation>> {
-    let mut query = db.prepare(
-        "SELECT record FROM release_rules WHERE release = ?1 AND record IS NOT NULL ORDER BY position",
-    )?;
-    query.query_and_then([release], record)?.collect()
+pub fn results(db: &Db<'_>, release: &str) -> Result<Vec<RuleRelation>> {
+    let sql = "SELECT record FROM release_rules WHERE release = ?1 AND record IS NOT NULL ORDER BY position";
+    db.all(sql, &[&release], |row| row.record())
 }
 
 /// The public sizes of each rule that has a proof.
-pub fn sizes(db: &Connection, release: &str) -> Result<Vec<(u32, Sizes)>> {
-    let mut query = db.prepare("SELECT position, leaked_json FROM release_proofs WHERE release = ?1")?;
-    let read = |row: &rusqlite::Row<'_>| {
-        Ok((row.get(0)?, serde_json::from_str(&row.get::<_, String>(1)?).map_err(|_| damaged("proof"))?))
-    };
-    query.query_and_then([release], read)?.collect()
+pub fn sizes(db: &Db<'_>, release: &str) -> Result<Vec<(u32, Sizes)>> {
+    db.all("SELECT position, leaked_json FROM release_proofs WHERE release = ?1", &[&release], |row| {
+        Ok((row.get(0)?, serde_json::from_str(&row.get::<String>(1)?).map_err(|_| damaged("proof"))?))
+    })
 }
 
 /// The proof of `statement` in the newest release that is ready for `verifier`. Nothing of an unfinished release is
 /// on offer, so a verifier cannot time its rules.
-pub(super) fn offer(db: &Connection, statement: Digest, verifier: &str) -> Result<Option<Offer>> {
-    let sql = "SELECT id, release_proofs.position, protocol_version, memory_mib
+pub(super) fn offer(db: &Db<'_>, statement: Digest, verifier: &str) -> Result<Option<Offer>> {
+    let sql = "SELECT id, release_proofs.position, owner, protocol_version, memory_mib
                FROM release_proofs JOIN releases ON release_proofs.release = id JOIN release_verifiers USING (release)
-               WHERE statement_sha256 = ?1 AND ready AND verifier IN (?2, ?3) ORDER BY releases.rowid DESC";
-    let found = find(db, sql, (statement.to_string(), verifier, EVERY_VERIFIER), |row| {
-        let (origin, memory_mib) =
-            (Origin::Rule { release: row.get(0)?, position: row.get(1)? }, row.get(3)?);
-        Ok(Version::from_number(row.get(2)?).map(|version| Offer { origin, version, memory_mib }))
+               WHERE statement_sha256 = ?1 AND ready AND verifier IN (?2, ?3) ORDER BY serial DESC LIMIT 1";
+    let found = db.find(sql, &[&statement.to_string(), &verifier, &EVERY_VERIFIER], |row| {
+        Offer::read(row, statement, Origin::Rule { release: row.get(0)?, position: row.get(1)? })
     });
     Ok(found?.flatten())
 }
 
-pub fn load_proof(db: &Connection, release: &str, position: u32) -> Result<Option<Zeroizing<Vec<u8>>>> {
+pub fn load_proof(db: &Db<'_>, release: &str, position: u32) -> Result<Option<Zeroizing<Vec<u8>>>> {
     let sql = "SELECT proof FROM release_proofs WHERE release = ?1 AND position = ?2";
-    find(db, sql, (release, position), |row| Ok(Zeroizing::new(row.get(0)?)))
+    db.value(sql, &[&release, &position])
 }

@@ -3,19 +3,11 @@
 use crepe_core::protocol::Version;
 use crepe_proto::v1::ProofState::{Disabled, Failed, NotMade, Ready};
 use crepe_proto::v1::{SubmissionState, input};
-use tempfile::TempDir;
 
 use crate::commitments::{export, opens_to};
 use crate::files::proof_file;
 use crate::rig::*;
 use crate::runs::{SILENT, check, check_in};
-
-fn restored(dump: &str) -> (Rig, TempDir) {
-    let mut rig = Rig::new();
-    let folder = rig.on_disk();
-    database(&folder).execute_batch(dump).unwrap();
-    (rig, folder)
-}
 
 /// The sample's proof is for no protocol, so it is also generated again from the stored openings.
 #[tokio::test]
@@ -35,10 +27,9 @@ async fn a_version_1_database_still_opens_and_proves() {
 #[tokio::test]
 async fn a_version_1_databases_proof_is_served_as_it_is_to_every_verifier() {
     let (rig, folder) = restored(include_str!("samples/prover-v1-proof.sql"));
-    let stored =
-        || database(&folder).query_row("SELECT proof FROM proofs", (), |row| row.get::<_, Vec<u8>>(0));
-    let before = stored().unwrap();
     let prover = rig.start().await;
+    let stored = || query(&folder, "SELECT proof FROM proofs");
+    let before = stored();
     let (owner, verifier) = (rig.owner(&prover, "build"), rig.verifier(&prover, 0));
     let client = &mut owner.prover();
 
@@ -49,7 +40,7 @@ async fn a_version_1_databases_proof_is_served_as_it_is_to_every_verifier() {
         assert_eq!(check_in(spoken, &verifier, &holds.statement).await.unwrap().version(), Version::V1);
     }
     assert_eq!(Some(proof_file(&owner, &holds.id).await.unwrap().statement().into()), holds.statement);
-    assert_eq!(stored().unwrap(), before);
+    assert_eq!(stored(), before);
 
     let sha256 = commitments(client).await.remove(0).sha256;
     assert_eq!(reading(&owner, &sha256).await, None);

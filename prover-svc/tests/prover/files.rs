@@ -54,7 +54,7 @@ async fn a_damaged_stored_proof_is_not_written_but_made_again() {
     let prover = rig.start().await;
     let owner = rig.owner(&prover, "build");
     let holds = submit(&mut owner.prover(), true_claim()).await.unwrap();
-    database(&folder).execute("UPDATE proofs SET proof = substr(proof, 1, length(proof) - 40)", ()).unwrap();
+    query(&folder, "UPDATE proofs SET proof = substr(proof, 1, length(proof) - 40)");
     assert_eq!(Some(proof_file(&owner, &holds.id).await.unwrap().statement().into()), holds.statement);
 }
 

@@ -4,13 +4,13 @@ use crepe_svc_common::config::DataDir;
 use crate::rig::*;
 
 /// A claim whose job only ever ends by being stopped: its shortest witness has 2·3·5···31 characters.
-fn endless() -> SubmitRequest {
+pub fn endless() -> SubmitRequest {
     let non_multiples =
         [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31].map(|n| format!("(a{{{n}}})*a{{1,{}}}", n - 1));
     SubmitRequest { wait: false, ..equal(hidden(&non_multiples.join("|")), hidden("a+")) }
 }
 
-fn rig_with_one_job() -> Rig {
+pub fn rig_with_one_job() -> Rig {
     let mut rig = Rig::new();
     rig.config.capacity.max_jobs = 1;
     rig.config.capacity.max_queued_jobs = 1;
@@ -19,13 +19,13 @@ fn rig_with_one_job() -> Rig {
     rig
 }
 
-async fn cancel(client: &mut Client, id: &str) -> Submission {
+pub async fn cancel(client: &mut Client, id: &str) -> Submission {
     let cancelled = client.cancel_submission(v1::CancelSubmissionRequest { id: id.into() }).await;
     cancelled.unwrap().into_inner().submission.unwrap()
 }
 
 /// Waits for the job to be under way, or over.
-async fn started(client: &mut Client, id: &str) -> Submission {
+pub async fn started(client: &mut Client, id: &str) -> Submission {
     let mut updates =
         client.watch_submission(v1::WatchSubmissionRequest { id: id.into() }).await.unwrap().into_inner();
     loop {

@@ -162,11 +162,11 @@ async fn pending_proofs_hold_up_no_shutdown_and_outlast_any_number_of_them() {
     let folder = rig.on_disk();
     let mut prover = rig.start_with(never_waiting).await;
     let hard = submit(&mut rig.submitter(&prover, "build"), beyond_protocol_1()).await.unwrap();
-    let crashes = || database(&folder).query_row("SELECT crashes FROM older_proofs", (), |row| row.get(0));
+    let crashes = || query(&folder, "SELECT crashes FROM older_proofs");
     for _ in 0..5 {
-        wait_until("the work has begun", async || crashes() == Ok(1)).await;
+        wait_until("the work has begun", async || crashes() == "1").await;
         prover.shutdown().await;
-        assert_eq!(crashes(), Ok(0));
+        assert_eq!(crashes(), "0");
         prover = rig.start().await;
     }
     assert_eq!(proof_states(&rig.owner(&prover, "build"), &hard.id).await, [Pending, Ready]);
@@ -182,7 +182,7 @@ async fn a_proof_that_keeps_killing_its_daemon_is_given_up_and_the_next_is_made(
         (submit(client, true_claim()).await.unwrap(), submit(client, true_claim()).await.unwrap());
     prover.shutdown().await;
     let died = "INSERT INTO older_proofs (submission, protocol_version, crashes) VALUES (1, 1, 3), (2, 1, 2)";
-    database(&folder).execute(died, ()).unwrap();
+    query(&folder, died);
 
     let prover = rig.start().await;
     let owner = rig.owner(&prover, "build");
@@ -198,7 +198,7 @@ async fn min_protocol_turns_protocol_1_off_and_on_again() {
     let submission = submit(&mut rig.submitter(&prover, "build"), true_claim()).await.unwrap();
     assert_eq!(submission.warnings, []);
     prover.shutdown().await;
-    assert_eq!(database(&folder).query_row("SELECT count(*) FROM older_proofs", (), |row| row.get(0)), Ok(0));
+    assert_eq!(query(&folder, "SELECT count(*) FROM older_proofs"), "0");
 
     let prover = rig.start().await;
     settled(&rig.owner(&prover, "build"), &submission.id).await;
@@ -227,6 +227,6 @@ async fn asking_in_protocol_1_does_not_reach_an_earlier_submission_with_less_pad
 
     let unmade =
         "UPDATE older_proofs SET proof = NULL, memory_mib = NULL, leaked_json = NULL WHERE submission = 2";
-    database(&folder).execute(unmade, ()).unwrap();
+    query(&folder, unmade);
     assert_eq!(reason(check_in(SILENT, &verifier, &padded.statement).await), Reason::Refused);
 }

@@ -10,6 +10,7 @@ use crepe_proto::v1::{self, Failure, Reason, SubmitReleaseRequest, SubmitRelease
 use crepe_svc_common::client::Connection;
 use crepe_svc_common::release_files::pieces;
 
+use crate::history::history;
 use crate::rig::*;
 use crate::runs::check;
 
@@ -90,7 +91,12 @@ async fn only_the_named_verifier_learns_the_relations_and_never_why_one_is_missi
         (list(&other).await, reason(other.releases().delete_release(delete.clone()).await)),
         (vec![], Reason::NotFound)
     );
+    let [entry] = &history(&owner, "").await[..] else { panic!("one run was accepted") };
+    assert_eq!((&entry.release_id, entry.rule_position), (&delete.id, Some(0)));
     let stored = || {
+        if crepe_test_store::is_postgres() {
+            return query(&folder, "SELECT releases, release_rules FROM releases, release_rules");
+        }
         let files = std::fs::read_dir(folder.path())
             .unwrap()
             .map(|file| std::fs::read(file.unwrap().path()).unwrap());
@@ -165,14 +171,10 @@ async fn a_request_that_is_not_two_whole_secrets_files_stores_nothing() {
 
 #[tokio::test]
 async fn a_version_3_database_keeps_its_release_and_replaces_a_proof_that_cannot_be_read() {
-    let mut rig = Rig::new();
-    let folder = rig.on_disk();
-    database(&folder).execute_batch(include_str!("samples/prover-v3.sql")).unwrap();
+    let (rig, folder) = restored(include_str!("samples/prover-v3.sql"));
     let stored = |position: u32| {
-        let sql = "SELECT old_opening, new_opening FROM release_rules WHERE position = ?1";
-        let both: [String; 2] =
-            database(&folder).query_row(sql, [position], |row| Ok([row.get(0)?, row.get(1)?])).unwrap();
-        both.map(|json| Side::Committed {
+        let sql = |age| format!("SELECT {age}_opening FROM release_rules WHERE position = {position}");
+        ["old", "new"].map(|age| query(&folder, &sql(age))).map(|json| Side::Committed {
             sha256: crepe_core::statement::Opening::from_json(json.as_bytes()).unwrap().digest(),
         })
     };

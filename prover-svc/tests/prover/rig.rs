@@ -9,6 +9,7 @@ use crepe_svc_common::config::{DataDir, Http2, Pem, Remote, Tls, Trust};
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::pki::{Authority, Validity};
 use crepe_svc_common::{Hooks, Running};
+pub use crepe_test_store::wait_until;
 use tempfile::TempDir;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
@@ -42,13 +43,15 @@ impl Rig {
     }
 
     pub async fn start(&self) -> Running {
-        crepe_prover::start_with(self.config.clone(), Hooks::default()).await.unwrap()
+        self.start_with(|_| {}).await
     }
 
     /// Starts the prover with settings that `change` has moved from their defaults.
     pub async fn start_with(&self, change: impl FnOnce(&mut Settings)) -> Running {
         let mut settings = Settings::from(self.config.clone());
+        settings.database_url = crepe_test_store::url(&self.config.data_dir);
         change(&mut settings);
+        crepe_test_store::import_restored(&settings).await;
         crepe_prover::start_with_settings(settings, Hooks::default()).await.unwrap()
     }
 
@@ -136,8 +139,16 @@ pub async fn reading(owner: &Connection, sha256: &str) -> Option<v1::Reading> {
     described.unwrap().into_inner().commitments.remove(0).reading
 }
 
-pub fn database(folder: &TempDir) -> rusqlite::Connection {
-    rusqlite::Connection::open(folder.path().join("prover.db")).unwrap()
+pub fn query(folder: &TempDir, sql: &str) -> String {
+    crepe_test_store::query::<Config>(folder.path(), sql)
+}
+
+/// A prover whose database is the SQLite `dump`.
+pub fn restored(dump: &str) -> (Rig, TempDir) {
+    let mut rig = Rig::new();
+    let folder = rig.on_disk();
+    crepe_test_store::restore::<Config>(folder.path(), dump);
+    (rig, folder)
 }
 
 pub async fn metrics(prover: &Running) -> String {
@@ -146,17 +157,6 @@ pub async fn metrics(prover: &Running) -> String {
     let mut page = String::new();
     socket.read_to_string(&mut page).await.unwrap();
     page
-}
-
-/// Only a hung test runs out of tries.
-pub async fn wait_until(what: &str, mut holds: impl AsyncFnMut() -> bool) {
-    for _ in 0..3600 {
-        if holds().await {
-            return;
-        }
-        tokio::time::sleep(std::time::Duration::from_millis(50)).await;
-    }
-    panic!("gave up waiting until {what}");
 }
 
 /// Why a call failed.

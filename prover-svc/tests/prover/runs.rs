@@ -17,7 +17,7 @@ type Stream = (Outbox<ProveRequest>, Streaming<ProveResponse>);
 pub const SILENT: &[Version] = &[];
 
 /// Asks for a proof, and reads the prover's acceptance.
-async fn ask_in(
+pub async fn ask_in(
     spoken: &[Version],
     verifier: &Connection,
     statement: &Option<v1::Statement>,
@@ -151,7 +151,7 @@ async fn a_damaged_proof_is_generated_again() {
         (SILENT, "UPDATE older_proofs SET proof = substr(proof, 1, 20)"),
         (Version::ALL, "UPDATE proofs SET proof = (SELECT proof FROM older_proofs)"),
     ] {
-        database(&folder).execute(damage, ()).unwrap();
+        query(&folder, damage);
         let run = async {
             let (_, (_outbox, incoming)) = ask_in(spoken, &verifier, &submission.statement).await?;
             ending(incoming).await

@@ -14,6 +14,7 @@ use crepe_proto::health::health_check_response::ServingStatus;
 use crepe_proto::health::health_client::HealthClient;
 use crepe_proto::v1::details_service_client::DetailsServiceClient;
 use crepe_proto::v1::file_verifier_service_client::FileVerifierServiceClient;
+use crepe_proto::v1::history_service_client::HistoryServiceClient;
 use crepe_proto::v1::import_service_client::ImportServiceClient;
 use crepe_proto::v1::proof_file_service_client::ProofFileServiceClient;
 use crepe_proto::v1::prover_service_client::ProverServiceClient;
@@ -138,6 +139,11 @@ impl Connection {
     /// The prover's service for openings that it has not made.
     pub fn imports(&self) -> ImportServiceClient<Self> {
         ImportServiceClient::new(self.clone())
+    }
+
+    /// The prover's.
+    pub fn history(&self) -> HistoryServiceClient<Self> {
+        HistoryServiceClient::new(self.clone())
     }
 
     /// Succeeds if the daemon says that it is serving.

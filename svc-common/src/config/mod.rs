@@ -11,7 +11,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use load::load;
 pub(crate) use load::load_with_table;
 pub use pem::Pem;
-pub use tuning::{Capacity, Http2, Level, Log, LogFormat, Timeouts};
+pub use tuning::{Capacity, DatabaseTuning, Http2, Level, Log, LogFormat, Timeouts};
+
+use crate::sql::DatabaseUrl;
 
 /// A configuration cannot be used. The message names the file or key at fault.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -54,6 +56,14 @@ pub enum DataDir {
     Path(PathBuf),
     /// For throwaway daemons. No file can ask for this, because it forgets what was acknowledged.
     Memory,
+}
+
+impl DataDir {
+    /// What a file's `data_dir` stands for. Only a daemon that has a `database_url` can do without.
+    pub fn or_unused(given: Option<Self>, url: Option<&DatabaseUrl>) -> Result<Self, ConfigError> {
+        let missing = || ConfigError("missing field `data_dir`, or `database_url` in its place".into());
+        given.or(url.map(|_| Self::Memory)).ok_or_else(missing)
+    }
 }
 
 impl Serialize for DataDir {

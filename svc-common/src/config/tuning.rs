@@ -121,6 +121,39 @@ impl Timeouts {
     }
 }
 
+/// How a daemon uses the database at `database_url`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DatabaseTuning {
+    /// For each replica.
+    pub max_connections: u32,
+    /// How long a replica may be silent before others take over its work.
+    pub lease_seconds: u32,
+    /// For a connection, for one statement, and for the database to come back before a result is given up.
+    pub timeout_seconds: u32,
+}
+
+impl Default for DatabaseTuning {
+    fn default() -> Self {
+        Self { max_connections: 8, lease_seconds: 15, timeout_seconds: 60 }
+    }
+}
+
+impl DatabaseTuning {
+    pub(crate) fn validate(&self) -> Result<(), ConfigError> {
+        const DAY: u32 = 24 * 3600;
+        // One for the writer and one for readers. Each holds one of tokio's blocking threads.
+        check("database.max_connections", self.max_connections, 2..=128)?;
+        check("database.lease_seconds", self.lease_seconds, 2..=DAY)?;
+        check("database.timeout_seconds", self.timeout_seconds, 1..=DAY)
+    }
+
+    pub(crate) fn timeout(&self) -> Duration {
+        seconds(self.timeout_seconds)
+    }
+}
+
 /// Flow control. A stream moves at most one window in each round trip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

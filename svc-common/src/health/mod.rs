@@ -1,7 +1,6 @@
 //! Whether a daemon can do its work: its storage takes a write, and peers can accept its certificate.
 
 mod service;
-mod sqlite;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,7 +12,6 @@ use tokio::time::{sleep, timeout};
 use crate::Daemon;
 use crate::server::Gate;
 pub(crate) use service::{CAUSE_KEY, HealthApi};
-pub use sqlite::sqlite_probe;
 
 const PROBE_INTERVAL: Duration = Duration::from_secs(5);
 

@@ -29,7 +29,7 @@ pub(crate) use socket::{Socket, tune};
 const ALPN_HTTP2: &[u8] = b"h2";
 
 #[allow(deprecated, reason = "ring has no post-quantum key exchange; neither have the base OTs inside")]
-fn provider() -> Arc<CryptoProvider> {
+pub(crate) fn provider() -> Arc<CryptoProvider> {
     use rustls::crypto::ring::{cipher_suite, default_provider};
     // The protocol inside aims at 128 bits too, so the faster AES comes first.
     let cipher_suites = vec![

@@ -20,6 +20,15 @@ use tonic::{Request, Response, Streaming};
 use crate::api::{Api, Reply};
 use run::{Run, Update, update};
 
+/// What one call's lease is on. Several calls may share a record.
+fn call_on(id: &str) -> String {
+    format!("{id}/{}", random_id())
+}
+
+pub fn is_call_on(work: &str, id: &str) -> bool {
+    work.split_once('/').is_some_and(|(record, _)| record == id)
+}
+
 pub struct ReleaseApi {
     api: Arc<Api>,
     /// Bounds the calls that hold manifests. Their rules wait in the prover's queue like any other run.
@@ -60,10 +69,17 @@ impl ReleaseVerifierService for ReleaseApi {
             (AttestationState::Running.into(), Some(timestamp(api.daemon.now_millis())));
 
         let beginning = self.api.daemon.uncancellable(async move {
-            let record = api.database.write(move |db| store::begin(db, new)).await?;
+            let leases = api.runs.leases.clone();
+            let storing = api.database.write(move |db| {
+                let record = store::begin(db, new)?;
+                Ok((leases.seize(db, &call_on(&record.id))?, record))
+            });
+            let (lease, record) = storing.await?;
             let (updates, stream) = Outbox::starting_with(update(record.clone()));
             api.daemon.clone().spawn(async move {
-                Run { api, prover, record, updates, progress: Default::default() }.finish(&files).await;
+                Run { api, prover, lease, record, updates, progress: Default::default() }
+                    .finish(&files)
+                    .await;
                 drop(turn);
             });
             Ok(stream)

@@ -9,6 +9,7 @@ use crepe_proto::v1::{
 use crepe_svc_common::capacity::each_until_failure;
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::outbox::Outbox;
+use crepe_svc_common::sql::Lease;
 use tonic::Status;
 
 use super::store;
@@ -22,6 +23,7 @@ pub type Update = Result<AttestReleaseResponse, Status>;
 pub struct Run {
     pub api: Arc<Api>,
     pub prover: Arc<ProverLink>,
+    pub lease: Lease,
     /// As it was stored when the call began.
     pub record: ReleaseAttestation,
     pub updates: Outbox<Update>,
@@ -54,7 +56,7 @@ impl Run {
             Err(failure) => store::fail(&mut record, failure),
         }
         record.finish_time = Some(timestamp(self.api.daemon.now_millis()));
-        let stored = self.api.database.write(move |db| store::end(db, record)).await;
+        let stored = self.lease.finish(move |db| store::end(db, record.clone())).await;
         let failure = stored.as_ref().map_or_else(Some, |record| record.failure.as_ref()).cloned();
         tracing::info!(
             attestation = self.record.id,
@@ -137,6 +139,6 @@ impl Run {
         }
         let mut record = self.latest();
         record.progress.get_or_insert_default().done += 1;
-        database.write(move |db| store::pass_rule(db, &record, position, &envelope)).await
+        self.lease.write(move |db| store::pass_rule(db, &record, position, &envelope)).await
     }
 }

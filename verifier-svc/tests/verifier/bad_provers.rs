@@ -21,7 +21,7 @@ use crate::rig::*;
 type Message = Result<ProveResponse, Status>;
 
 /// What to send in place of the real prover's message with this index, the acceptance being 0.
-type Script = fn(usize, Kind) -> Option<Result<Kind, Failure>>;
+pub type Script = fn(usize, Kind) -> Option<Result<Kind, Failure>>;
 
 /// Passes the verifier's messages to a real prover, and that prover's through a script.
 struct Relay {
@@ -71,7 +71,7 @@ impl ProofService for Relay {
     }
 }
 
-async fn start_relay(rig: &Rig, prover: &Running, script: Script) -> Running {
+pub async fn start_relay(rig: &Rig, prover: &Running, script: Script) -> Running {
     start_relay_naming(None, rig, prover, script).await
 }
 
@@ -114,7 +114,7 @@ fn announce(memory_mib: u64) -> Kind {
     Kind::Accepted(Accepted { memory_mib })
 }
 
-const SILENT: Script = |index, kind| (index == 0).then_some(Ok(kind));
+pub const SILENT: Script = |index, kind| (index == 0).then_some(Ok(kind));
 
 #[tokio::test]
 async fn a_faithful_relay_is_attested() {

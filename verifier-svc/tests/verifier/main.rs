@@ -5,4 +5,5 @@ mod bad_provers;
 mod files;
 mod operation;
 mod releases;
+mod replicas;
 mod rig;

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use crepe_proto::v1::{self, AttestationState};
 use crepe_svc_common::Hooks;
-use crepe_svc_common::config::{DataDir, is_default, load};
+use crepe_svc_common::config::{is_default, load};
 use crepe_verifier::Config;
 use crepe_verifier::attestation::{PublicKey, verify};
 
@@ -11,11 +11,7 @@ use crate::rig::*;
 /// The sample was left by a daemon with another key, which died during its second run.
 #[tokio::test]
 async fn a_version_1_database_still_opens_and_its_attestations_outlive_their_key() {
-    let (mut rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
-    let database = rusqlite::Connection::open(folder.path().join("verifier.db")).unwrap();
-    database.execute_batch(include_str!("samples/verifier-v1.sql")).unwrap();
-    drop(database);
-    rig.verifier.data_dir = DataDir::Path(folder.path().into());
+    let (rig, _folder) = Rig::restored(include_str!("samples/verifier-v1.sql"));
     let (prover, _) = rig.start_prover(Hooks::default()).await;
     let (_verifier, operator) = rig.start_verifier(&prover).await;
 

@@ -151,8 +151,8 @@ impl Scene {
         (record, changes)
     }
 
-    fn database(&self) -> rusqlite::Connection {
-        rusqlite::Connection::open(self.folder.path().join("verifier.db")).unwrap()
+    fn query(&self, sql: &str) -> String {
+        crepe_test_store::query::<crepe_verifier::Config>(self.folder.path(), sql)
     }
 }
 
@@ -175,13 +175,9 @@ async fn a_stored_result_counts_only_for_its_own_rule_relation_record_and_key() 
     let mut scene = Scene::new().await;
     let (wider, half_true) = ([(0, Relation::Wider)], [(0, Relation::Wider), (1, Relation::Equal)]);
     let (interrupted, _) = scene.attest(&half_true, false).await;
-    let envelope: String =
-        scene.database().query_row("SELECT envelope FROM passed_rules", (), |row| row.get(0)).unwrap();
+    let envelope = scene.query("SELECT envelope FROM passed_rules");
     let plant = |scene: &Scene, id: &str, position: u32| {
-        scene
-            .database()
-            .execute("INSERT OR REPLACE INTO passed_rules VALUES (?1, ?2, ?3)", (id, position, &envelope))
-            .unwrap();
+        scene.query(&format!("INSERT INTO passed_rules VALUES ('{id}', {position}, '{envelope}')"));
     };
     // From here on, no rule can be proved.
     scene.prover = scene.rig.start_prover(Hooks::default()).await.0;
@@ -215,10 +211,7 @@ async fn a_version_2_database_and_its_attestation_of_a_release_still_open() {
         attestation::open(ENVELOPE.as_bytes(), &keys).unwrap_err().to_string().contains("about a release")
     );
 
-    let (mut rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
-    let database = rusqlite::Connection::open(folder.path().join("verifier.db")).unwrap();
-    database.execute_batch(include_str!("samples/verifier-v2.sql")).unwrap();
-    rig.verifier.data_dir = DataDir::Path(folder.path().into());
+    let (rig, _folder) = Rig::restored(include_str!("samples/verifier-v2.sql"));
     assert!(release::open(ENVELOPE.as_bytes(), std::slice::from_ref(&rig.key)).unwrap_err().is_rejection());
     let (_verifier, operator) = rig.start_with_provers(Vec::new()).await;
     let mut request = v1::GetReleaseAttestationRequest::default();

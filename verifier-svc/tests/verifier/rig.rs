@@ -57,6 +57,21 @@ impl Rig {
         Self { vendor, customer, key: key.public_key(), padding: v1::Padding::default(), prover, verifier }
     }
 
+    /// Keeps the verifier's database in a folder that lasts as long as the result does.
+    pub fn on_disk(&mut self) -> tempfile::TempDir {
+        let folder = tempfile::tempdir().unwrap();
+        self.verifier.data_dir = DataDir::Path(folder.path().into());
+        folder
+    }
+
+    /// A verifier whose database is the SQLite `dump`.
+    pub fn restored(dump: &str) -> (Self, tempfile::TempDir) {
+        let mut rig = Self::new();
+        let folder = rig.on_disk();
+        crepe_test_store::restore::<crepe_verifier::Config>(folder.path(), dump);
+        (rig, folder)
+    }
+
     /// Starts the prover, and submits a true claim to it.
     pub async fn start_prover(&self, hooks: Hooks) -> (Running, AttestRequest) {
         let mut settings = crepe_prover::Settings::from(self.prover.clone());
@@ -97,8 +112,11 @@ impl Rig {
     }
 
     pub async fn start_with_provers(&self, provers: Vec<crepe_verifier::Prover>) -> (Running, Connection) {
-        let verifier =
-            crepe_verifier::start(crepe_verifier::Config { provers, ..self.verifier.clone() }).await.unwrap();
+        let mut settings =
+            crepe_verifier::Settings::from(crepe_verifier::Config { provers, ..self.verifier.clone() });
+        settings.database_url = crepe_test_store::url(&self.verifier.data_dir);
+        crepe_test_store::import_restored(&settings).await;
+        let verifier = crepe_verifier::start_with_settings(settings, Hooks::default()).await.unwrap();
         let operator = connect(&verifier, &self.customer, Role::Operator);
         (verifier, operator)
     }

@@ -41,7 +41,7 @@ fn calls(service: &str) -> Vec<String> {
     let files = prost_types::FileDescriptorSet::decode(crepe_proto::DESCRIPTORS).unwrap().file;
     let services: Vec<_> =
         files.iter().filter(|file| file.package() == "crepe.v1").flat_map(|file| &file.service).collect();
-    assert_eq!(services.len(), 10, "a new service needs a test here");
+    assert_eq!(services.len(), 11, "a new service needs a test here");
     let methods = &services.iter().find(|found| found.name() == service).unwrap().method;
     methods.iter().map(|method| format!("/crepe.v1.{service}/{}", method.name())).collect()
 }
@@ -144,6 +144,7 @@ fn every_call_refuses_a_missing_foreign_expired_or_wrong_role_certificate() {
     prover.assert_guards(&calls("ProverService"), &vendor, Role::Submitter, &customer);
     prover.assert_guards(&calls("DetailsService"), &vendor, Role::Submitter, &customer);
     prover.assert_guards(&calls("ProofFileService"), &vendor, Role::Submitter, &customer);
+    prover.assert_guards(&calls("HistoryService"), &vendor, Role::Submitter, &customer);
     prover.assert_guards(&calls("ImportService"), &vendor, Role::Submitter, &customer);
     prover.assert_guards(&calls("ReleaseService"), &vendor, Role::Submitter, &customer);
     prover.assert_guards(&calls("ReleaseOfferService"), &customer, Role::Verifier, &vendor);

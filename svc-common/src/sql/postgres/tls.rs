@@ -1,0 +1,138 @@
+//! TLS to PostgreSQL, with the checks that `sslmode` asks for.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
+use rustls::crypto::{WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature};
+use rustls::server::ParsedCertificate;
+use rustls::{ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
+use rustls_pki_types::{CertificateDer, ServerName, UnixTime};
+use tokio_postgres::Socket;
+use tokio_postgres::tls::MakeTlsConnect;
+use tokio_postgres_rustls::MakeRustlsConnect;
+
+use crate::config::{ConfigError, Pem};
+
+/// What is checked of the server's certificate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Checks {
+    Nothing,
+    Issuer,
+    #[default]
+    IssuerAndName,
+}
+
+/// The files are read for each connection, so a rotated certificate needs no restart.
+#[derive(Clone, Default)]
+pub(super) struct Tls {
+    pub(super) checks: Checks,
+    /// The system's, if there is no file.
+    pub(super) roots: Option<PathBuf>,
+    pub(super) certificate: Option<PathBuf>,
+    pub(super) key: Option<PathBuf>,
+}
+
+impl Tls {
+    pub(super) fn client_config(&self) -> Result<ClientConfig, ConfigError> {
+        let provider = crate::tls::provider();
+        let algorithms = provider.signature_verification_algorithms;
+        let builder = ClientConfig::builder_with_provider(provider)
+            .with_safe_default_protocol_versions()
+            .map_err(|error| ConfigError::at("sslmode", error))?
+            .dangerous()
+            .with_custom_certificate_verifier(Arc::new(Verifier {
+                checks: self.checks,
+                roots: self.roots()?,
+                algorithms,
+            }));
+        let mut config = match self.certificate.as_ref().zip(self.key.as_ref()) {
+            None => builder.with_no_client_auth(),
+            Some((certificate, key)) => builder
+                .with_client_auth_cert(
+                    Pem::file(certificate).certificates("sslcert")?,
+                    Pem::file(key).private_key("sslkey")?,
+                )
+                .map_err(|_| ConfigError::at("sslkey", "it is not a usable key of sslcert"))?,
+        };
+        config.alpn_protocols = vec![b"postgresql".into()];
+        Ok(config)
+    }
+
+    fn roots(&self) -> Result<RootCertStore, ConfigError> {
+        let mut roots = RootCertStore::empty();
+        if self.checks == Checks::Nothing {
+            return Ok(roots);
+        }
+        roots.add_parsable_certificates(match &self.roots {
+            Some(file) => Pem::file(file).certificates("sslrootcert")?,
+            None => rustls_native_certs::load_native_certs().certs,
+        });
+        if roots.is_empty() {
+            return Err(ConfigError::at("sslrootcert", "name a file with the server's authority"));
+        }
+        Ok(roots)
+    }
+}
+
+impl MakeTlsConnect<Socket> for Tls {
+    type Stream = <MakeRustlsConnect as MakeTlsConnect<Socket>>::Stream;
+    type TlsConnect = <MakeRustlsConnect as MakeTlsConnect<Socket>>::TlsConnect;
+    type Error = ConfigError;
+
+    fn make_tls_connect(&mut self, host: &str) -> Result<Self::TlsConnect, ConfigError> {
+        let mut maker = MakeRustlsConnect::new(self.client_config()?);
+        MakeTlsConnect::<Socket>::make_tls_connect(&mut maker, host)
+            .map_err(|error| ConfigError::at("host", error))
+    }
+}
+
+#[derive(Debug)]
+struct Verifier {
+    checks: Checks,
+    roots: RootCertStore,
+    algorithms: WebPkiSupportedAlgorithms,
+}
+
+impl ServerCertVerifier for Verifier {
+    fn verify_server_cert(
+        &self,
+        certificate: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        _: &[u8],
+        now: UnixTime,
+    ) -> Result<ServerCertVerified, Error> {
+        if self.checks != Checks::Nothing {
+            let (parsed, algorithms) = (ParsedCertificate::try_from(certificate)?, self.algorithms.all);
+            verify_server_cert_signed_by_trust_anchor(&parsed, &self.roots, intermediates, now, algorithms)?;
+            if self.checks == Checks::IssuerAndName {
+                verify_server_name(&parsed, name)?;
+            }
+        }
+        Ok(ServerCertVerified::assertion())
+    }
+
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer<'_>,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        verify_tls12_signature(message, certificate, signature, &self.algorithms)
+    }
+
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer<'_>,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        verify_tls13_signature(message, certificate, signature, &self.algorithms)
+    }
+
+    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
+        self.algorithms.supported_schemes()
+    }
+}
