@@ -4,7 +4,7 @@ use bytes::Bytes;
 use crepe_core::calculus::Calculus;
 use crepe_core::limits::{Limit, Limits};
 use crepe_core::protocol::{PreparedProof, Sizes, Submission, VerifyError, Version, prove, verify_in};
-use crepe_core::statement::{Claim, Statement};
+use crepe_core::statement::{Claim, Shape, Statement};
 use crepe_core::zk::{self, Channel};
 use rand::prelude::*;
 
@@ -161,11 +161,32 @@ fn a_refusal_names_the_verifiers_limit() {
         assert_eq!(refusal(|sizes| sizes.steps[0] = 1 << 25), exceeded(Limit::Steps));
         assert_eq!(refusal(|sizes| sizes.letters = 1 << 25), exceeded(Limit::MemoryMib));
         assert_eq!(refusal(|sizes| sizes.left.nodes = 1 << 22), exceeded(Limit::ExpandedSize));
-        // The shape of a public side is the verifier's to work out.
-        assert_eq!(
-            refusal(|sizes| sizes.right.nodes *= 2),
-            zk::Error::Malformed("announcement of sizes").into()
-        );
+    }
+}
+
+/// The same sizes pass for a hidden side, so nothing else refuses them.
+#[test]
+fn the_shape_of_each_public_side_is_the_verifiers_to_work_out() {
+    const PATTERN: &str = "[acegi]";
+    let changes: [fn(&mut Shape); 4] = [
+        |shape| shape.nodes *= 2,
+        |shape| shape.classes *= 2,
+        |shape| shape.ranges *= 2,
+        |shape| shape.ranges /= 2,
+    ];
+    for (version, is_left_public) in
+        VERSIONS.into_iter().flat_map(|version| [(version, true), (version, false)])
+    {
+        let [left, right] = [is_left_public, !is_left_public]
+            .map(|is_public| if is_public { public(PATTERN) } else { hidden(PATTERN) });
+        let listener = Listener::new(version, &submission(Claim::Equal, left, right), Limits::default());
+        for (change, of_left) in changes.into_iter().flat_map(|change| [(change, true), (change, false)]) {
+            let mut sizes = listener.proof.sizes().clone();
+            change(if of_left { &mut sizes.left } else { &mut sizes.right });
+            let refusal =
+                (of_left == is_left_public).then(|| zk::Error::Malformed("announcement of sizes").into());
+            assert_eq!(listener.refusal_of(&sizes), refusal, "{sizes:?}");
+        }
     }
 }
 

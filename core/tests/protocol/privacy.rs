@@ -34,24 +34,35 @@ fn secrets_with_the_same_sizes_give_the_same_lengths_in_the_same_order() {
     }
 }
 
-/// Padding makes most of a tape zero, so a part sent without its mask would show in either measure.
-#[test]
-fn two_runs_of_one_proof_send_unrelated_bytes() {
+/// All that `sender` says after the hello, in two runs of one proof on each path.
+fn assert_unrelated(sender: Party) {
+    let hellos = usize::from(sender == Party::Prover);
     for path in Path::ALL {
         let proof = path.proof("(a*a)*");
         let runs = [path.run(&proof), path.run(&proof)];
-        let [first, second] = runs.each_ref().map(|run| &run.log(Party::Prover).sent[1..]);
-        for ((first, second), name) in first.iter().zip(second).zip(&runs[0].names(Party::Prover)[1..]) {
+        let [first, second] = runs.each_ref().map(|run| &run.log(sender).sent[hellos..]);
+        for ((first, second), name) in first.iter().zip(second).zip(&runs[0].names(sender)[hellos..]) {
             let differing: u32 = first.iter().zip(second).map(|(x, y)| (x ^ y).count_ones()).sum();
             let bits = 8.0 * first.len() as f64;
             // Eight standard deviations.
-            assert!((f64::from(differing) - bits / 2.0).abs() <= 4.0 * bits.sqrt(), "{name}");
+            assert!((f64::from(differing) - bits / 2.0).abs() <= 4.0 * bits.sqrt(), "{path:?}: {name}");
         }
         let mut blocks = HashSet::new();
         for block in first.iter().chain(second).flat_map(|message| message.chunks_exact(16)) {
-            assert!(blocks.insert(block), "a block was sent twice");
+            assert!(blocks.insert(block), "{path:?}: a block was sent twice");
         }
     }
+}
+
+/// Padding makes most of a tape zero, so a part sent without its mask would show in either measure.
+#[test]
+fn two_runs_of_one_proof_send_unrelated_bytes() {
+    assert_unrelated(Party::Prover);
+}
+
+#[test]
+fn no_challenge_seed_or_share_of_the_verifier_comes_twice() {
+    assert_unrelated(Party::Verifier);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::io::Cursor;
 use crate::circuit::{self, Instance, Secrets};
 use crate::limits::Limits;
 use crate::protocol::file::{self, FileError, ProofFile};
-use crate::protocol::{PreparedProof, VerifyError, Version, prove, verify_in};
+use crate::protocol::{PreparedProof, Verified, VerifyError, Version, prove, verify_in};
 use crate::v1::backend::{self, Backend};
 use crate::v1::quicksilver::ideal;
 use crate::zk::field::Gf128;
@@ -75,24 +75,35 @@ impl Attempt {
         failures.first().copied().filter(|_| failures.len() == 1)
     }
 
-    /// The verdict of the whole protocol.
-    pub fn is_accepted(&self) -> bool {
+    /// Of the whole protocol. The prover fails only if the verifier hangs up on it.
+    pub fn verdict(&self) -> Result<Verified, VerifyError> {
         let (mut near, mut far) = MemoryChannel::pair();
         std::thread::scope(|scope| {
-            scope.spawn(move || prove(&mut far, &self.0).unwrap());
-            match verify_in(self.0.version, &mut near, &self.0.statement, &Limits::default()) {
-                Ok(_) => true,
-                Err(VerifyError::Protocol(zk::Error::CheckFailed(_))) => false,
-                Err(other) => panic!("the run broke off: {other}"),
-            }
+            let prover = scope.spawn(move || prove(&mut far, &self.0));
+            let verdict = verify_in(self.0.version, &mut near, &self.0.statement, &Limits::default());
+            drop(near);
+            let is_refused = matches!(verdict, Err(VerifyError::Protocol(zk::Error::Malformed(_))));
+            assert!(prover.join().unwrap().is_ok() || is_refused);
+            verdict
         })
     }
 
-    /// The verdict on a proof file.
-    fn is_accepted_in_a_file(&self) -> bool {
+    pub fn is_accepted(&self) -> bool {
+        match self.verdict() {
+            Ok(_) => true,
+            Err(VerifyError::Protocol(zk::Error::CheckFailed(_))) => false,
+            Err(other) => panic!("the run broke off: {other}"),
+        }
+    }
+
+    pub fn verdict_on_a_file(&self) -> Result<Verified, FileError> {
         let mut bytes = Vec::new();
         file::write(&self.0, &mut bytes, &mut |_, _| ()).unwrap();
-        match ProofFile::open(Cursor::new(bytes), &Limits::default()).unwrap().verify(&mut |_, _| ()) {
+        ProofFile::open(Cursor::new(bytes), &Limits::default())?.verify(&mut |_, _| ())
+    }
+
+    fn is_accepted_in_a_file(&self) -> bool {
+        match self.verdict_on_a_file() {
             Ok(_) => true,
             Err(FileError::Rejected("constraint check")) => false,
             Err(other) => panic!("the file is malformed: {other}"),
@@ -109,12 +120,19 @@ impl Attempt {
         Run { skipped, rewrite: Some(&rewrite), ..Run::default() }.accepts(&self.circuit(), self.tape())
     }
 
+    /// In a run, and in a proof file if its protocol has them.
+    #[track_caller]
+    pub fn assert_rejected(&self) {
+        let version = self.0.version;
+        assert!(!self.is_accepted(), "the verifier of protocol {version} accepts");
+        assert!(version != file::PROTOCOL || !self.is_accepted_in_a_file(), "a proof file passes");
+    }
+
     #[track_caller]
     pub fn assert_caught_only_by(&self, check: Check) {
         let version = self.0.version;
         assert_eq!(self.failures(), BTreeSet::from([check]), "in protocol {version}");
-        assert!(!self.is_accepted(), "the verifier of protocol {version} missed: {check}");
-        assert!(version != file::PROTOCOL || !self.is_accepted_in_a_file(), "a proof file hid: {check}");
+        self.assert_rejected();
         assert!(
             self.is_accepted_ideally(Some(check), None),
             "something else in protocol {version} also caught: {check}"

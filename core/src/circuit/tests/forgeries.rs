@@ -6,7 +6,9 @@ use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Row, String
 use crate::circuit::checks::*;
 use crate::generator::{derive_by_inclusion, derive_over};
 use crate::limits::{Budget, Limits};
-use crate::pattern::CharIndex;
+use crate::owner::{PrepareError, arrange_in};
+use crate::pattern::{CharIndex, ReadOptions};
+use crate::protocol::{Input, Submission};
 use crate::statement::{Claim, EncodedNode, EncodedRange, NodeKind, Which};
 use crate::tables::{Alphabet, Column, StepId};
 use crate::version::Version;
@@ -82,7 +84,7 @@ fn with_term(calculus: Calculus, row: impl FnOnce(TermId) -> Row) -> Case {
 }
 
 /// The false claim a = b, with only its first and last step.
-fn unproved(calculus: Calculus) -> Case {
+pub fn unproved(calculus: Calculus) -> Case {
     let mut case = Case::open("a", "a", calculus);
     case.public[1] = Some("b");
     case.restate(|problem| problem.right = encode("b"));
@@ -287,7 +289,7 @@ forgeries! {
 #[track_caller]
 fn assert_rejected(forgery: impl Forgery) {
     for version in versions() {
-        assert!(!forgery.in_protocol(version).is_accepted(), "in protocol {version}");
+        forgery.in_protocol(version).assert_rejected();
     }
 }
 
@@ -338,6 +340,20 @@ fn an_honest_prover_notices_that_its_tape_is_false() {
     for version in versions() {
         assert!(Case::open("a", "a", Graph).in_protocol(version).0.satisfies_circuit());
         assert!(!hiding_z(Graph).in_protocol(version).0.satisfies_circuit());
+    }
+}
+
+/// A run hides only a tape that is true.
+#[test]
+fn tables_that_the_circuit_rejects_are_never_prepared() {
+    let public = |text: &str| Input::Public { pattern: text.into(), options: ReadOptions::default() };
+    for version in versions() {
+        let arranged = |right, case: Case| {
+            let submission = Submission::new(Claim::Equal, public("a"), public(right));
+            arrange_in(version, &submission, &case.proof, &Limits::default()).map(drop)
+        };
+        assert_eq!(arranged("a", Case::open("a", "a", Graph)), Ok(()));
+        assert_eq!(arranged("b", unproved(Graph)), Err(PrepareError::Invalid));
     }
 }
 

@@ -11,6 +11,7 @@ mod forgeries;
 mod mutation;
 mod rules;
 mod samples;
+mod sizes;
 mod times;
 
 pub use self::attempt::Attempt;

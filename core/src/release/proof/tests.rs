@@ -27,6 +27,11 @@ fn releases() -> [Secrets; 2] {
     [old, new]
 }
 
+fn preamble(upgrade: &Upgrade, rows: u32) -> Vec<u8> {
+    let [before, after] = upgrade.digests();
+    [&SIGNATURE[..], &FORMAT.to_le_bytes(), &before.0, &after.0, &rows.to_le_bytes()].concat()
+}
+
 /// Each row has the position and relation that it claims, the rule that it really proves, and the position that
 /// goes into its transcript.
 fn check(rows: &[(u32, Relation, u32, u32)]) -> Result<Relations, ProofError> {
@@ -38,10 +43,7 @@ fn check(rows: &[(u32, Relation, u32, u32)]) -> Result<Relations, ProofError> {
     };
     let proofs: Vec<_> = rows.iter().map(|row| prove(row.2).unwrap().1).collect();
 
-    let [before, after] = upgrade.digests();
-    let mut bytes =
-        [&SIGNATURE[..], &FORMAT.to_le_bytes(), &before.0, &after.0, &(rows.len() as u32).to_le_bytes()]
-            .concat();
+    let mut bytes = preamble(&upgrade, rows.len() as u32);
     for ((position, relation, ..), proof) in rows.iter().zip(&proofs) {
         bytes.extend(
             [&position.to_le_bytes()[..], &[relation.letter()], &file::length(proof).unwrap().to_le_bytes()]
@@ -89,4 +91,16 @@ fn the_table_lists_changed_rules_once_and_in_order() {
     for rows in others.into_iter().chain([vec![wider, wider], vec![equal, wider]]) {
         assert_eq!(cause(&rows), NO_SUCH_RULE.to_string());
     }
+}
+
+#[test]
+fn a_table_with_more_rows_than_there_are_rules_is_not_read() {
+    let [old, new] = releases();
+    let upgrade = Upgrade::new(old.manifest(), new.manifest()).unwrap();
+    let cause = |count: u32| {
+        let proof = ReleaseProof::open(Cursor::new(preamble(&upgrade, count))).unwrap();
+        proof.verify(&upgrade, &Limits::default(), 1, &|_, _| ()).unwrap_err().to_string()
+    };
+    assert!(cause(4).contains("cut short"));
+    assert_eq!(cause(5), NO_SUCH_RULE.to_string());
 }

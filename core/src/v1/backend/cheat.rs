@@ -4,7 +4,7 @@ use super::{Backend, Check, Result, Tape};
 use crate::zk::Phase;
 use crate::zk::field::Gf128;
 
-type Rewrite = Box<dyn FnOnce(&mut [u128])>;
+pub(crate) type Rewrite = Box<dyn FnOnce(&mut [u128])>;
 
 /// Behaves like `inner` until told otherwise.
 pub(crate) struct Cheat<'a, B> {
@@ -14,11 +14,13 @@ pub(crate) struct Cheat<'a, B> {
     /// Positions on the tape, and how much of it has been committed.
     flips: Vec<u64>,
     committed: u64,
+    /// The value of each wire that was asserted to be zero, where `inner` knows it.
+    pub(crate) asserted: Vec<u128>,
 }
 
 impl<'a, B: Backend> Cheat<'a, B> {
     pub(crate) fn new(inner: &'a mut B) -> Self {
-        Self { inner, skipped: None, rewrite: None, flips: Vec::new(), committed: 0 }
+        Self { inner, skipped: None, rewrite: None, flips: Vec::new(), committed: 0, asserted: Vec::new() }
     }
 
     /// Takes every assertion labelled `check` out. Both parties must do so, or the proof fails anyway.
@@ -79,6 +81,7 @@ impl<B: Backend> Backend for Cheat<'_, B> {
     }
 
     fn assert_zero(&mut self, check: Check, wire: B::Wire) {
+        self.asserted.push(B::peek_wire(wire));
         if self.skipped != Some(check) {
             self.inner.assert_zero(check, wire);
         }

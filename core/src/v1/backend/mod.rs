@@ -15,7 +15,7 @@ mod tests;
 use std::ops::{Add, BitXor};
 
 #[cfg(test)]
-pub(crate) use cheat::Cheat;
+pub(crate) use cheat::{Cheat, Rewrite};
 pub use clear::Clear;
 pub use counter::{Counter, Nothing};
 pub use recorder::Recorder;

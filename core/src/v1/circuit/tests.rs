@@ -1,6 +1,7 @@
 //! What only protocol 1's circuit has. The tests in `circuit` cover the rest of it.
 
 use std::collections::BTreeSet;
+use std::sync::mpsc;
 
 use super::STEP_IDS;
 use crate::calculus::Calculus::{Graph, Paper};
@@ -10,9 +11,11 @@ use crate::circuit::tests::Case;
 use crate::circuit::tests::coverage::{assert_each_check_is_needed, search};
 use crate::circuit::tests::excerpts::{Excerpt, of_each_rule};
 use crate::tables::StepId;
+use crate::v1::backend::{Cheat, Clear, Rewrite};
 use crate::v1::gadgets::RUNNING_PRODUCT;
 use crate::version::Version::V1;
 use crate::zk::Check;
+use crate::zk::field::Gf128;
 
 /// These are inside the memory gadget, whose own tests cheat on each.
 const OF_THE_GADGETS: [Check; 3] = [RUNNING_PRODUCT, FACTS.at(1), COLUMNS.at(1)];
@@ -24,6 +27,20 @@ fn two_steps_with_one_id() {
         witness.turns.iter_mut().find(|turn| turn.step.is_none()).unwrap().id = 1
     });
     attempt.assert_caught_only_by(STEP_IDS);
+}
+
+#[test]
+fn products_that_were_made_for_another_challenge_are_caught() {
+    let attempt = Case::open("a", "a", Graph).under(V1).attempt();
+    let failures = |challenge, rewrite: Rewrite| {
+        let mut clear = Clear::new(attempt.tape(), Gf128::new(challenge));
+        super::run(&mut Cheat::new(&mut clear).rewriting_products(rewrite), &attempt.0.instance).unwrap();
+        clear.failures()
+    };
+    let (keep, kept) = mpsc::channel();
+    assert_eq!(failures(!1, Box::new(move |products| keep.send(products.to_vec()).unwrap())), [].into());
+    let replay = move |products: &mut [u128]| products.copy_from_slice(&kept.recv().unwrap());
+    assert_eq!(failures(!2, Box::new(replay)), [RUNNING_PRODUCT].into());
 }
 
 /// Puts data where the rule has none: a step's id on a row that it looks up, or a walk that it does not take.

@@ -83,7 +83,7 @@ impl Default for Run {
 }
 
 impl Run {
-    fn vole(&self, is_verifier: bool) -> IdealVole {
+    pub(super) fn vole(&self, is_verifier: bool) -> IdealVole {
         let mut rng = SmallRng::seed_from_u64(self.seed);
         let delta = Gf128::new(rng.random::<u128>() * u128::from(is_verifier));
         IdealVole { rng, delta, bits: vec![0; self.batch / 64], tags: vec![Gf128::ZERO; self.batch] }

@@ -1,12 +1,16 @@
+use std::collections::HashSet;
+use std::sync::Mutex;
+
 use bytes::Bytes;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
+use super::correlations::{Correlations, ProverCorrelations};
 use super::ideal::{Circuit, Run};
 use super::*;
 use crate::v1::backend::{Backend, Check, MAX_DEGREE, Tape};
 use crate::v1::gadgets::{Memory, verify_all};
-use crate::zk::{Channel, Error, MAX_MESSAGE_BYTES, MemoryChannel, Result};
+use crate::zk::{Channel, Error, MAX_MESSAGE_BYTES, MemoryChannel, Result, field};
 
 const CHECK: Check = Check::new("sample");
 const REJECTED: Result<()> = Err(Error::CheckFailed("constraint check"));
@@ -277,6 +281,76 @@ fn every_element_that_the_prover_sends_is_masked_even_under_fixed_challenges() {
     };
     for (first, second) in transcript(1).iter().zip(&transcript(2)).step_by(2) {
         assert!(first.chunks(16).zip(second.chunks(16)).all(|(first, second)| first != second));
+    }
+}
+
+/// Commits two zero elements before the challenge and three after it, and asserts nothing. So all that the prover
+/// sends is bare pads and masks.
+#[derive(Default)]
+struct Silent {
+    challenges: Mutex<Vec<Gf128>>,
+}
+
+impl Circuit for Silent {
+    fn run<B: Backend>(&self, b: &mut B) -> Result<()> {
+        (0..2).try_for_each(|_| b.commit(&mut [B::Bit::default(); 128], || 0))?;
+        let challenge = b.challenge()?;
+        self.challenges.lock().unwrap().push(challenge);
+        b.supply(|tape| (0..3).for_each(|_| tape.push(0, 128)))?;
+        (0..3).try_for_each(|_| b.commit_supplied().map(drop))
+    }
+}
+
+fn elements<'a>(messages: impl Iterator<Item = &'a Vec<u8>>) -> Vec<Gf128> {
+    messages.flat_map(|message| message.as_chunks().0).copied().map(Gf128::from_bytes).collect()
+}
+
+/// The value and the MAC of each 128 correlations that the prover of `run` is dealt.
+fn dealt(run: Run) -> impl Iterator<Item = (Gf128, Gf128)> {
+    let mut vole = run.vole(false);
+    let batch = move || {
+        vole.refill(&mut MemoryChannel::pair().0).unwrap();
+        let element = |(words, macs): (&[u64], &[Gf128])| {
+            let value = u128::from(words[0]) | u128::from(words[1]) << 64;
+            let tag = |(bit, &mac)| (mac & Tag::HIGH_BITS) + Gf128::new(value >> bit & 1);
+            (Gf128::new(value), field::pack(&macs.iter().enumerate().map(tag).collect::<Vec<_>>()))
+        };
+        vole.bits().chunks(2).zip(vole.tags().chunks(128)).map(element).collect::<Vec<_>>()
+    };
+    std::iter::repeat_with(batch).flatten()
+}
+
+/// A correlation that served twice would give the verifier the sum of the two things that it hides.
+#[test]
+fn each_pad_and_each_mask_has_correlations_of_its_own() {
+    for batch in [128, 384, 1 << 13] {
+        let run = Run { batch, ..Run::default() };
+        let outcome = tapped(run, &Silent::default(), |_, _| {});
+        assert_eq!(outcome.verifier, Ok(()));
+        let mut dealt = dealt(run);
+        let pads: Vec<Gf128> = dealt.by_ref().take(5).map(|(value, _)| value).collect();
+        let mut polynomial = [Gf128::ZERO; MAX_DEGREE];
+        for (power, (value, mac)) in (0..MAX_DEGREE - 1).zip(dealt) {
+            polynomial[power] += mac;
+            polynomial[power + 1] += value;
+        }
+        assert_eq!(elements(outcome.messages.iter().step_by(2)), [&pads[..], &polynomial].concat());
+    }
+}
+
+#[test]
+fn each_bit_of_each_challenge_is_drawn_afresh_and_reaches_both_circuits() {
+    let draw = || {
+        let circuit = Silent::default();
+        let drawn = elements(tapped(Run::default(), &circuit, |_, _| {}).messages.iter().skip(1).step_by(2));
+        let [tape_weight, challenge, supplement_weight] = drawn[..] else { panic!("{drawn:?}") };
+        assert_eq!(circuit.challenges.lock().unwrap().iter().filter(|&&seen| seen == challenge).count(), 2);
+        [tape_weight, challenge, supplement_weight].map(Gf128::to_u128)
+    };
+    let runs: Vec<[u128; 3]> = (0..64).map(|_| draw()).collect();
+    assert_eq!(runs.as_flattened().iter().collect::<HashSet<_>>().len(), 3 * runs.len());
+    for at in 0..3 {
+        assert_eq!(runs.iter().fold(0, |changed, run| changed | (run[at] ^ runs[0][at])), u128::MAX);
     }
 }
 

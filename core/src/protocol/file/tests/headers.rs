@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use crate::calculus::Calculus;
-use crate::circuit::tests::Case;
+use crate::circuit::tests::{Case, problem};
 use crate::limits::Limits;
 use crate::protocol::file::channel::{Stream, over};
 use crate::protocol::file::header::{Preamble, encode};
@@ -97,9 +97,24 @@ fn a_prover_that_gives_a_public_pattern_the_terms_of_another_is_caught() {
     assert!(matches!(outcome, Err(FileError::Pattern(Which::Right, _))), "{outcome:?}");
 }
 
+/// The two shapes have bodies of one length, so the header can hold the true terms under the false shape.
+#[test]
+fn a_prover_that_gives_a_public_pattern_the_shape_of_another_is_caught() {
+    let (proved, stated) = ("[ac][bd][ce][df][eg][fh][gi][hj][ik]a{20}", "[acegi]{70}");
+    let sides = problem(Claim::Equal, proved, stated);
+    let terms = sides.right.to_bytes();
+    assert!(sides.left.shape != sides.right.shape && sides.left.shape.body_bytes() == terms.len());
+    let mut proof = Case::open(proved, proved, Calculus::Graph).attempt().0;
+    set_right(&mut proof, stated);
+    let mut header = header(&proof);
+    header.splice(header.len() - terms.len().., terms.iter().copied());
+    let outcome = verify(&file(header, &proof));
+    assert!(matches!(outcome, Err(FileError::ReadDifferently(Which::Right))), "{outcome:?}");
+}
+
 #[test]
 fn a_prover_that_proves_one_claim_and_states_another_is_caught() {
-    let problem = crate::circuit::tests::problem(Claim::Subset, "a", "a*");
+    let problem = problem(Claim::Subset, "a", "a*");
     let mut proof = Case::hidden(&problem, Calculus::Graph).attempt().0;
     assert!(verify(&file(header(&proof), &proof)).is_ok());
     proof.statement.claim = Claim::Equal;
@@ -150,4 +165,14 @@ fn a_prover_whose_sizes_are_not_its_proofs_is_caught() {
         "no proof has its sizes",
     );
     assert_damaged(&respelled(1, |json| json.replace("]}", ",1]}")), "no proof has its sizes");
+}
+
+/// Each of two patterns may take six bytes of JSON for each of its own.
+#[test]
+fn a_statement_that_no_patterns_within_the_limit_need_is_not_read() {
+    let limits = Limits { max_pattern_bytes: 10, ..Limits::default() };
+    let opened =
+        |length: usize| ProofFile::open(Cursor::new(respelled(0, |_| " ".repeat(length))), &limits).err();
+    assert!(matches!(opened(512 + 120), Some(FileError::Damaged("its statement is malformed"))));
+    assert!(matches!(opened(512 + 121), Some(FileError::Limit(_))));
 }

@@ -52,6 +52,14 @@ fn a_read_of_an_absent_row_is_caught() {
     assert_caught_by(BALANCE, &forged, &forged.record());
 }
 
+/// A true row with its first counter is both put and taken, so that challenge makes both products zero.
+#[test]
+fn only_a_prover_who_knows_the_challenge_beforehand_reads_an_absent_row() {
+    for row in [5, 6] {
+        assert_passes_only_under(row | 1 << 8, BALANCE, &small(&[row], &[row, 4]));
+    }
+}
+
 #[test]
 fn a_zero_counter_is_caught() {
     let tape = tape_of(&[(4, 8), (0, 2), (5, 8), (1, 2)]);

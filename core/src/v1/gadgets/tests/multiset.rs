@@ -48,3 +48,11 @@ fn an_element_that_is_gated_off_does_not_count() {
         assert_caught_by(CHECK, &forged, &forged.record());
     }
 }
+
+#[test]
+fn only_a_prover_who_knows_the_challenge_beforehand_balances_unequal_multisets() {
+    for (known, condition) in [(7, None), (9, Some(true))] {
+        let side = |other| vec![(known, condition), (other, condition)];
+        assert_passes_only_under(known, CHECK, &Sides([side(1), side(2)]));
+    }
+}

@@ -126,3 +126,19 @@ fn a_prover_who_alters_one_word_and_carries_on_is_caught_by_that_sum_alone() {
         }
     }
 }
+
+/// A lie at one place can also upset the carries above it, so each place is tried in eight words.
+#[test]
+fn no_place_of_any_sum_goes_unchecked() {
+    let message = message(3);
+    for (sum, first, stride) in
+        [(Sum::NextState, 0, 1), (Sum::Schedule, 21, 6), (Sum::NewE, 0, 9), (Sum::NewA, 0, 9)]
+    {
+        for (word, bit) in
+            (first..).step_by(stride).take(8).flat_map(|word| (0..32).map(move |bit| (word, bit)))
+        {
+            let (tape, claimed) = forge(&message, |s, _, w| u32::from((s, w) == (sum, word)) << bit);
+            assert!(!passes(&preimage(&message, claimed), &tape), "bit {bit} of word {word}");
+        }
+    }
+}

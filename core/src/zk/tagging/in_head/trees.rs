@@ -174,6 +174,17 @@ mod tests {
     }
 
     #[test]
+    fn no_two_trees_share_a_root_or_a_salt() {
+        let mut seen = std::collections::HashSet::new();
+        for _ in 0..2 {
+            let (trees, _) = Trees::grow(Grouping { count: 2, depth: 1 });
+            let salt: [Gf128; 2] = must_cast(trees.commitment.salt);
+            let roots = trees.nodes.chunks(4).flat_map(|nodes| &nodes[2..]);
+            assert!(roots.chain(&salt).all(|value| seen.insert(value.to_u128())));
+        }
+    }
+
+    #[test]
     fn one_guess_at_a_node_serves_one_salt_tree_and_position() {
         let mut seen = std::collections::HashSet::new();
         for (salt, tree) in [(0, 0), (0, 1), (1, 0)] {

@@ -127,3 +127,10 @@ fn every_benchmark_kernel_runs() {
     let names: Vec<_> = kernels.iter().map(|kernel| kernel.name).collect();
     assert_eq!(names, ["aes", "clmul-vector", "transpose", "ggm", "ggm-punctured", "lpn"]);
 }
+
+#[test]
+fn every_bit_of_a_random_block_varies() {
+    let draw = || crate::zk::vole::prg::random_block().to_u128();
+    let first = draw();
+    assert_eq!((0..64).fold(0, |changed, _| changed | (draw() ^ first)), u128::MAX);
+}

@@ -4,8 +4,8 @@ use bytemuck::{cast_slice, pod_read_unaligned};
 
 use super::*;
 use crate::zk::field::pack;
-use crate::zk::tagging::by_ot::SPENT;
 use crate::zk::tagging::by_ot::full::FullTrees;
+use crate::zk::tagging::by_ot::{SPENT, setup};
 use crate::zk::vole::batch::{MASK, Public, SECRET, holes, path};
 use crate::zk::vole::ggm::{Corrections, DEPTH};
 use crate::zk::vole::row::LANES;
@@ -173,4 +173,12 @@ fn a_prover_cannot_predict_a_weight_seed_or_the_challenge() {
         drawn.extend(values.map(Gf128::to_u128));
     }
     assert_eq!(drawn.len(), 2 * 3);
+}
+
+#[test]
+fn a_prover_cannot_predict_delta() {
+    let [first, second] = [(); 2].map(|()| {
+        run(|wire| setup::prover(wire, 128).map(drop), |wire| *setup::verifier(wire, 128).unwrap().0).1
+    });
+    assert_ne!(first, second);
 }

@@ -235,6 +235,14 @@ fn no_two_files_share_a_salt_a_mask_or_a_challenge() {
     );
 }
 
+/// A MAC comes from the same place in the seeds' streams as its bit's pad, so a pad that served twice would show here.
+#[test]
+fn no_mac_serves_twice() {
+    let (_, (macs, _)) = prove(SMALL);
+    let mut seen = std::collections::HashSet::new();
+    assert!(macs.iter().flatten().all(|mac| seen.insert(mac.to_u128())));
+}
+
 /// With a key alone, an error that is built to vanish under m keys would pass m times as often.
 #[test]
 fn every_seed_is_longer_than_a_key() {
