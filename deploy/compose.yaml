@@ -68,7 +68,6 @@ services:
       CREPE_VERIFIER__LISTEN: 0.0.0.0:7402
       CREPE_VERIFIER__METRICS_LISTEN: 0.0.0.0:9402
       CREPE_VERIFIER__DATA_DIR: /data
-      CREPE_VERIFIER__PROVERS__0__ADDRESS: prover:7401
     ports: ["127.0.0.1:${CREPE_VERIFIER_PORT:-7402}:7402"]
     volumes: ["verifier-config:/config:ro", "verifier-data:/data"]
     healthcheck:

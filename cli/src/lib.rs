@@ -8,6 +8,7 @@ mod commands;
 mod diff;
 pub mod failure;
 pub mod input;
+mod interrupt;
 pub mod limits;
 pub mod loopback;
 mod operand;

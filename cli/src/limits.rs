@@ -1,18 +1,14 @@
-//! The limit flags, and how they are fitted to the address space that the process is allowed.
+//! The limit flags, and how they are fitted to the memory that the process is allowed.
 
-use std::os::unix::process::CommandExt;
-use std::process::Command;
+use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use crepe_core::limits::{Limit, Limits};
-use rustix::process::{Resource, getrlimit};
+use crepe_svc_common::memory::Ceiling;
+pub use crepe_svc_common::memory::restart_with_one_arena;
 
-/// Address space that code, stacks and buffers take before any work starts.
-const RESERVED_MIB: u64 = 96;
-/// A growing table holds its old and its doubled buffer at once, and `prove` runs both parties.
-const HEADROOM: u64 = 3;
-/// The parser keeps no count of its memory, which the expanded size bounds at this rate.
-const PARSER_BYTES_PER_NODE: u64 = 256;
+/// The keys whose flags asked for more than there is room for.
+static LOWERED: Mutex<Vec<&str>> = Mutex::new(Vec::new());
 
 #[derive(Args, Clone, Copy, Debug)]
 #[command(next_help_heading = "Limits")]
@@ -32,14 +28,20 @@ pub struct LimitArgs {
     /// Time to decide one claim and generate its proof
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_seconds)]
     max_seconds: u64,
-    /// Memory for one claim; lowered to fit under `ulimit -v`
+    /// Memory for one claim; lowered to fit under `ulimit -v` or a container's limit
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_memory_mib, value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
     max_memory_mib: u64,
 }
 
 impl LimitArgs {
     pub fn limits(self) -> Limits {
-        let fitted = |setting: u64, limit: Limit| setting.min(ceiling(limit.key()).unwrap_or(u64::MAX));
+        let fitted = |setting: u64, limit: Limit| match ceiling(limit.key()) {
+            Some((most, _)) if most < setting => {
+                LOWERED.lock().unwrap_or_else(PoisonError::into_inner).push(limit.key());
+                most
+            }
+            _ => setting,
+        };
         Limits {
             max_expanded_size: fitted(self.max_expanded_size, Limit::ExpandedSize),
             max_memory_mib: fitted(self.max_memory_mib, Limit::MemoryMib),
@@ -67,9 +69,16 @@ impl LimitArgs {
 /// How to get past the limit with this configuration key.
 pub fn advice(key: &str) -> String {
     let flag = format!("--{}", key.replace('_', "-"));
+    let is_lowered = LOWERED.lock().unwrap_or_else(PoisonError::into_inner).contains(&key);
     match ceiling(key) {
-        Some(ceiling) => format!("{flag} raises it, but this process's ulimit holds it to {ceiling}"),
-        None => format!("{flag} raises it"),
+        Some((most, ceiling)) if ceiling.is_ulimit() => {
+            format!("{flag} raises it, but this process's ulimit holds it to {most}")
+        }
+        // Most machines have some such limit, far above the flag.
+        Some((most, _)) if is_lowered => {
+            format!("{flag} raises it, but the container's memory limit holds it to {most}")
+        }
+        _ => format!("{flag} raises it"),
     }
 }
 
@@ -83,28 +92,22 @@ pub(crate) fn ways_around(key: &str) -> &'static str {
     }
 }
 
-/// The highest setting of this key that the process's address space has room for.
-fn ceiling(key: &str) -> Option<u64> {
-    let bytes =
-        [Resource::As, Resource::Data].into_iter().filter_map(|kind| getrlimit(kind).current).min()?;
-    let free_mib = (bytes >> 20).saturating_sub(RESERVED_MIB).max(HEADROOM);
-    if key == Limit::MemoryMib.key() {
-        Some(free_mib / HEADROOM)
-    } else {
-        (key == Limit::ExpandedSize.key()).then_some((free_mib << 20) / PARSER_BYTES_PER_NODE)
-    }
+/// The highest setting of this key that the process has room for, and what holds it there.
+fn ceiling(key: &str) -> Option<(u64, Ceiling)> {
+    let most = match key {
+        _ if key == Limit::MemoryMib.key() => Ceiling::max_memory_mib,
+        _ if key == Limit::ExpandedSize.key() => Ceiling::max_expanded_size,
+        _ => return None,
+    };
+    Ceiling::all().iter().map(|&ceiling| (most(ceiling), ceiling)).min_by_key(|&(most, _)| most)
 }
 
-/// glibc reserves 64 MiB of address space for each thread that allocates, which `ulimit -v` counts as used.
-/// The setting that stops it is read at start-up only, so under such a limit the program starts again.
-pub fn restart_with_one_arena() {
-    const SETTING: &str = "MALLOC_ARENA_MAX";
-    if getrlimit(Resource::As).current.is_none() || std::env::var_os(SETTING).is_some() {
-        return;
-    }
-    if let Ok(program) = std::env::current_exe() {
-        // `exec` returns only if it failed, and then this process carries on as it is.
-        let _ = Command::new(program).args(std::env::args_os().skip(1)).env(SETTING, "1").exec();
+/// How to get past a daemon's limit with this key.
+pub(crate) fn daemon_advice(key: &str) -> &'static str {
+    if [Limit::MemoryMib, Limit::ExpandedSize].map(Limit::key).contains(&key) {
+        "that key of the daemon's configuration raises it, as far as the daemon's ulimit or container allows"
+    } else {
+        "that key of the daemon's configuration raises it"
     }
 }
 

@@ -21,8 +21,30 @@ give() {
     done
 }
 
+# The authorities that `crepe trust` has added, and none that `crepe untrust` has removed.
+give_peers() {
+    rm -rf "$1/peers"
+    mkdir -m 0755 "$1/peers"
+    for peer in "$keys"/peers/*.pem; do
+        [ ! -e "$peer" ] || give "$1" "$daemon_user" "peers/${peer##*/}"
+    done
+}
+
+# `init` wrote the host's address for the prover, which in the verifier's container is the container itself.
+point_at_prover() {
+    while IFS= read -r line || [ -n "$line" ]; do
+        case $line in
+        'address = "127.0.0.1:'*) echo 'address = "prover:7401"' ;;
+        *) printf '%s\n' "$line" ;;
+        esac
+    done <"$keys/verifier.toml" >/verifier/verifier.toml
+}
+
 give /prover "$daemon_user" prover.toml prover.pem prover.key ca.pem
 give /verifier "$daemon_user" verifier.toml verifier.pem verifier.key attestation.key ca.pem
+give_peers /prover
+give_peers /verifier
+point_at_prover
 give /client "$(stat -c %u:%g /client)" \
     client.toml submitter.pem submitter.key operator.pem operator.key ca.pem attestation.pub.pem
 echo "The host's configuration is client/client.toml."

@@ -9,11 +9,13 @@ use rcgen::{
     BasicConstraints, CertificateParams, DistinguishedName, DnType, ExtendedKeyUsagePurpose, IsCa, Issuer,
     KeyPair, KeyUsagePurpose, PKCS_ECDSA_P256_SHA256, PublicKeyData, SanType,
 };
+use rustls_pki_types::UnixTime;
 use time::OffsetDateTime;
 use zeroize::Zeroizing;
 
 use crate::config::{Pem, Tls};
 use crate::identity::{NAME_RULE, Role, is_name};
+use crate::tls::Facts;
 
 /// Certificates start a little early, for peers whose clocks run behind.
 const CLOCK_SKEW: Duration = Duration::from_secs(3600);
@@ -62,6 +64,11 @@ impl Issued {
     pub fn fingerprint(&self) -> Option<String> {
         let chain = Pem::text(&self.certificate).certificates("").ok()?;
         crate::tls::fingerprint(chain.first()?).map(hex::encode)
+    }
+
+    pub fn has_expired(&self) -> bool {
+        let chain = Pem::text(&self.certificate).certificates("").unwrap_or_default();
+        chain.first().and_then(Facts::of).is_some_and(|facts| facts.has_expired(UnixTime::now()))
     }
 
     /// A configuration section that keeps both in memory.

@@ -89,7 +89,7 @@ pub enum Command {
     },
 }
 
-// The commands on whole rule sets. Programs match on all of `Command`, so it cannot take them.
+// Programs match on all of `Command`, so it cannot take more.
 #[derive(Subcommand)]
 pub(crate) enum AnyCommand {
     /// Say how each rule changed between two versions of a rule set, with no cryptography
@@ -101,6 +101,8 @@ pub(crate) enum AnyCommand {
     History(crate::commands::history::History),
     #[command(flatten)]
     Other(Command),
+    /// Stop your daemon working with an organisation that `trust` added
+    Untrust(setup::Untrust),
 }
 
 pub(crate) struct Invocation {
@@ -129,7 +131,7 @@ pub(crate) fn parse_any(words: &[OsString]) -> Result<Invocation, clap::Error> {
     Ok(Invocation { config, json, command: AnyCommand::from_arg_matches(&matches)? })
 }
 
-/// Reads any command but `diff` and `release`.
+/// Reads the commands in [`Command`], and no others.
 pub fn parse(words: &[OsString]) -> Result<Cli, clap::Error> {
     Cli::from_arg_matches(&match_words(Cli::command(), words)?)
 }

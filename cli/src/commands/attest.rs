@@ -63,7 +63,6 @@ impl Attest {
             );
         }
         let out = OutFile::optional(self.out.as_deref(), Readers::Anyone)?;
-        let keys = signing_keys(verifier)?;
         let (request_id, asked) = (self.request_id.unwrap_or_default(), Some((&statement).into()));
         let record = match proof {
             Some(file) => {
@@ -80,6 +79,8 @@ impl Attest {
                 verifier.attest(request, &console.progress)?
             }
         };
+        // Asked for last, since the verifier may get a new key during the run.
+        let keys = signing_keys(verifier)?;
         let Attestation { attested, proof, .. } = service::confirm_in_full(&record, &keys, &statement)?;
         let saved = match out {
             Some(file) => {

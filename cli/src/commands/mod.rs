@@ -24,6 +24,7 @@ pub fn run(invocation: Invocation, console: &Console) -> Result<Exit> {
         AnyCommand::Diff(command) => return command.run(console),
         AnyCommand::Release(command) => return command.run(config, console),
         AnyCommand::History(command) => return command.run(&prover(config)?, console),
+        AnyCommand::Untrust(command) => return command.run().map(|done| done.show(console)),
         AnyCommand::Other(command) => command,
     };
     match command {

@@ -10,6 +10,7 @@ use super::pages::{self, Pages};
 use super::submit;
 use crate::answer::{Answer, Evidence};
 use crate::failure::{Exit, Result};
+use crate::interrupt::OnInterrupt;
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
 use crate::output::summary::{self, row};
@@ -80,6 +81,8 @@ impl Submissions {
             }
             Self::Watch { id, out } => {
                 let out = OutFile::optional(out.as_deref(), Readers::Anyone)?;
+                let goes_on = format!("submission {id} goes on; `crepe submissions cancel {id}` stops it");
+                let _on_interrupt = OnInterrupt::say(&console.progress, goes_on);
                 let (submission, warnings) = (prover.watch(&id, &console.progress)?, Warnings::new(console));
                 submission.warnings.iter().for_each(|warning| warnings.add(warning));
                 Ok(submit::answer(&prover.describe(submission)?, out.as_ref())?.show(&warnings))

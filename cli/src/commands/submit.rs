@@ -21,6 +21,7 @@ use crate::warnings::Warning;
 #[derive(Args)]
 #[command(after_help = "\
 The prover stores the claim and its proof. Give the statement, which is public, to the verifier's operator.
+Ctrl-C cancels the search for the proof; --no-wait leaves it running.
 
 Examples:
   crepe --config DIR/client.toml submit --left-file old.re --right-file new.re --out statement.json
@@ -85,7 +86,7 @@ impl Submit {
                 }
             }
             console.progress.set_activity("submitting");
-            let submission = prover.submit(request)?;
+            let (submission, _on_interrupt) = prover.submit_cancellable(request, &console.progress)?;
             case.warn_of(&submission);
             let place = format!("submission {} is stored, but waiting for it failed", submission.id);
             let waited =

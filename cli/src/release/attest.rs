@@ -52,10 +52,9 @@ impl Attest {
         let manifests = [&self.documents.manifest(&self.old)?, &self.documents.manifest(&self.new)?];
         self.ties.check(manifests)?;
         Upgrade::new(manifests[0], manifests[1])?;
-        let keys = signing_keys(verifier)?;
         let record =
             verifier.attest_release(manifests, self.prover.unwrap_or_default(), &console.progress)?;
-        let attested = open_for(manifests, &record.envelope_json, &keys)?;
+        let attested = open_for(manifests, &record.envelope_json, &signing_keys(verifier)?)?;
         out.iter().try_for_each(|file| file.write(&record.envelope_json))?;
 
         console.aside(signed_by(&attested));

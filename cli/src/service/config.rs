@@ -59,7 +59,12 @@ impl Daemon {
         let mut remote = Remote::new(self.address, self.ca);
         remote.server_name = self.server_name;
         let tls = Tls::new(self.certificate, self.key);
-        let connection = Connection::new(&remote, &tls, &Http2::default()).map_err(Failure::bad_input)?;
+        // A daemon's file has under [tls] what this one has under the daemon's name.
+        let connection = Connection::new(&remote, &tls, &Http2::default()).map_err(|error| {
+            let problem = error.0.replace("of tls.certificate,", "of");
+            let problem = problem.strip_prefix("tls.").unwrap_or(&problem);
+            Failure::bad_input(problem).within(format_args!("[{role}] in the client's configuration"))
+        })?;
         Ok(Service::remote(super::runtime()?, connection.expecting(role)))
     }
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use crepe_proto::{MAX_PIECE_BYTES, v1};
 use crepe_svc_common::client;
 
-use super::{Service, embedded_json, required, show_run, statement};
+use super::{Service, embedded_json, required, statement};
 use crate::answer::{Filed, milliseconds};
 use crate::failure::{Failure, Result};
 use crate::output::Progress;
@@ -56,7 +56,7 @@ impl Service {
             Some(v1::AttestFileRequest::piece(piece))
         });
         let pieces = tokio_stream::iter([first].into_iter().chain(pieces));
-        let show = |record: &v1::Attestation| show_run(record, "checking the proof", progress);
+        let show = self.show_run("checking the proof", progress);
         let attested = self.runtime.block_on(client::attest_file(&self.connection, pieces, show));
         attested.map_err(|failure| broke.get().map_or_else(|| self.failure(failure), unreadable))
     }

@@ -15,6 +15,7 @@ use tokio::runtime::{Builder, Runtime};
 use tonic::{Response, Status, Streaming};
 
 use crate::failure::{Failure, Result};
+use crate::interrupt::{self, OnInterrupt};
 use crate::output::Progress;
 pub(crate) use details::Described;
 
@@ -65,7 +66,7 @@ impl Service {
         failure.message += &if self.local {
             format!("; {}", crate::limits::advice(&failure.setting))
         } else {
-            "; that key of the daemon's configuration raises it".to_owned()
+            format!("; {}", crate::limits::daemon_advice(&failure.setting))
         };
     }
 
@@ -76,6 +77,36 @@ impl Service {
     /// Stores a claim at the prover.
     pub fn submit(&self, request: v1::SubmitRequest) -> Result<v1::Submission> {
         required(self.call(self.connection.prover().submit(request))?.submission)
+    }
+
+    /// The same, and until the second result is dropped, Ctrl-C cancels the submission's job.
+    pub(crate) fn submit_cancellable(
+        &self,
+        request: v1::SubmitRequest,
+        progress: &Progress,
+    ) -> Result<(v1::Submission, OnInterrupt)> {
+        let unnamed = "the prover has not answered; `crepe submissions list` shows whether it has the claim";
+        let on_interrupt = OnInterrupt::say(progress, unnamed).once_named();
+        let submission = self.submit(request)?;
+        let (prover, id) =
+            (Self::remote(self.runtime.clone(), self.connection.clone()), submission.id.clone());
+        on_interrupt.then(move || prover.cancel_in_parting(&id));
+        Ok((submission, on_interrupt))
+    }
+
+    fn cancel_in_parting(&self, id: &str) -> String {
+        let (mut client, request) = (self.connection.prover(), v1::CancelSubmissionRequest { id: id.into() });
+        let answer = self.call(async {
+            let answer = tokio::time::timeout(interrupt::PATIENCE, client.cancel_submission(request)).await;
+            answer.map_err(|_| Status::deadline_exceeded("the prover did not answer"))?
+        });
+        match answer.map(|answer| Some(answer.submission?.failure?.reason())) {
+            Ok(Some(v1::Reason::Cancelled)) => format!("submission {id} is cancelled"),
+            Ok(_) => format!("submission {id} had already ended; `crepe submissions get {id}` shows how"),
+            Err(failure) => {
+                format!("submission {id} may go on ({failure}); `crepe submissions cancel {id}` stops it")
+            }
+        }
     }
 
     /// Waits until a submission's job has ended.
@@ -103,18 +134,32 @@ impl Service {
 
     /// Has the verifier run the protocol, and returns its record if it attested.
     pub fn attest(&self, request: v1::AttestRequest, progress: &Progress) -> Result<v1::Attestation> {
-        let show = |record: &v1::Attestation| show_run(record, "proving in zero knowledge", progress);
+        let show = self.show_run("proving in zero knowledge", progress);
         self.runtime
             .block_on(client::attest(&self.connection, request, show))
             .map_err(|error| self.failure(error))
     }
-}
 
-fn show_run(record: &v1::Attestation, activity: &str, progress: &Progress) {
-    let v1::Progress { done, total } = record.progress.unwrap_or_default();
-    match record.state() {
-        AttestationState::Queued => progress.set_activity("waiting in the verifier's queue"),
-        _ => progress.percentage(activity)(done, total),
+    /// Shows each state of a record. A run cannot be cancelled, so Ctrl-C says where its result will be.
+    fn show_run<'a>(
+        &self,
+        activity: &'a str,
+        progress: &'a Progress,
+    ) -> impl FnMut(&v1::Attestation) + use<'a> {
+        let unnamed = "`crepe attestations list` shows whether the verifier has the request";
+        let on_interrupt = (!self.local).then(|| OnInterrupt::say(progress, unnamed));
+        move |record| {
+            let (id, v1::Progress { done, total }) = (&record.id, record.progress.unwrap_or_default());
+            if let Some(on_interrupt) = &on_interrupt {
+                on_interrupt.then_say(format!(
+                    "the verifier goes on; `crepe attestations get {id}` shows the result"
+                ));
+            }
+            match record.state() {
+                AttestationState::Queued => progress.set_activity("waiting in the verifier's queue"),
+                _ => progress.percentage(activity)(done, total),
+            }
+        }
     }
 }
 

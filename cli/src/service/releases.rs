@@ -6,6 +6,7 @@ use crepe_svc_common::release_files::pieces;
 
 use super::{Service, required};
 use crate::failure::Result;
+use crate::interrupt::OnInterrupt;
 use crate::output::Progress;
 
 impl Service {
@@ -18,11 +19,17 @@ impl Service {
         progress: &Progress,
     ) -> Result<(v1::Release, v1::SubmitReleaseResponse)> {
         progress.set_activity("sending the secrets");
+        let on_interrupt =
+            OnInterrupt::say(progress, "`crepe release list` shows whether the prover has the release");
         let mut first = v1::SubmitReleaseRequest::default();
         first.options = Some(options);
         let pieces = tokio_stream::iter(pieces(first, secrets.map(Secrets::to_json)));
         let mut updates = self.call(self.connection.releases().submit_release(pieces))?;
         let mut last = required(self.next(&mut updates)?)?;
+        let id = &required(last.release.as_ref())?.id;
+        on_interrupt.then_say(format!(
+            "the prover goes on with release {id}; the same command waits for it again, and `crepe release delete {id}` stops it"
+        ));
         while waits && let Some(update) = self.next(&mut updates)? {
             let v1::Progress { done, total } =
                 required(update.release.as_ref())?.progress.unwrap_or_default();
@@ -41,6 +48,10 @@ impl Service {
         progress: &Progress,
     ) -> Result<v1::ReleaseAttestation> {
         progress.set_activity("waiting for the verifier");
+        let on_interrupt = OnInterrupt::say(
+            progress,
+            "`crepe release attestations list` shows whether the verifier has the request",
+        );
         let mut first = v1::AttestReleaseRequest::default();
         first.prover = prover;
         let pieces = tokio_stream::iter(pieces(first, manifests.map(|manifest| manifest.to_json().into())));
@@ -56,6 +67,10 @@ impl Service {
             })?;
             let Some(update) = update else { break };
             last = required(update.attestation)?;
+            on_interrupt.then_say(format!(
+                "the verifier starts no more rules of record {}; the same command goes on from those that have passed",
+                last.id
+            ));
             last.progress
                 .iter()
                 .for_each(|rules| progress.count("proving in zero knowledge", rules.done, rules.total));

@@ -116,6 +116,10 @@ impl Certificates {
         self.0.len() > 1
     }
 
+    pub fn have_all_expired(&self) -> bool {
+        self.0.iter().all(|block| without_key(block).has_expired())
+    }
+
     /// The newest authority comes first.
     pub fn first(&self) -> String {
         encode(&self.0[..1])
@@ -131,7 +135,11 @@ impl Certificates {
 }
 
 fn fingerprint(block: &pem::Pem) -> Option<String> {
-    Issued { certificate: pem::encode(block), key: Zeroizing::default() }.fingerprint()
+    without_key(block).fingerprint()
+}
+
+fn without_key(block: &pem::Pem) -> Issued {
+    Issued { certificate: pem::encode(block), key: Zeroizing::default() }
 }
 
 fn encode(blocks: &[pem::Pem]) -> String {
@@ -162,7 +170,12 @@ impl Folder<'_> {
 
     pub fn authority(&self) -> Result<Authority> {
         let certificate = Certificates::read(&self.path(AUTHORITY))?.first();
-        Authority::load(&Issued { certificate, key: self.read(AUTHORITY_KEY)? }).map_err(Failure::bad_input)
+        let issued = Issued { certificate, key: self.read(AUTHORITY_KEY)? };
+        if issued.has_expired() {
+            let problem = "the authority has expired; `crepe rotate DIR authority` makes a new one";
+            return Err(Failure::bad_input(problem).within(self.path(AUTHORITY).display()));
+        }
+        Authority::load(&issued).map_err(Failure::bad_input)
     }
 
     /// Writes all of `entries` as new files, or none of them.
@@ -199,6 +212,13 @@ impl Folder<'_> {
         }
         files.iter().zip(entries).try_for_each(|(file, entry)| file.write(&entry.text))?;
         Ok((files.iter().map(|file| file.path().to_owned()).collect(), retired))
+    }
+
+    /// Moves a file into a folder that [`Self::replace`] made.
+    pub fn move_to(&self, retired: &Path, name: &str) -> Result<()> {
+        let path = self.path(name);
+        let moved = retired.join(path.file_name().unwrap_or_default());
+        fs::rename(&path, &moved).map_err(|error| unwritable(&moved, &error))
     }
 
     fn new_retired_folder(&self) -> io::Result<PathBuf> {

@@ -7,6 +7,7 @@ mod issue;
 mod rotate;
 mod templates;
 mod trust;
+mod untrust;
 
 use std::path::PathBuf;
 
@@ -18,6 +19,7 @@ pub use init::Init;
 pub use issue::Issue;
 pub use rotate::Rotate;
 pub use trust::Trust;
+pub use untrust::Untrust;
 
 const AUTHORITY_DAYS: u32 = 3650;
 const CERTIFICATE_DAYS: u32 = 825;
@@ -56,6 +58,10 @@ fn parse_name(name: &str) -> Result<String, &'static str> {
     } else {
         Err("a name is 1 to 64 letters, digits, dots, dashes, underscores and @ signs")
     }
+}
+
+fn reload_advice(daemon: &str) -> String {
+    format!("reload {daemon} (SIGHUP, or `install.sh --reload` under systemd)")
 }
 
 fn days_parser() -> clap::builder::RangedI64ValueParser<u32> {

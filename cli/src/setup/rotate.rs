@@ -9,7 +9,7 @@ use crepe_verifier::attestation::SigningKey;
 use super::folder::{
     ATTESTATION_KEY, ATTESTATION_PUBLIC_KEYS, AUTHORITY, AUTHORITY_KEY, Certificates, Entry, Folder,
 };
-use super::{AUTHORITY_DAYS, CERTIFICATE_DAYS, Done, days_parser};
+use super::{AUTHORITY_DAYS, CERTIFICATE_DAYS, Done, days_parser, reload_advice};
 use crate::failure::{Failure, Result};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -26,7 +26,7 @@ enum What {
 
 #[derive(Args)]
 #[command(
-    after_help = "The replaced files are kept under DIR/retired. A daemon reads its keys when it starts."
+    after_help = "The replaced files are kept under DIR/retired. A daemon takes the new ones on SIGHUP, and drops no run."
 )]
 pub struct Rotate {
     /// Your folder from `crepe init`
@@ -44,7 +44,10 @@ impl Rotate {
         let identities = folder.identities()?;
         let mut fingerprints = Vec::new();
         let (entries, next) = match self.what {
-            What::Certificates => (identities.issue(&folder.authority()?, self.days)?, "Restart the daemon."),
+            What::Certificates => (
+                identities.issue(&folder.authority()?, self.days)?,
+                format!("Now {}.", reload_advice("the daemon")),
+            ),
             What::AttestationKey => {
                 let key = SigningKey::generate();
                 let public_keys = key.public_key().to_pem() + &folder.read(ATTESTATION_PUBLIC_KEYS)?;
@@ -53,7 +56,7 @@ impl Rotate {
                         Entry::public(ATTESTATION_PUBLIC_KEYS, public_keys),
                         Entry::secret(ATTESTATION_KEY, key.to_pem()),
                     ],
-                    "Restart the verifier, and publish attestation.pub.pem again.",
+                    format!("Publish attestation.pub.pem again, and {}.", reload_advice("the verifier")),
                 )
             }
             What::Authority => {
@@ -68,7 +71,10 @@ impl Rotate {
                         Entry::public(AUTHORITY, both),
                         Entry::secret(AUTHORITY_KEY, new.issued().key.clone()),
                     ],
-                    "Send ca.pem to each peer for `crepe trust --replace`, and to each client. Then rotate certificates.",
+                    format!(
+                        "Send ca.pem to each peer for `crepe trust --replace`, and to each client. Then rotate certificates, and {}.",
+                        reload_advice("the daemon")
+                    ),
                 )
             }
             What::DropOldAuthority => {
@@ -79,12 +85,15 @@ impl Rotate {
                 fingerprints = Certificates::parse(&certificates.first())?.fingerprints();
                 (
                     vec![Entry::public(AUTHORITY, certificates.first())],
-                    "Restart the daemon, and send ca.pem to each peer. Certificates from the old authority stop working.",
+                    format!(
+                        "Send ca.pem to each peer, and {}. Certificates from the old authority stop working.",
+                        reload_advice("the daemon")
+                    ),
                 )
             }
         };
         let (written, retired) = folder.replace(&entries)?;
-        let next = vec![format!("The old files are in {}.", retired.display()), next.to_owned()];
+        let next = vec![format!("The old files are in {}.", retired.display()), next];
         Ok(Done { written, fingerprints, next })
     }
 }

@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args};
 
 use super::address::Address;
 use super::folder::{Certificates, Entry, Folder, unwritable};
-use super::{Done, parse_name, templates};
+use super::{Done, parse_name, reload_advice, templates};
 use crate::failure::{Failure, Result};
 
 const PEERS: &str = "peers";
@@ -38,21 +38,49 @@ pub struct Trust {
     replace: bool,
 }
 
+/// The other organisation's daemon, and where one's `own` daemon has it.
+pub(super) struct Peer {
+    pub own: &'static str,
+    pub role: &'static str,
+    pub name: String,
+}
+
+impl Peer {
+    pub fn new(prover: Option<String>, verifier: Option<String>) -> Self {
+        let (own, role) = if prover.is_some() { ("verifier", "prover") } else { ("prover", "verifier") };
+        Self { own, role, name: prover.or(verifier).unwrap_or_default() }
+    }
+
+    pub fn config_name(&self) -> String {
+        format!("{}.toml", self.own)
+    }
+
+    pub fn list_key(&self) -> String {
+        format!("{}s", self.role)
+    }
+
+    pub fn file_name(&self) -> String {
+        format!("{PEERS}/{}-{}.pem", self.role, self.name)
+    }
+}
+
 impl Trust {
     pub fn run(self) -> Result<Done> {
         let folder = Folder(&self.dir);
         let certificates = Certificates::read(&self.authority)?;
-        let (own, role) = if self.prover.is_some() { ("verifier", "prover") } else { ("prover", "verifier") };
-        let name = self.prover.or(self.verifier).unwrap_or_default();
-        let (config_name, file_name) = (format!("{own}.toml"), format!("{PEERS}/{role}-{name}.pem"));
+        if certificates.have_all_expired() {
+            let problem = "the authority has expired; ask its owner for the present ca.pem";
+            return Err(Failure::bad_input(problem).within(self.authority.display()));
+        }
+        let peer = Peer::new(self.prover, self.verifier);
+        let (config_name, file_name, key) = (peer.config_name(), peer.file_name(), peer.list_key());
+        let Peer { own, role, name } = peer;
         let config = folder.read(&config_name)?;
         let peers = |config: &str| {
             let table: toml::Table = toml::from_str(config).map_err(|error: toml::de::Error| {
                 Failure::bad_input(error.message()).within(folder.path(&config_name).display())
             })?;
-            Ok::<_, Failure>(
-                table.get(&format!("{role}s")).and_then(|list| list.as_array()).cloned().unwrap_or_default(),
-            )
+            Ok::<_, Failure>(table.get(&key).and_then(|list| list.as_array()).cloned().unwrap_or_default())
         };
         let is_known =
             peers(&config)?.iter().any(|peer| peer.get("name").and_then(|name| name.as_str()) == Some(&name));
@@ -82,7 +110,10 @@ impl Trust {
         Ok(Done {
             written: folder.replace(&entries)?.0,
             fingerprints: certificates.fingerprints(),
-            next: vec![format!("Check the fingerprint with its owner, then start or restart crepe-{own}.")],
+            next: vec![format!(
+                "Check the fingerprint with its owner, then start or {}.",
+                reload_advice(&format!("crepe-{own}"))
+            )],
         })
     }
 }

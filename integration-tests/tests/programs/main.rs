@@ -21,15 +21,20 @@ mod command {
 
 mod daemons {
     mod crashes;
+    #[cfg(target_os = "linux")]
+    mod exhaustion;
     mod identity;
+    mod interrupts;
     mod lifecycle;
     mod load;
+    mod messages;
     mod organisations;
     #[cfg(feature = "outside-tools")]
     mod outside_tools;
     mod privacy;
     mod protocols;
     mod releases;
+    mod reloads;
     #[cfg(target_os = "linux")]
     mod systemd;
 }

@@ -54,10 +54,10 @@ impl Ceiling {
         self.is_address_space
     }
 
-    /// The highest `max_memory_mib` for a process that does one thing at a time. A growing table holds its old and its
-    /// doubled buffer at once, and touches half of the second.
+    /// The highest `max_memory_mib` for a process that does one thing at a time. A growing table holds its old and
+    /// its doubled buffer at once, but the part of them that it has not touched counts only as address space.
     pub fn max_memory_mib(self) -> u64 {
-        (self.free_mib / if self.is_address_space { 3 } else { 2 }).max(1)
+        (self.free_mib * if self.is_address_space { 1 } else { 2 } / 3).max(1)
     }
 
     /// The highest `max_expanded_size` for such a process.
@@ -138,9 +138,9 @@ mod tests {
             capacity.validate(&limits).unwrap();
             (capacity.memory_mib, limits.max_memory_mib, limits.max_expanded_size)
         };
-        assert_eq!(fitted(20_000, false), (8192, 2048, 524_288));
-        assert_eq!(fitted(10_240, false), (4944, 2048, 524_288));
-        assert_eq!(fitted(512, false), (156, 156, 212_992));
+        assert_eq!(fitted(13 << 10, false), (8192, 2048, 524_288));
+        assert_eq!(fitted(10_240, false), (6592, 2048, 524_288));
+        assert_eq!(fitted(512, false), (208, 208, 212_992));
         assert_eq!(fitted(512, true), (104, 104, 212_992));
         assert_eq!(fitted(0, true), (1, 1, 1536));
     }

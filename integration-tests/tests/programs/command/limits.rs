@@ -1,9 +1,6 @@
 //! Each limit is a clean refusal that names itself, and the defaults admit large real patterns.
 
-use crate::support::{ENDLESS, Ran, Scratch, crepe, program};
-
-/// A claim whose sets of derivatives fill any memory limit at once.
-pub const HUNGRY: [&str; 2] = ["[ab]*[ab]{30000}", "[ab]{30000}[ab]*"];
+use crate::support::{ENDLESS, HUNGRY, Ran, Scratch, crepe, program};
 
 #[test]
 fn each_limit_exits_3_and_names_its_setting_and_its_flag() {

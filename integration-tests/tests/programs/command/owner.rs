@@ -2,8 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::limits::HUNGRY;
-use crate::support::{Deployment, free_address, text};
+use crate::support::{Deployment, HUNGRY, free_address, text};
 
 fn messages(answer: &Value) -> String {
     answer["warnings"].as_array().into_iter().flatten().map(|warning| text(&warning["message"])).collect()

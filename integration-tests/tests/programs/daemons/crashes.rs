@@ -4,30 +4,9 @@ use std::sync::Mutex;
 
 use serde_json::Value;
 
-use crate::support::{Deployment, ENDLESS, Ran, Relay, free_address, text, wait_until};
-
-/// A deployment whose verifier reaches its prover through a relay, with one statement already attested.
-struct Relayed {
-    site: Deployment,
-    relay: Relay,
-    /// What the prover sends in a whole run.
-    run_bytes: usize,
-}
+use crate::support::{Deployment, ENDLESS, Ran, Relay, Relayed, free_address, text, wait_until};
 
 impl Relayed {
-    fn start(settings: &[(&str, &str)]) -> Self {
-        let address = free_address();
-        let relay = Relay::to(&address);
-        let site = Deployment::with(
-            &address,
-            settings,
-            &[settings, &[("PROVERS__0__ADDRESS", &relay.address)]].concat(),
-        );
-        site.crepe(&["submit", "(a*a)*", "a*", "--out", "statement"]).exits(0);
-        site.crepe(&["attest", "statement", "--out", "earlier"]).exits(0);
-        Self { site, run_bytes: relay.passed(), relay }
-    }
-
     /// Starts a run, lets `percent` of it through, applies `fault`, and then has the same request retried.
     fn interrupt(
         &mut self,
@@ -37,9 +16,7 @@ impl Relayed {
     ) {
         let request = format!("interrupted-at-{percent}");
         let attest = ["attest", "statement", "--request-id", &request, "--out", &request];
-        self.relay.hold_after(self.run_bytes * percent / 100);
-        let client = self.site.command(&attest).spawn().unwrap();
-        self.relay.wait_until_holding();
+        let client = self.hold_run(percent, &attest);
         fault(self);
         Ran::from(client.wait_with_output().unwrap()).exits(4);
         assert!(!self.site.scratch.path(&request).exists());

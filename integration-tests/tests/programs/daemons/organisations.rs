@@ -1,5 +1,9 @@
 //! Two organisations, each with its own keys, that exchange only public files.
 
+use std::time::{Duration, UNIX_EPOCH};
+
+use crepe_svc_common::pki::{Authority, Validity};
+
 use crate::support::{Daemon, Ran, Scratch, free_address, text};
 
 /// Each side has a folder of its own, and only `send` crosses between them.
@@ -60,12 +64,12 @@ impl Organisations {
         }
     }
 
-    fn submit(&self) {
+    pub fn submit(&self) {
         client(&self.vendor, "own", &["submit", "(a*a)*", "a*", "--out", "statement.json"]).exits(0);
         send(&self.vendor, "statement.json", &self.customer, "statement.json");
     }
 
-    fn attest(&self) -> Ran {
+    pub fn attest(&self) -> Ran {
         client(&self.customer, "own", &["attest", "statement.json", "--out", "attestation.json"])
     }
 }
@@ -86,16 +90,16 @@ fn a_vendor_convinces_a_customer_whose_word_a_third_party_checks() {
 
 #[test]
 fn an_authority_is_rotated_with_no_gap_in_service() {
-    let mut both = Organisations::start();
+    let both = Organisations::start();
     both.submit();
     both.vendor.crepe(&["issue", "own", "--submitter", "early", "--out", "early"]).exits(0);
     for (what, is_sent) in [("authority", true), ("certificates", false), ("drop-old-authority", true)] {
         both.vendor.crepe(&["rotate", "own", what]).exits(0);
-        both.prover.restart();
+        both.prover.reload().unwrap();
         if is_sent {
             send(&both.vendor, "own/ca.pem", &both.customer, "theirs.pem");
             both.customer.crepe(&["trust", "own", "theirs.pem", "--prover", "vendor", "--replace"]).exits(0);
-            both.verifier.restart();
+            both.verifier.reload().unwrap();
         }
         both.attest().exits(0);
         both.vendor.write("early/ca.pem", both.vendor.read("own/ca.pem"));
@@ -147,4 +151,26 @@ fn trust_refuses_a_private_key_and_a_silent_replacement() {
     trust("other/ca.pem", &["peer"]).exits(0);
     trust("own/ca.pem", &["peer"]).exits(2).says("already trusted");
     assert_eq!(scratch.read("own/peers/verifier-peer.pem"), scratch.read("other/ca.pem"));
+}
+
+#[test]
+fn an_expired_authority_is_neither_trusted_nor_issued_from() {
+    let scratch = Scratch::new();
+    scratch.crepe(&["init", "own", "--only", "prover"]).exits(0);
+    let past = Validity { not_before: UNIX_EPOCH, not_after: UNIX_EPOCH + Duration::from_secs(1) };
+    let expired = Authority::generate("own", past).unwrap();
+    scratch.write("own/ca.pem", &expired.issued().certificate);
+    scratch.write("own/ca.key", &expired.issued().key);
+    let commands = [
+        &["trust", "own", "own/ca.pem", "--verifier", "peer"][..],
+        &["issue", "own", "--submitter", "build", "--out", "build"],
+        &["rotate", "own", "certificates"],
+    ];
+    for args in commands {
+        scratch.crepe(args).exits(2).says("own/ca.pem: the authority has expired");
+    }
+    scratch.crepe(&["rotate", "own", "authority"]).exits(0);
+    for args in commands {
+        scratch.crepe(args).exits(0);
+    }
 }

@@ -1,7 +1,9 @@
 //! Tools that share no code with Crêpe agree with it. They are taken from `PATH`, and a missing one fails.
 
+use std::os::unix::fs::MetadataExt;
 use std::process::Command;
 
+use super::organisations::Organisations;
 use super::systemd;
 use crate::support::{Deployment, Ran, Scratch, in_repository};
 
@@ -30,6 +32,24 @@ fn the_python_example_submits_attests_and_verifies() {
     site.crepe(&["verify", "attestation.json", "--key", "site/attestation.pub.pem"]).exits(0);
     example("ab?", "a").exits(1).says("'ab'");
     example("(", "a").exits(4).says("INVALID_ARGUMENT");
+}
+
+#[test]
+fn the_python_example_works_across_two_folders_and_says_what_one_lacks() {
+    let both = Organisations::start();
+    let python = python_with_stubs(&both.vendor);
+    let example = |folder| {
+        let mut command = python();
+        command.arg(in_repository("deploy/python/attest.py")).args([folder, "a+", "aa*"]);
+        command
+    };
+    Ran::of(&mut example("own")).exits(2).says("has no [verifier] section");
+    Ran::of(&mut example("missing")).exits(2).says("missing/client.toml");
+    assert_eq!(
+        both.vendor.crepe(&["--config", "own/client.toml", "--json", "submissions", "list"]).stdout,
+        ""
+    );
+    Ran::of(example("own").arg("--verifier-folder").arg(both.customer.path("own"))).exits(0).says("verified");
 }
 
 #[test]
@@ -80,5 +100,25 @@ fn systemd_analyze_passes_the_installed_units() {
         assert_eq!(analyze(&["verify", "--recursive-errors=no", "--man=no"]).stderr, "");
         let security = analyze(&["security", "--offline=yes", "--threshold=15"]);
         println!("{}", security.stdout.lines().last().unwrap());
+    }
+}
+
+#[test]
+fn systemd_tmpfiles_lets_in_the_daemons_group_and_no_one_else() {
+    let scratch = systemd::install();
+    // Only root can give a file away.
+    let own = scratch.path("root").metadata().unwrap();
+    let group = if own.uid() == 0 { 4321 } else { own.gid() };
+    scratch.write("root/etc/group", format!("crepe-prover:x:{group}:\n"));
+    let rules = scratch.read("root/etc/tmpfiles.d/crepe-prover.conf");
+    scratch.write("rules.conf", rules.replace(" root crepe", &format!(" {} crepe", own.uid())));
+    let mut tmpfiles = scratch.command("systemd-tmpfiles");
+    Ran::of(
+        tmpfiles.args(["--create", "--root"]).args(["root", "rules.conf"].map(|name| scratch.path(name))),
+    )
+    .exits(0);
+    for (name, mode) in [("", 0o750), ("peers", 0o750), ("prover.toml", 0o640), ("prover.key", 0o640)] {
+        let found = scratch.path(&format!("root/etc/crepe/prover/{name}")).metadata().unwrap();
+        assert_eq!((found.mode() & 0o777, found.gid()), (mode, group), "{name}");
     }
 }

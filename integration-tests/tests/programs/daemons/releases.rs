@@ -14,7 +14,7 @@ fn run(site: &Deployment, line: &str) -> Ran {
     site.crepe(&words(line))
 }
 
-fn seal(site: &Deployment, old: &[(&str, &str)], new: &[(&str, &str)]) {
+pub fn seal(site: &Deployment, old: &[(&str, &str)], new: &[(&str, &str)]) {
     site.scratch.write("old.jsonl", rules(old));
     site.scratch.write("new.jsonl", rules(new));
     run(site, "release seal old.jsonl --whole --out old.json --secrets old.secrets").exits(0);

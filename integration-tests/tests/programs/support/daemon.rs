@@ -52,9 +52,16 @@ impl Daemon {
     }
 
     fn announcements(&self) -> Vec<Value> {
+        self.logged("listening")
+    }
+
+    /// The log's lines whose message begins with `words`.
+    pub fn logged(&self, words: &str) -> Vec<Value> {
         let log = self.log();
         let lines = log.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
-        lines.filter(|line| line["message"] == "listening").collect()
+        lines
+            .filter(|line| line["message"].as_str().is_some_and(|message| message.starts_with(words)))
+            .collect()
     }
 
     /// A field of the latest `listening` line: `address` or `metrics_address`.
@@ -86,6 +93,20 @@ impl Daemon {
         wait_until("the daemon stops", || child.try_wait().unwrap().is_some());
         let status = self.child.take().unwrap().wait().unwrap();
         assert!(status.success(), "{status}\n{}", self.log());
+    }
+
+    /// SIGHUP, and waits for what comes of it. The error is the one in the log.
+    pub fn reload(&self) -> Result<(), String> {
+        self.reload_by(|| kill_process(Pid::from_child(self.child.as_ref().unwrap()), Signal::HUP).unwrap())
+    }
+
+    pub fn reload_by(&self, ask: impl FnOnce()) -> Result<(), String> {
+        let counts = || ["reloaded", "cannot reload"].map(|words| self.logged(words).len());
+        let before = counts();
+        ask();
+        wait_until("the daemon has read its configuration", || counts() != before);
+        let refusal = self.logged("cannot reload").into_iter().nth(before[1]);
+        refusal.map_or(Ok(()), |line| Err(text(&line["error"]).into()))
     }
 
     pub fn restart(&mut self) {

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 pub use daemon::{Daemon, Deployment};
-pub use relay::Relay;
+pub use relay::{Relay, Relayed};
 pub use rules::{changes, rules};
 use serde_json::Value;
 
@@ -25,6 +25,9 @@ pub const ENDLESS: [&str; 2] = [
      (a{19})*a{1,18}|(a{23})*a{1,22}|(a{29})*a{1,28}|(a{31})*a{1,30}",
     "a+",
 ];
+
+/// A claim whose sets of derivatives fill any memory limit at once.
+pub const HUNGRY: [&str; 2] = ["[ab]*[ab]{30000}", "[ab]{30000}[ab]*"];
 
 pub fn program(name: &str) -> PathBuf {
     match (std::env::var_os("CREPE_PROGRAMS"), name) {

@@ -2,17 +2,19 @@
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex};
+use std::process::Child;
+use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 
-use super::wait_until;
+use super::{Deployment, free_address, wait_until};
 
 #[derive(Default)]
 struct State {
     /// Bytes from the server that were passed on.
     passed: usize,
     hold_at: Option<usize>,
-    holding: bool,
+    /// Lets each held connection go on.
+    held: Vec<mpsc::Sender<()>>,
     sockets: Vec<TcpStream>,
 }
 
@@ -56,14 +58,22 @@ impl Relay {
     }
 
     pub fn wait_until_holding(&self) {
-        wait_until("the relay holds a response", || self.state.lock().unwrap().holding);
+        wait_until("the relay holds a response", || !self.state.lock().unwrap().held.is_empty());
+    }
+
+    /// Passes on what was held, and all after it.
+    pub fn release(&self) {
+        let mut state = self.state.lock().unwrap();
+        state.hold_at = None;
+        state.held.drain(..).for_each(|held| held.send(()).unwrap());
     }
 
     /// Closes every connection. New ones are relayed in full.
     pub fn cut(&self) {
         let mut state = self.state.lock().unwrap();
         state.sockets.drain(..).for_each(|socket| drop(socket.shutdown(Shutdown::Both)));
-        (state.hold_at, state.holding) = (None, false);
+        state.hold_at = None;
+        state.held.clear();
     }
 }
 
@@ -80,9 +90,44 @@ fn pass_responses(mut server: TcpStream, mut client: TcpStream, state: &Mutex<St
             break;
         }
         if allowed < count {
-            state.lock().unwrap().holding = true;
-            return;
+            let (release, released) = mpsc::channel();
+            state.lock().unwrap().held.push(release);
+            if released.recv().is_err() || client.write_all(&buffer[allowed..count]).is_err() {
+                return;
+            }
+            state.lock().unwrap().passed += count - allowed;
         }
     }
     let _ = client.shutdown(Shutdown::Both);
+}
+
+/// A deployment whose verifier reaches its prover through a relay, with one statement already attested.
+pub struct Relayed {
+    pub site: Deployment,
+    pub relay: Relay,
+    /// What the prover sends in a whole run.
+    run_bytes: usize,
+}
+
+impl Relayed {
+    pub fn start(settings: &[(&str, &str)]) -> Self {
+        let address = free_address();
+        let relay = Relay::to(&address);
+        let site = Deployment::with(
+            &address,
+            settings,
+            &[settings, &[("PROVERS__0__ADDRESS", &relay.address)]].concat(),
+        );
+        site.crepe(&["submit", "(a*a)*", "a*", "--out", "statement"]).exits(0);
+        site.crepe(&["attest", "statement", "--out", "earlier"]).exits(0);
+        Self { site, run_bytes: relay.passed(), relay }
+    }
+
+    /// Starts `crepe` with `args`, and holds its run once `percent` of it has passed.
+    pub fn hold_run(&self, percent: usize, args: &[&str]) -> Child {
+        self.relay.hold_after(self.run_bytes * percent / 100);
+        let client = self.site.command(args).spawn().unwrap();
+        self.relay.wait_until_holding();
+        client
+    }
 }
