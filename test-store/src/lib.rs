@@ -22,7 +22,7 @@ pub fn is_postgres() -> bool {
 }
 
 fn psql(url: &str, sql: &str) -> String {
-    let output = Command::new("psql").args([url, "-XAtq", "-c", sql]).output().expect("psql is installed");
+    let output = Command::new("psql").args([url, "-XAtq", &format!("--command={sql}")]).output().expect("psql is installed");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).trim_end().into()
 }
@@ -50,6 +50,11 @@ pub fn url(data_dir: &DataDir) -> Option<DatabaseUrl> {
 /// Writes a SQLite database, which a daemon then opens in place or through [`import_restored`].
 pub fn restore<P: Program>(folder: &Path, dump: &str) {
     Connection::open(folder.join(P::SCHEMA.file_name)).unwrap().execute_batch(dump).unwrap();
+}
+
+/// Like [`restore`], for a `dump` of PostgreSQL.
+pub fn restore_postgres(folder: &Path, dump: &str) {
+    psql(&url_text(&DataDir::Path(folder.into())), dump);
 }
 
 /// Moves what [`restore`] has written to the daemon's `database_url`, if it has one.

@@ -66,7 +66,7 @@ impl ProverLink {
         self.connection.connect().await.map_err(|failure| self.restate(failure))?;
         let watchdog = Watchdog::start(self.daemon.clone());
         let Opened { outbox, incoming, version, memory_mib } =
-            watchdog.within_run(self.open(&statement)).await??;
+            watchdog.within_run(retrying(|| self.open(&statement))).await??;
 
         self.limits.admit(Limit::MemoryMib, memory_mib)?;
         let _reserved =
@@ -102,19 +102,13 @@ impl ProverLink {
         let most = BYTES_PER_RULE * (upgrade.changed().count() + 1);
         let mut request = GetReleaseOfferRequest::default();
         [request.old_sha256, request.new_sha256] = upgrade.digests().map(|digest| digest.to_string());
-        let ask = async || {
+        let ask = || async {
             self.connection.connect().await?;
             let mut client =
                 ReleaseOfferServiceClient::new(self.connection.clone()).max_decoding_message_size(most);
             Ok::<_, Failure>(client.get_release_offer(request.clone()).await?.into_inner())
         };
-        let asking = async {
-            match ask().await {
-                Err(failure) if failure.reason() == Reason::Unavailable => ask().await,
-                answer => answer,
-            }
-        };
-        let offer = Watchdog::start(self.daemon.clone()).within_stall("prover", asking).await?;
+        let offer = Watchdog::start(self.daemon.clone()).within_stall("prover", retrying(ask)).await?;
         let offered: Relations = offer
             .map_err(|failure| self.restate(failure))?
             .rules
@@ -131,14 +125,6 @@ impl ProverLink {
     }
 
     async fn open(&self, statement: &Statement) -> Result<Opened, Failure> {
-        match self.open_once(statement).await {
-            // A connection that has been idle may turn out to be dead only when it is used.
-            Err(failure) if failure.reason() == Reason::Unavailable => self.open_once(statement).await,
-            opened => opened,
-        }
-    }
-
-    async fn open_once(&self, statement: &Statement) -> Result<Opened, Failure> {
         let wanted = ProveRequest { kind: Some(prove_request::Kind::Statement(statement.into())) };
         let (outbox, outgoing) = Outbox::starting_with(wanted);
         let mut client =
@@ -166,6 +152,14 @@ impl ProverLink {
 
     fn restate(&self, failure: impl Into<Failure>) -> Failure {
         peer_failure(&format!("prover {}", self.name), failure)
+    }
+}
+
+/// A connection that has been idle may turn out to be dead only when it is used.
+async fn retrying<T, F: Future<Output = Result<T, Failure>>>(call: impl Fn() -> F) -> Result<T, Failure> {
+    match call().await {
+        Err(failure) if failure.reason() == Reason::Unavailable => call().await,
+        answer => answer,
     }
 }
 

@@ -6,6 +6,7 @@ use crepe_proto::v1::{SubmissionState, input};
 
 use crate::commitments::{export, opens_to};
 use crate::files::proof_file;
+use crate::history::history;
 use crate::rig::*;
 use crate::runs::{SILENT, check, check_in};
 
@@ -82,4 +83,34 @@ async fn a_version_2_database_keeps_its_details_and_its_pending_work() {
 
     let read = reading(&owner, &commitments(client).await[0].sha256).await.unwrap();
     assert_eq!((&*read.engine, read.bytes, read.search, read.unicode), ("python", true, true, false));
+}
+
+/// The sample's proof is emptied, so it is also generated again from the stored opening.
+async fn assert_keeps_its_history_and_proves(rig: Rig) {
+    let prover = rig.start().await;
+    let (owner, verifier) = (rig.owner(&prover, "local"), rig.verifier(&prover, 0));
+    let ([submission], [entry]) = (&submissions(&mut owner.prover()).await[..], &history(&owner, "").await[..])
+    else {
+        panic!("the sample has one submission and one run")
+    };
+    assert_eq!((&*submission.request_id, &entry.submission_id), ("sample", &submission.id));
+    assert_eq!((&*entry.verifier, entry.runs_finished), ("local", 1));
+    check(&verifier, &submission.statement).await.unwrap_err();
+    watch(&mut owner.prover(), &submission.id).await.unwrap();
+    check(&verifier, &submission.statement).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_version_4_database_keeps_its_history_and_proves() {
+    let (rig, _folder) = restored(include_str!("samples/prover-v4.sql"));
+    assert_keeps_its_history_and_proves(rig).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn version_1_in_postgresql_keeps_its_history_and_proves() {
+    let mut rig = Rig::new();
+    let folder = rig.on_disk();
+    crepe_test_store::restore_postgres(folder.path(), include_str!("samples/prover-postgres-v1.sql"));
+    assert_keeps_its_history_and_proves(rig).await;
 }

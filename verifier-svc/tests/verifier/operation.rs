@@ -29,6 +29,30 @@ async fn a_version_1_database_still_opens_and_its_attestations_outlive_their_key
     assert_eq!(verify(attested.envelope_json.as_bytes(), &bundle).unwrap().keyid, old.keyid);
 }
 
+async fn assert_keeps_its_attestation(rig: Rig) {
+    let (_verifier, operator) = rig.start_with_provers(Vec::new()).await;
+    let record = only_record(&operator).await;
+    let keys = operator.verifier().list_keys(v1::ListKeysRequest {}).await.unwrap().into_inner().keys;
+    let old_key = PublicKey::from_pem(keys[1].public_key_pem.as_bytes()).unwrap();
+    let attested = verify(record.envelope_json.as_bytes(), &old_key).unwrap();
+    assert_eq!((attested.id, &*record.request_id), (record.id, "sample"));
+}
+
+#[tokio::test]
+async fn a_version_3_database_keeps_its_attestation() {
+    let (rig, _folder) = Rig::restored(include_str!("samples/verifier-v3.sql"));
+    assert_keeps_its_attestation(rig).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn version_1_in_postgresql_keeps_its_attestation() {
+    let mut rig = Rig::new();
+    let folder = rig.on_disk();
+    crepe_test_store::restore_postgres(folder.path(), include_str!("samples/verifier-postgres-v1.sql"));
+    assert_keeps_its_attestation(rig).await;
+}
+
 #[test]
 fn the_sample_configuration_shows_the_defaults() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
