@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::process::ExitCode;
 
+use crepe_attestation::AttestationError;
 use crepe_core::generator::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
 use crepe_core::pattern::{PatternError, ReadError};
@@ -11,7 +12,6 @@ use crepe_core::release::{ProofError, ReleaseError};
 use crepe_core::statement::{ShapeError, Which};
 use crepe_proto::v1::{self, Reason};
 use crepe_svc_common::encoding::NotText;
-use crepe_verifier::attestation::AttestationError;
 use serde::Serialize;
 
 pub type Result<T> = std::result::Result<T, Failure>;

@@ -3,6 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::{Arc, mpsc};
 
+use crepe_attestation::{PublicKey, SigningKey};
 use crepe_core::limits::Limits;
 use crepe_core::protocol::Version;
 use crepe_proto::v1::{self, SubmissionState};
@@ -11,7 +12,6 @@ use crepe_svc_common::config::{DataDir, Http2, Pem, Remote, Trust};
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::pki::{Authority, Validity};
 use crepe_svc_common::{Account, Hooks, Running};
-use crepe_verifier::attestation::{PublicKey, SigningKey};
 use tokio::runtime::Runtime;
 
 use crate::failure::{Failure, Result};

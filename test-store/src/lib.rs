@@ -22,7 +22,10 @@ pub fn is_postgres() -> bool {
 }
 
 fn psql(url: &str, sql: &str) -> String {
-    let output = Command::new("psql").args([url, "-XAtq", &format!("--command={sql}")]).output().expect("psql is installed");
+    let output = Command::new("psql")
+        .args([url, "-XAtq", &format!("--command={sql}")])
+        .output()
+        .expect("psql is installed");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).trim_end().into()
 }

@@ -1,7 +1,6 @@
 //! The verifier daemon: it checks a prover's zero-knowledge proof of a statement, and signs an attestation.
 
 mod api;
-pub mod attestation;
 mod config;
 mod orphans;
 mod prover_link;
@@ -15,6 +14,7 @@ mod upload;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+pub use crepe_attestation as attestation;
 use crepe_proto::v1::file_verifier_service_server::FileVerifierServiceServer;
 use crepe_proto::v1::release_verifier_service_server::ReleaseVerifierServiceServer;
 use crepe_proto::v1::verifier_service_server::VerifierServiceServer;

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
+use crepe_attestation::{Attestation, PublicKey};
 use crepe_core::limits::Limits;
 use crepe_core::protocol::ProofKind;
 use crepe_core::protocol::file::ProofFile;
 use crepe_core::statement::Statement;
 use crepe_proto::v1::{self, AttestationState};
-use crepe_verifier::attestation::{Attestation, PublicKey};
 use serde_json::{Value, json};
 
 use super::pages::{self, Pages};

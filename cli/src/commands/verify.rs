@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
+use crepe_attestation::{self as attestation, PublicKey};
 use crepe_core::protocol::ProofKind;
 use crepe_core::protocol::file::ProofFile;
 use crepe_core::statement::Statement;
-use crepe_verifier::attestation::{self, PublicKey};
 use serde::Serialize;
 use serde_json::{Value, json};
 

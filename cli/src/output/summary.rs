@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crepe_attestation::Attested;
 use crepe_core::pattern::Reading;
 use crepe_core::protocol::ProofKind;
 use crepe_core::statement::{Claim, Side, Statement, Which};
-use crepe_verifier::attestation::Attested;
 use serde_json::Value;
 
 use super::Console;

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
+use crepe_attestation::PublicKey;
+use crepe_attestation::release::{self, AttestedRelease};
 use crepe_core::release::{Manifest, Upgrade};
 use crepe_proto::v1;
-use crepe_verifier::attestation::PublicKey;
-use crepe_verifier::attestation::release::{self, AttestedRelease};
 use serde_json::{Value, json};
 
 use super::changes::RequireArgs;

@@ -7,10 +7,10 @@ mod releases;
 
 use std::sync::Arc;
 
+use crepe_attestation::{self as attestation, Attestation, Attested, PublicKey};
 use crepe_core::statement::{Statement, Which};
 use crepe_proto::v1::{self, AttestationState, SubmissionState};
 use crepe_svc_common::client::{self, Connection};
-use crepe_verifier::attestation::{self, Attestation, Attested, PublicKey};
 use tokio::runtime::{Builder, Runtime};
 use tonic::{Response, Status, Streaming};
 

@@ -4,9 +4,9 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use crepe_attestation::SigningKey;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::pki::{Authority, Validity};
-use crepe_verifier::attestation::SigningKey;
 
 use super::address::{Address, parse_host};
 use super::folder::{self, AUTHORITY, Certificates, Entry, Folder, Identities, Identity};

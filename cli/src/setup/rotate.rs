@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use crepe_attestation::SigningKey;
 use crepe_svc_common::pki::{Authority, Validity};
-use crepe_verifier::attestation::SigningKey;
 
 use super::folder::{
     ATTESTATION_KEY, ATTESTATION_PUBLIC_KEYS, AUTHORITY, AUTHORITY_KEY, Certificates, Entry, Folder,

@@ -89,7 +89,8 @@ async fn a_version_2_database_keeps_its_details_and_its_pending_work() {
 async fn assert_keeps_its_history_and_proves(rig: Rig) {
     let prover = rig.start().await;
     let (owner, verifier) = (rig.owner(&prover, "local"), rig.verifier(&prover, 0));
-    let ([submission], [entry]) = (&submissions(&mut owner.prover()).await[..], &history(&owner, "").await[..])
+    let ([submission], [entry]) =
+        (&submissions(&mut owner.prover()).await[..], &history(&owner, "").await[..])
     else {
         panic!("the sample has one submission and one run")
     };

@@ -198,8 +198,10 @@ async fn a_stored_result_counts_only_for_its_own_rule_relation_record_and_key() 
 
 #[tokio::test]
 async fn a_version_2_database_and_its_attestation_of_a_release_still_open() {
-    const ENVELOPE: &str = include_str!("samples/release-attestation-v1.json");
-    let keys = PublicKey::from_pem(include_bytes!("samples/release-attestation-v1.pub.pem")).unwrap();
+    const ENVELOPE: &str = include_str!("../../../attestation/samples/release-attestation-v1.json");
+    let keys =
+        PublicKey::from_pem(include_bytes!("../../../attestation/samples/release-attestation-v1.pub.pem"))
+            .unwrap();
     let attested = release::open(ENVELOPE.as_bytes(), &keys).unwrap();
     let changes: Vec<_> =
         attested.rules.iter().map(|rule| (rule.change.name(), rule.negated, rule.flipped)).collect();

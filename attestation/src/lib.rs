@@ -1,6 +1,16 @@
 //! Attestations: an in-toto Statement v1 in a DSSE envelope, signed with Ed25519.
 //!
-//! `docs/formats.md` specifies the format. Checking one needs no daemon.
+//! `docs/formats.md` specifies the format. Checking one needs no daemon:
+//!
+//! ```
+//! use crepe_attestation::{PublicKey, open};
+//!
+//! let keys = PublicKey::from_pem(include_bytes!("../samples/attestation-v1.pub.pem"))?;
+//! let attestation = open(include_bytes!("../samples/attestation-v1.json"), &keys)?;
+//! assert_eq!(attestation.attested.keyid, keys[0].keyid());
+//! println!("{}", attestation.attested.statement.to_json());
+//! # Ok::<(), crepe_attestation::AttestationError>(())
+//! ```
 
 mod envelope;
 mod keys;

@@ -9,7 +9,7 @@ use super::{
     Subject, envelope, open_payload, rfc3339,
 };
 
-pub(super) const PREDICATE_TYPE: &str = "urn:crepe:release-attestation:v1";
+pub(crate) const PREDICATE_TYPE: &str = "urn:crepe:release-attestation:v1";
 const SUBJECT_NAMES: [&str; 2] = ["old manifest", "new manifest"];
 
 /// What a verifier has put its signature to.
@@ -41,7 +41,7 @@ struct Predicate {
 }
 
 /// The rules of one record that have passed. A rule gets in only with this key's attestation of its statement.
-pub(crate) struct Tally<'a> {
+pub struct Tally<'a> {
     upgrade: &'a Upgrade<'a>,
     id: &'a str,
     /// Signs the rules' own envelopes, which never leave the verifier.

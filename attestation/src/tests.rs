@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use super::*;
 
-const SAMPLE: &str = include_str!("../../tests/verifier/samples/attestation-v1.json");
-const SAMPLE_KEY: &str = include_str!("../../tests/verifier/samples/attestation-v1.pub.pem");
+const SAMPLE: &str = include_str!("../samples/attestation-v1.json");
+const SAMPLE_KEY: &str = include_str!("../samples/attestation-v1.pub.pem");
 
 fn sample_keys() -> Vec<PublicKey> {
     PublicKey::from_pem(SAMPLE_KEY.as_bytes()).unwrap()
