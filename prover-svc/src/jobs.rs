@@ -41,6 +41,19 @@ pub struct Job {
     lease: Lease,
     ticket: Ticket,
     is_resumed: bool,
+    monitor: Arc<Monitor>,
+}
+
+impl Job {
+    fn new(id: String, lease: Lease, ticket: Ticket, is_resumed: bool) -> Self {
+        Self { id, lease, ticket, is_resumed, monitor: Arc::default() }
+    }
+}
+
+/// From here on the job shows as generating, and no idle replica takes it.
+fn begin(lease: &Lease, monitor: &Arc<Monitor>) {
+    let monitor = monitor.clone();
+    lease.begin(move || Progress { done: monitor.lemmas(), total: 0 });
 }
 
 /// A job's answer, and how far its proofs in older protocols have come.
@@ -76,12 +89,8 @@ impl Jobs {
 
     /// Takes the job of a submission that is being stored. Fails if the queue is full.
     pub fn take(&self, db: &Db<'_>, id: &str) -> Result<Job> {
-        Ok(Job {
-            id: id.into(),
-            ticket: self.queue.join()?,
-            lease: self.leases.seize(db, id)?,
-            is_resumed: false,
-        })
+        let ticket = self.queue.join()?;
+        Ok(Job::new(id.into(), self.leases.seize(db, id)?, ticket, false))
     }
 
     /// Adds to a stored record how far its job is.
@@ -131,7 +140,8 @@ impl Jobs {
         let vacant: Vec<_> = unfinished.iter().filter(|id| standing(id) == Standing::Vacant).collect();
         // The newest are the furthest from their turn.
         let waiting = unfinished.iter().rev().filter(|id| standing(id) == Standing::WaitingElsewhere);
-        let spare = self.queue.free_turns().saturating_sub(vacant.len());
+        let has_memory = self.daemon.memory.has_spare(self.limits.max_memory_mib);
+        let spare = if has_memory { self.queue.free_turns().saturating_sub(vacant.len()) } else { 0 };
         for id in vacant.into_iter().chain(waiting.take(spare)) {
             let (id, seen, leases) = (id.clone(), standing(id), self.leases.clone());
             let ticket = self.queue.join_when_free().await;
@@ -139,7 +149,12 @@ impl Jobs {
                 if !submissions::is_unfinished(db, &id)? || leases.standing(db, &id)? != seen {
                     return Ok(None);
                 }
-                Ok(Some(Job { lease: leases.seize(db, &id)?, id, ticket, is_resumed: true }))
+                let job = Job::new(id.clone(), leases.seize(db, &id)?, ticket, seen == Standing::Vacant);
+                // A waiting job moves only once, or two busy replicas could pass it back and forth.
+                if !job.is_resumed {
+                    begin(&job.lease, &job.monitor);
+                }
+                Ok(Some(job))
             });
             taking.await?.into_iter().for_each(|job| self.start(job));
         }
@@ -158,14 +173,16 @@ impl Jobs {
         requeueing.await
     }
 
-    pub fn start(self: &Arc<Self>, Job { id, lease, ticket, is_resumed }: Job) {
+    pub fn start(self: &Arc<Self>, Job { id, lease, ticket, is_resumed, monitor }: Job) {
         tracing::info!(submission = id, "{}", if is_resumed { "resuming a job" } else { "job queued" });
         let jobs = self.clone();
         self.daemon.spawn(async move {
-            let stored = match jobs.work(&id, &lease, ticket, is_resumed).await {
-                Err(failure) if is_interruption(&failure) => Err(failure),
-                outcome => jobs.store(&id, &lease, outcome).await,
-            };
+            let mut stored =
+                jobs.store(&id, &lease, jobs.work(&id, &lease, ticket, is_resumed, monitor).await).await;
+            // There may be room for the failure where there was none for the proof.
+            if let Err(failure) = stored {
+                stored = jobs.store(&id, &lease, Err(failure)).await;
+            }
             if let Err(failure) = stored {
                 tracing::info!(submission = id, %failure, "job left");
                 lease.leave(failure);
@@ -180,15 +197,20 @@ impl Jobs {
         lease.unless_stopped(admission).await
     }
 
-    async fn work(&self, id: &str, lease: &Lease, ticket: Ticket, is_resumed: bool) -> Outcome {
+    async fn work(
+        &self,
+        id: &str,
+        lease: &Lease,
+        ticket: Ticket,
+        is_resumed: bool,
+        monitor: Arc<Monitor>,
+    ) -> Outcome {
         let _admitted = self.admit(lease, ticket).await?;
         let (counted, loaded) = (id.to_owned(), id.to_owned());
         if is_resumed {
             admit_resumption(lease.write(move |db| submissions::count_resumption(db, &counted)).await?)?;
         }
-        let monitor = Arc::<Monitor>::default();
-        let watched = monitor.clone();
-        lease.begin(move || Progress { done: watched.lemmas(), total: 0 });
+        begin(lease, &monitor);
         let work = self.database.read(move |db| submissions::work(db, &loaded)).await?;
 
         let submission = work.submission.clone();
@@ -202,7 +224,10 @@ impl Jobs {
     }
 
     async fn store(&self, id: &str, lease: &Lease, outcome: Outcome) -> Result<()> {
-        let outcome = Arc::new(outcome);
+        let outcome = match outcome {
+            Err(failure) if is_interruption(&failure) => return Err(failure),
+            outcome => Arc::new(outcome),
+        };
         let (stored, stored_id) = (outcome.clone(), id.to_owned());
         lease.finish(move |db| conclude(db, &stored_id, &stored)).await?;
         self.note(id, outcome.as_ref().as_ref().err());

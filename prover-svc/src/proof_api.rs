@@ -135,7 +135,11 @@ impl ProofApi {
             async { (ticket.turn().await, self.daemon.memory.reserve(memory_mib + self.buffers_mib).await) };
         let admitted = watchdog.within_run(self.daemon.unless_draining(admission)).await??;
         let (asking, counted, now) = (verifier.clone(), offer.clone(), self.daemon.now_millis());
-        let entry = self.database.write(move |db| history::begin(db, &asking, &counted, now)).await?;
+        let recording = self.database.write(move |db| history::begin(db, &asking, &counted, now));
+        // The cause is in the log, and is no business of another organisation.
+        let unrecorded =
+            |_| Failure::new(Reason::Unavailable, "the prover cannot record the run now; retry later");
+        let entry = recording.await.map_err(unrecorded)?;
 
         let accepted = ProveResponse { kind: Some(prove_response::Kind::Accepted(Accepted { memory_mib })) };
         let (outbox, outgoing) = Outbox::starting_with(Ok(accepted));

@@ -111,7 +111,15 @@ impl ReleaseJobs {
         };
         let failure = if let Outcome::Failed(failure) = &outcome { Some(failure) } else { None };
         self.jobs.daemon.metrics.count_job(failure);
-        lease.write(move |db| release_rules::conclude(db, &id, position, &outcome)).await
+        let store = |outcome| {
+            let id = id.clone();
+            lease.write(move |db| release_rules::conclude(db, &id, position, &outcome))
+        };
+        match store(outcome).await {
+            // There may be room for the failure where there was none for the proof.
+            Err(failure) if !is_interruption(&failure) => store(Outcome::Failed(failure)).await,
+            stored => stored,
+        }
     }
 
     async fn prove(&self, id: String, position: u32, lease: &Lease, is_resumed: bool) -> Result<Outcome> {

@@ -167,6 +167,11 @@ impl MemoryBudget {
         }
     }
 
+    /// Whether `mib` could be had at once.
+    pub fn has_spare(&self, mib: u64) -> bool {
+        self.free_mib.available_permits() >= self.permits(mib) as usize
+    }
+
     /// Completes when some work has to wait for memory.
     pub async fn wanted(&self) {
         let _ = self.waiting.subscribe().wait_for(|&waiting| waiting > 0).await;

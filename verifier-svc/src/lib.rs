@@ -59,7 +59,8 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
 
     let (public_key, now) = (key.public_key(), daemon.now_millis());
     database.write(move |db| store::add_key(db, &public_key, now)).await?;
-    Orphans { daemon: daemon.clone(), database: database.clone(), leases: leases.clone() }.watch().await?;
+    let orphans = Orphans { daemon: daemon.clone(), database: database.clone(), leases: leases.clone() };
+    orphans.clone().close().await?;
 
     let (probe, spool) = (database.probe(), Spool::new(daemon.clone(), config));
     let runs = Runs::new(daemon.clone(), database.clone(), leases, config.name.clone(), key);
@@ -81,5 +82,6 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
             FileVerifierServiceServer::from_arc(api).max_decoding_message_size(most),
         );
     let running = server.listen(config.listen, config.metrics_listen).await?;
+    orphans.patrol();
     Ok(running.reloading(move |config| reloader.clone().reload(config)))
 }

@@ -15,11 +15,9 @@ pub struct Orphans {
 }
 
 impl Orphans {
-    /// Closes those that there are now, and starts to look for more.
-    pub async fn watch(self) -> Result<()> {
-        self.clone().close().await?;
+    /// Keeps closing them until shutdown begins.
+    pub fn patrol(self) {
         self.leases.clone().patrol(move || self.clone().close());
-        Ok(())
     }
 
     /// The ids of single records, and of releases' records.
@@ -31,17 +29,15 @@ impl Orphans {
         Ok([singles, releases])
     }
 
-    async fn close(self) -> Result<()> {
+    pub async fn close(self) -> Result<()> {
         let (database, looking) = (self.database.clone(), self.clone());
         if database.read(move |db| looking.find(db)).await?.iter().all(Vec::is_empty) {
             return Ok(());
         }
         let closing = database.write(move |db| {
             let [singles, releases] = self.find(db)?;
-            for id in &singles {
-                self.leases.revoke(db, id)?;
-                store::interrupt(db, id, self.daemon.now_millis())?;
-            }
+            self.leases.revoke_vacant(db)?;
+            singles.iter().try_for_each(|id| store::interrupt(db, id, self.daemon.now_millis()))?;
             releases.iter().try_for_each(|id| releases::store::interrupt(db, id))
         });
         closing.await

@@ -50,5 +50,5 @@ async fn a_run_that_cannot_be_put_on_record_does_not_begin() {
     let submission = submit(&mut rig.submitter(&prover, "build"), true_claim()).await.unwrap();
     query(&folder, "DROP TABLE history");
     let asked = ask_in(Version::ALL, &rig.verifier(&prover, 0), &submission.statement).await;
-    assert_eq!(reason(asked.map(drop)), Reason::Internal);
+    assert_eq!(reason(asked.map(drop)), Reason::Unavailable);
 }

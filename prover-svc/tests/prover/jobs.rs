@@ -116,3 +116,13 @@ async fn a_job_that_never_survives_its_daemon_is_given_up() {
     let given_up = watch(&mut rig.submitter(&prover, "build"), &id).await.unwrap();
     assert!(given_up.failure.unwrap().message.contains("resumed 3 times"));
 }
+
+#[tokio::test]
+async fn a_proof_that_cannot_be_stored_ends_its_job_with_that_cause() {
+    let mut rig = Rig::new();
+    let folder = rig.on_disk();
+    let prover = rig.start().await;
+    query(&folder, "DROP TABLE offers");
+    let failure = submit(&mut rig.submitter(&prover, "build"), true_claim()).await.unwrap().failure.unwrap();
+    assert!(failure.message.contains("database failed") && failure.message.contains("offers"), "{failure}");
+}

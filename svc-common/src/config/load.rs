@@ -60,8 +60,9 @@ fn parse<T: DeserializeOwned>(
 }
 
 fn explain(problem: String, variables: &[Variable]) -> String {
-    // serde quotes a string of the wrong type.
-    let problem = match (problem.find("-----BEGIN"), problem.rfind("\", expected")) {
+    // serde quotes a string of the wrong type, which may be a key or a URL with a password.
+    let secret = ["-----BEGIN", "://"].iter().filter_map(|sign| problem.find(sign)).min();
+    let problem = match (secret, problem.rfind("\", expected")) {
         (Some(start), Some(end)) if start < end => format!("{}…{}", &problem[..start], &problem[end..]),
         _ => problem,
     };
@@ -195,11 +196,13 @@ mod tests {
     }
 
     #[test]
-    fn errors_do_not_quote_inline_keys() {
+    fn errors_quote_no_inline_key_or_password() {
         let error = read("name = 'a'\nkey = '-----BEGIN SECRET", &[]).unwrap_err();
         assert!(error.starts_with("line 2: ") && !error.contains("SECRET"), "{error}");
         let error = read("name = 'a'\nremotes = '-----BEGIN SECRET'", &[]).unwrap_err();
         assert!(error.contains("remotes") && !error.contains("SECRET"), "{error}");
+        let error = read(TEXT, &[("APP__CAPACITY", "postgresql://user:SECRET@host/db")]).unwrap_err();
+        assert!(error.contains("capacity") && !error.contains("SECRET"), "{error}");
     }
 
     #[test]

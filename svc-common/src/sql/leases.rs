@@ -9,7 +9,7 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crepe_proto::v1::{Failure, Progress, Reason};
 use tokio::time::{sleep, timeout};
@@ -21,6 +21,10 @@ use crate::request::random_id;
 /// How often leases are renewed. Other replicas learn of progress, and a holder of its loss, that soon.
 const RENEWAL_INTERVAL: Duration = Duration::from_millis(500);
 
+/// How long a lease must be seen to have run out before it is taken. An outage of the database ends every lease, and
+/// the replicas that are alive need a moment to renew theirs.
+const GRACE: Duration = Duration::from_secs(2);
+
 /// How often a replica that is stopping gives back the leases whose work has ended.
 const DRAIN_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -30,14 +34,16 @@ const PATROL_INTERVAL: Duration = Duration::from_secs(1);
 /// How often a follower hears of progress. It hears at once of the end of this replica's work.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
-/// A row that ran out this long ago is of work that is gone.
-const FORGOTTEN_AFTER_MS: i64 = 3600 * 1000;
+/// A lease that ran out this long ago is of work that is gone.
+const FORGOTTEN_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 /// One replica's view of the leases.
 pub struct Leases {
     database: Database,
     replica: String,
     holders: Mutex<HashMap<String, Arc<Holder>>>,
+    /// When each lease that has run out was first seen so, by its token and its end.
+    overdue: Mutex<HashMap<(String, i64), Instant>>,
     /// Spares an idle replica its renewals.
     may_have_rows: AtomicBool,
 }
@@ -79,8 +85,8 @@ pub enum Standing {
 
 impl Leases {
     pub async fn start(database: Database) -> Result<Arc<Self>> {
-        let (holders, may_have_rows) = Default::default();
-        let leases = Arc::new(Self { database, replica: random_id(), holders, may_have_rows });
+        let (holders, overdue, may_have_rows) = Default::default();
+        let leases = Arc::new(Self { database, replica: random_id(), holders, overdue, may_have_rows });
         if leases.database.is_shared() {
             leases.database.daemon.spawn(leases.clone().keep_renewing());
         } else {
@@ -116,7 +122,7 @@ impl Leases {
                 Some(holder) => holder.progress().map_or(Standing::Taken, Standing::Begun),
                 None => Standing::Vacant,
             }
-        } else if row.get("has_run_out")? {
+        } else if row.get("has_run_out")? && self.is_past_grace(row.get("token")?, row.get("expires_ms")?) {
             Standing::Vacant
         } else if let Some(done) = row.get("done")? {
             Standing::Begun(Progress { done, total: row.get("total")? })
@@ -126,6 +132,11 @@ impl Leases {
             Standing::Taken
         };
         Ok((work, standing))
+    }
+
+    fn is_past_grace(&self, token: String, expires_ms: i64) -> bool {
+        let mut overdue = self.overdue.lock().unwrap_or_else(PoisonError::into_inner);
+        overdue.entry((token, expires_ms)).or_insert_with(Instant::now).elapsed() >= GRACE
     }
 
     /// Takes `work` if it is vacant.
@@ -154,6 +165,13 @@ impl Leases {
         Ok(self.holder(work).inspect(|holder| holder.lost.cancel()))
     }
 
+    /// Fences all who have let their leases run out.
+    pub fn revoke_vacant(&self, db: &Db<'_>) -> Result<()> {
+        let all = db.all(&select(db), &[], |row| self.read(row))?;
+        let mut vacant = all.iter().filter(|(_, standing)| *standing == Standing::Vacant);
+        vacant.try_for_each(|(work, _)| self.revoke(db, work).map(drop))
+    }
+
     fn lease_ms(&self) -> i64 {
         i64::from(self.database.tuning.lease_seconds) * 1000
     }
@@ -161,7 +179,10 @@ impl Leases {
     async fn keep_renewing(self: Arc<Self>) {
         loop {
             let is_draining = self.database.daemon.unless_draining(sleep(RENEWAL_INTERVAL)).await.is_err();
-            let is_last = is_draining && self.holders().is_empty();
+            // A daemon that has failed to start never drains, and has no other use for its leases.
+            let is_last = (is_draining && self.holders().is_empty()) || Arc::strong_count(&self) == 1;
+            let is_recent = |_: &_, seen: &mut Instant| seen.elapsed() < FORGOTTEN_AFTER;
+            self.overdue.lock().unwrap_or_else(PoisonError::into_inner).retain(is_recent);
             if self.may_have_rows.load(Ordering::SeqCst) {
                 let leases = self.clone();
                 // The database has logged a failure, and the next turn tries again.
@@ -198,8 +219,9 @@ impl Leases {
         }
         holders.values().for_each(|rowless| rowless.lost.cancel());
         self.may_have_rows.store(!rows.is_empty(), Ordering::SeqCst);
-        db.execute(&format!("DELETE FROM leases WHERE expires_ms < {now} - ?1"), &[&FORGOTTEN_AFTER_MS])
-            .map(drop)
+        let forgotten =
+            format!("DELETE FROM leases WHERE expires_ms < {now} - {}", FORGOTTEN_AFTER.as_millis());
+        db.execute(&forgotten, &[]).map(drop)
     }
 
     /// Has `look` see to vacant work, now and again and again, until shutdown begins.
@@ -250,7 +272,7 @@ impl Leases {
 fn select(db: &Db<'_>) -> String {
     let now = db.now();
     format!(
-        "SELECT work, replica, token, expires_ms < {now} AS has_run_out, renewed, done, total FROM leases"
+        "SELECT work, replica, token, expires_ms, expires_ms < {now} AS has_run_out, renewed, done, total FROM leases"
     )
 }
 

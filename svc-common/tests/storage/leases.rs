@@ -6,6 +6,9 @@ use crepe_test_store::wait_until;
 
 use crate::rig::*;
 
+/// The holder's renewals no longer reach its row.
+const CUT_OFF: &str = "UPDATE leases SET replica = 'cut off', expires_ms = expires_ms - 16000";
+
 type Replica = (Database, Arc<Leases>);
 
 async fn take((database, leases): &Replica) -> Option<Lease> {
@@ -50,12 +53,11 @@ async fn a_replica_whose_lease_has_run_out_is_fenced() {
     let (frozen, other) = (rig.replica().await, rig.replica().await);
     let stale = take(&frozen).await.unwrap();
     assert!(take(&other).await.is_none());
-    let leases = other.1.clone();
-    let taking = other.0.write(move |db| {
-        db.execute("UPDATE leases SET expires_ms = expires_ms - 16000", &[])?;
-        leases.take(db, "work")
-    });
-    let fresh = taking.await.unwrap().unwrap();
+    other.0.write(|db| db.execute(CUT_OFF, &[])).await.unwrap();
+    // After an outage, its holder would renew it now.
+    assert!(take(&other).await.is_none());
+    wait_until("the lease is vacant", async || standing(&other).await == Standing::Vacant).await;
+    let fresh = take(&other).await.unwrap();
     // It learns of the loss without trying to write.
     stale.lost().await;
     assert_fenced(&stale).await;
@@ -71,6 +73,9 @@ async fn other_replicas_see_a_lease_renewed_its_progress_and_its_end() {
     let (holder, other) = (rig.replica().await, rig.replica().await);
     let lease = take(&holder).await.unwrap();
     other.0.write(|db| db.execute("UPDATE leases SET expires_ms = expires_ms - 3601000", &[])).await.unwrap();
+    let is_renewed = "SELECT expires_ms > extract(epoch FROM now()) * 1000 FROM leases";
+    wait_until("a renewal", async || other.0.read(|db| db.value(is_renewed, &[])).await == Ok(Some(true)))
+        .await;
     let is = async |expected| wait_until("the standing", async || standing(&other).await == expected).await;
     is(Standing::WaitingElsewhere).await;
     lease.begin(|| Progress { done: 3, total: 4 });

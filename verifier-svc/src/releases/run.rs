@@ -56,7 +56,14 @@ impl Run {
             Err(failure) => store::fail(&mut record, failure),
         }
         record.finish_time = Some(timestamp(self.api.daemon.now_millis()));
-        let stored = self.lease.finish(move |db| store::end(db, record.clone())).await;
+        let mut stored = self.lease.finish(move |db| store::end(db, record.clone())).await;
+        // A commit whose answer went missing looks like a lost lease. A retry must not sign the release again.
+        if stored.is_err() && self.lease.is_lost() {
+            let id = self.record.id.clone();
+            let found = self.api.database.read(move |db| store::get(db, &id)).await;
+            stored =
+                found.ok().filter(|record| record.state() != AttestationState::Running).map_or(stored, Ok);
+        }
         let failure = stored.as_ref().map_or_else(Some, |record| record.failure.as_ref()).cloned();
         tracing::info!(
             attestation = self.record.id,

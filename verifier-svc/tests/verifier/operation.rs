@@ -53,6 +53,15 @@ async fn version_1_in_postgresql_keeps_its_attestation() {
     assert_keeps_its_attestation(rig).await;
 }
 
+#[tokio::test]
+async fn a_start_that_fails_lets_go_of_the_database() {
+    let (mut rig, taken) = (Rig::new(), std::net::TcpListener::bind("127.0.0.1:0").unwrap());
+    let _folder = rig.on_disk();
+    let clashing = Config { listen: taken.local_addr().unwrap(), ..rig.verifier.clone() };
+    assert!(crepe_verifier::start(clashing).await.err().unwrap().to_string().starts_with("cannot listen"));
+    crepe_verifier::start(rig.verifier).await.unwrap();
+}
+
 #[test]
 fn the_sample_configuration_shows_the_defaults() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
