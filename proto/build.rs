@@ -13,6 +13,7 @@ const FILES: &[&str] = &[
     "crepe/v1/import.proto",
     "crepe/v1/history.proto",
     "grpc/health/v1/health.proto",
+    "crepe/v1/pieces.proto",
 ];
 
 /// Types that can gain a field or a variant without breaking a program.
@@ -21,6 +22,8 @@ const EXTENSIBLE: &[&str] = &[
     "AttestFileResponse",
     "AttestReleaseRequest",
     "AttestReleaseResponse",
+    "CallRequest",
+    "CallResponse",
     "CommitmentDetails",
     "DeleteReleaseRequest",
     "DeleteReleaseResponse",
@@ -59,7 +62,9 @@ const EXTENSIBLE: &[&str] = &[
 ];
 
 /// Messages that can hold a secret. `lib.rs` gives each an opaque `Debug`.
-const SECRET: [&str; 5] = [
+const SECRET: [&str; 7] = [
+    ".crepe.v1.CallRequest",
+    ".crepe.v1.CallResponse",
     ".crepe.v1.Pattern",
     ".crepe.v1.Counterexample",
     ".crepe.v1.ExportOpeningResponse",

@@ -22,7 +22,7 @@ impl WriteProofFileRequest {
 impl WriteProofFileResponse {
     pub fn summary_of(proof: &PreparedProof, bytes: u64) -> Self {
         let leaked_json = serde_json::to_string(proof.sizes()).expect("sizes hold only names and numbers");
-        let summary = ProofFileSummary { bytes, statement: Some(proof.statement().into()), leaked_json };
+        let summary = ProofFileSummary { bytes, leaked_json };
         Self { summary: Some(summary), ..Self::default() }
     }
 
@@ -41,9 +41,10 @@ impl AttestFileRequest {
     }
 }
 
+/// The caller has the statement in its file, and it may be longer than a message can be.
 impl From<Attestation> for AttestFileResponse {
     fn from(record: Attestation) -> Self {
-        Self { attestation: Some(record) }
+        Self { attestation: Some(Attestation { statement: None, ..record }) }
     }
 }
 

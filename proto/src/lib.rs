@@ -4,10 +4,12 @@ mod details;
 mod failure;
 mod files;
 mod options;
+mod pieces;
 mod releases;
 mod statement;
 
 pub use files::MAX_PIECE_BYTES;
+pub use pieces::Piecewise;
 pub use prost_types::Timestamp;
 pub use releases::FilePieces;
 pub use statement::parse_digest;
@@ -35,4 +37,5 @@ macro_rules! opaque_debug {
     )*};
 }
 
+opaque_debug!(CallRequest, CallResponse);
 opaque_debug!(Pattern, Counterexample, ExportOpeningResponse, ImportOpeningRequest, SubmitReleaseRequest);

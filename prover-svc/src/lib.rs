@@ -31,7 +31,7 @@ use crepe_proto::v1::release_service_server::ReleaseServiceServer;
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::request::max_request_bytes;
 use crepe_svc_common::sql::{Database, Leases};
-use crepe_svc_common::{Daemon, Hooks, Running, StartError, program, release_files};
+use crepe_svc_common::{Daemon, Hooks, Running, StartError, pieces, program, release_files};
 
 pub use config::{Config, Verifier};
 use details_api::DetailsApi;
@@ -86,9 +86,11 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
     let offers = ReleaseOfferServiceServer::new(release_api)
         .max_decoding_message_size(release_api::MAX_OFFER_REQUEST_BYTES);
     let proof_api = ProofApi::new(daemon, database, jobs.clone(), release_jobs.clone(), &settings);
+    let owner_service = ProverServiceServer::new(owner_api).max_decoding_message_size(most);
     let server = server
         .probe_storage(probe)
-        .route(Some(Role::Submitter), ProverServiceServer::new(owner_api).max_decoding_message_size(most))
+        .route(Some(Role::Submitter), owner_service.clone())
+        .route(Some(Role::Submitter), pieces::service_for(owner_service, most))
         .route(Some(Role::Submitter), details)
         .route(Some(Role::Submitter), files)
         .route(Some(Role::Submitter), history)

@@ -11,8 +11,9 @@ use crepe_proto::v1::release_service_server::ReleaseService;
 use crepe_proto::v1::{self, Failure, Progress, Reason, Release, SubmitReleaseResponse};
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::clock::timestamp;
-use crepe_svc_common::outbox::{Outbox, Outgoing};
+use crepe_svc_common::outbox::Outbox;
 use crepe_svc_common::paging::PageRequest;
+use crepe_svc_common::pieces::{Pieces, in_pieces, one_in_pieces};
 use crepe_svc_common::release_files::{self, Received};
 use crepe_svc_common::request::random_id;
 use crepe_svc_common::sql::{Database, Db};
@@ -143,12 +144,12 @@ fn changed_rules(
 
 #[tonic::async_trait]
 impl ReleaseService for ReleaseApi {
-    type SubmitReleaseStream = Outgoing<Update>;
+    type SubmitReleaseStream = Pieces<SubmitReleaseResponse>;
 
     async fn submit_release(
         &self,
         request: Request<Streaming<v1::SubmitReleaseRequest>>,
-    ) -> Reply<Outgoing<Update>> {
+    ) -> Reply<Self::SubmitReleaseStream> {
         let (owner, pieces) = open(request)?;
         let id = self.receive(owner.clone(), pieces).await?;
         let key = (owner.clone(), id.clone());
@@ -160,7 +161,7 @@ impl ReleaseService for ReleaseApi {
                 () = updates.closed() => {}
             }
         });
-        Ok(Response::new(stream))
+        Ok(Response::new(in_pieces(stream)))
     }
 
     async fn list_releases(
@@ -187,10 +188,12 @@ impl ReleaseService for ReleaseApi {
 
 #[tonic::async_trait]
 impl ReleaseOfferService for ReleaseApi {
+    type GetReleaseOfferStream = Pieces<v1::GetReleaseOfferResponse>;
+
     async fn get_release_offer(
         &self,
         request: Request<v1::GetReleaseOfferRequest>,
-    ) -> Reply<v1::GetReleaseOfferResponse> {
+    ) -> Reply<Self::GetReleaseOfferStream> {
         let (verifier, request) = open(request)?;
         let manifests = [parse_digest(&request.old_sha256)?, parse_digest(&request.new_sha256)?]
             .map(|digest| digest.to_string());
@@ -204,6 +207,6 @@ impl ReleaseOfferService for ReleaseApi {
         let proved = results.await?.into_iter().filter_map(|rule| rule.proved());
         offer.rules =
             proved.map(|(position, relation)| v1::RuleRelation::new(position, Ok(relation))).collect();
-        Ok(Response::new(offer))
+        Ok(Response::new(one_in_pieces(offer)))
     }
 }

@@ -17,6 +17,7 @@ pub mod metrics;
 pub mod negotiation;
 pub mod outbox;
 pub mod paging;
+pub mod pieces;
 pub mod pki;
 pub mod program;
 pub mod release_files;

@@ -12,6 +12,7 @@ use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::paging::PageRequest;
+use crepe_svc_common::pieces::{Pieces, in_pieces};
 use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::{random_id, request_id};
 use crepe_svc_common::sql::Database;
@@ -151,7 +152,7 @@ impl VerifierService for Api {
 
 #[tonic::async_trait]
 impl FileVerifierService for Api {
-    type AttestFileStream = Updates<v1::AttestFileResponse>;
+    type AttestFileStream = Pieces<v1::AttestFileResponse>;
 
     async fn attest_file(
         &self,
@@ -168,6 +169,6 @@ impl FileVerifierService for Api {
                 Failure::new(Reason::Rejected, "the proof file is about a different statement").into()
             );
         }
-        self.request(&operator, request_id, Source::File(upload), Into::into).await
+        Ok(self.request(&operator, request_id, Source::File(upload), Into::into).await?.map(in_pieces))
     }
 }

@@ -22,7 +22,7 @@ use crepe_svc_common::identity::Role;
 use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::max_request_bytes;
 use crepe_svc_common::sql::{Database, Leases};
-use crepe_svc_common::{Daemon, Hooks, Running, StartError, program, release_files};
+use crepe_svc_common::{Daemon, Hooks, Running, StartError, pieces, program, release_files};
 
 use api::Api;
 pub use config::{Config, Prover, Signing};
@@ -70,13 +70,12 @@ pub async fn start_with_settings(settings: Settings, hooks: Hooks) -> Result<Run
     let most = max_request_bytes(&config.limits);
     let releases = ReleaseVerifierServiceServer::new(ReleaseApi::new(api.clone()))
         .max_decoding_message_size(release_files::MAX_MESSAGE_BYTES);
+    let operator_service = VerifierServiceServer::from_arc(api.clone()).max_decoding_message_size(most);
     let server = server
         .probe_storage(probe)
         .route(Some(Role::Operator), releases)
-        .route(
-            Some(Role::Operator),
-            VerifierServiceServer::from_arc(api.clone()).max_decoding_message_size(most),
-        )
+        .route(Some(Role::Operator), operator_service.clone())
+        .route(Some(Role::Operator), pieces::service_for(operator_service, most))
         .route(
             Some(Role::Operator),
             FileVerifierServiceServer::from_arc(api).max_decoding_message_size(most),

@@ -99,26 +99,32 @@ impl ProverLink {
     /// What the prover says that it can prove of a release. Nothing is taken on that word.
     pub async fn offer(&self, upgrade: &Upgrade<'_>) -> Result<Relations, Failure> {
         const BYTES_PER_RULE: usize = 64;
-        let most = BYTES_PER_RULE * (upgrade.changed().count() + 1);
+        let changed = upgrade.changed().count();
+        let most = BYTES_PER_RULE * (changed + 1);
         let mut request = GetReleaseOfferRequest::default();
         [request.old_sha256, request.new_sha256] = upgrade.digests().map(|digest| digest.to_string());
         let ask = || async {
             self.connection.connect().await?;
             let mut client =
                 ReleaseOfferServiceClient::new(self.connection.clone()).max_decoding_message_size(most);
-            Ok::<_, Failure>(client.get_release_offer(request.clone()).await?.into_inner())
+            let (mut batches, mut rules) =
+                (client.get_release_offer(request.clone()).await?.into_inner(), Vec::new());
+            while rules.len() <= changed
+                && let Some(batch) = batches.message().await?
+            {
+                rules.extend(batch.rules.iter().map(RuleRelation::proved));
+            }
+            Ok::<_, Failure>(rules)
         };
         let offer = Watchdog::start(self.daemon.clone()).within_stall("prover", retrying(ask)).await?;
-        let offered: Relations = offer
-            .map_err(|failure| self.restate(failure))?
-            .rules
-            .iter()
-            .filter_map(RuleRelation::proved)
-            .collect();
-        if offered.iter().any(|(&position, &relation)| upgrade.statement(position, relation).is_none()) {
+        let offer = offer.map_err(|failure| self.restate(failure))?;
+        let offered: Relations = offer.iter().flatten().copied().collect();
+        if offer.len() > changed
+            || offered.iter().any(|(&position, &relation)| upgrade.statement(position, relation).is_none())
+        {
             return Err(Failure::new(
                 Reason::Rejected,
-                "the prover offers a proof of a rule that has not changed",
+                "the prover offers a proof of a rule that has not changed, or more proofs than there are changes",
             ));
         }
         Ok(offered)

@@ -132,9 +132,7 @@ impl Attestations {
                 );
             }
         };
-        let mut request = v1::GetReleaseAttestationRequest::default();
-        request.id = id;
-        let found = required(verifier.call(client.get_release_attestation(request))?.attestation)?;
+        let found = verifier.release_attestation(id)?;
         if out.is_some() && found.envelope_json.is_empty() {
             return Err(Failure::bad_input(
                 "the record has no attestation, since the release was not attested",

@@ -18,6 +18,8 @@ impl Service {
     /// Has the prover make a submission's proof file. `out` is replaced only by a whole one.
     pub(crate) fn write_proof_file(&self, id: &str, out: &OutFile, progress: &Progress) -> Result<Filed> {
         progress.set_activity("waiting for the prover");
+        let request = v1::GetSubmissionRequest { id: id.into() };
+        let submission = required(self.call(self.connection.prover().get_submission(request))?.submission)?;
         let started = Instant::now();
         let mut pieces =
             self.call(self.connection.proof_files().write_proof_file(v1::WriteProofFileRequest::new(id)))?;
@@ -31,7 +33,8 @@ impl Service {
                 piece.progress.into_iter().for_each(|progress| show(progress.done, progress.total));
             }
             let summary = required(summary.filter(|summary| summary.bytes == length))?;
-            let (statement, leaked) = (statement(&summary.statement)?, embedded_json(&summary.leaked_json)?);
+            let (statement, leaked) =
+                (statement(&submission.statement)?, embedded_json(&summary.leaked_json)?);
             Ok(Filed::new(out, statement, &leaked, length, milliseconds(started)))
         })
     }

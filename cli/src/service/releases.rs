@@ -1,6 +1,7 @@
 //! Releases to a prover, and to a verifier.
 
 use crepe_core::release::{Manifest, Secrets};
+use crepe_proto::Piecewise;
 use crepe_proto::v1::{self, AttestationState};
 use crepe_svc_common::release_files::pieces;
 
@@ -10,7 +11,7 @@ use crate::interrupt::OnInterrupt;
 use crate::output::Progress;
 
 impl Service {
-    /// Returns the release once it is stored, or if `waits` once it is ready, and the last message about it.
+    /// Returns the release once it is stored, or if `waits` once it is ready, and all that the prover has said of it.
     pub(crate) fn submit_release(
         &self,
         secrets: [&Secrets; 2],
@@ -34,7 +35,7 @@ impl Service {
             let v1::Progress { done, total } =
                 required(update.release.as_ref())?.progress.unwrap_or_default();
             progress.count("proving", done, total);
-            last = update;
+            last.absorb(update);
         }
         last.rules.iter_mut().flat_map(|rule| &mut rule.failure).for_each(|failure| self.advise(failure));
         Ok((required(last.release.take().filter(|release| release.ready || !waits))?, last))
@@ -56,8 +57,9 @@ impl Service {
         first.prover = prover;
         let pieces = tokio_stream::iter(pieces(first, manifests.map(|manifest| manifest.to_json().into())));
         let mut updates = self.call(self.connection.release_verifier().attest_release(pieces))?;
-        let mut last = v1::ReleaseAttestation::default();
+        let mut reply = v1::AttestReleaseResponse::default();
         loop {
+            let last = reply.attestation.get_or_insert_default();
             let done = last.progress.unwrap_or_default().done;
             let update = self.next(&mut updates).map_err(|mut failure| {
                 if done > 0 && last.state() != AttestationState::Rejected {
@@ -66,15 +68,26 @@ impl Service {
                 failure
             })?;
             let Some(update) = update else { break };
-            last = required(update.attestation)?;
+            let v1::ReleaseAttestation { id, progress: rules, .. } = required(update.attestation.as_ref())?;
             on_interrupt.then_say(format!(
-                "the verifier starts no more rules of record {}; the same command goes on from those that have passed",
-                last.id
+                "the verifier starts no more rules of record {id}; the same command goes on from those that have passed"
             ));
-            last.progress
+            rules
                 .iter()
                 .for_each(|rules| progress.count("proving in zero knowledge", rules.done, rules.total));
+            reply.absorb(update);
         }
-        required(Some(last).filter(|record| record.state() == AttestationState::Attested))
+        required(reply.attestation.filter(|record| record.state() == AttestationState::Attested))
+    }
+
+    pub(crate) fn release_attestation(&self, id: String) -> Result<v1::ReleaseAttestation> {
+        let (mut request, mut reply) =
+            (v1::GetReleaseAttestationRequest::default(), v1::GetReleaseAttestationResponse::default());
+        request.id = id;
+        let mut pieces = self.call(self.connection.release_verifier().get_release_attestation(request))?;
+        while let Some(piece) = self.next(&mut pieces)? {
+            reply.absorb(piece);
+        }
+        required(reply.attestation)
     }
 }

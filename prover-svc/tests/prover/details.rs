@@ -96,3 +96,18 @@ async fn only_a_submitter_may_ask_and_only_for_a_page() {
         [Reason::BadInput, Reason::BadInput, Reason::BadInput, Reason::WrongRole, Reason::WrongRole]
     );
 }
+
+#[tokio::test]
+async fn a_whole_page_of_the_longest_details_is_far_within_what_any_client_accepts() {
+    let rig = Rig::new();
+    let prover = rig.start_with(|settings| settings.head_start_seconds = u32::MAX).await;
+    let owner = rig.owner(&prover, "build");
+    let request = v1::SubmitRequest { multiplex: v1::Multiplex::None.into(), ..true_claim() };
+    let mut longest = details(&owner, &submit(&mut owner.prover(), request).await.unwrap().id).await;
+    assert!(longest.proofs.iter().all(|proof| proof.state() == v1::ProofState::Ready));
+    for proof in &mut longest.proofs {
+        let numbers = proof.leaked_json.matches(',').count() + 1;
+        proof.leaked_json += &u32::MAX.to_string().repeat(numbers);
+    }
+    assert!(prost::Message::encoded_len(&longest) * 1000 < 3 << 20);
+}

@@ -22,7 +22,6 @@ pub async fn proof_file(owner: &Connection, id: &str) -> Result<Verified, Failur
     let summary = summary.unwrap();
     assert_eq!(summary.bytes, bytes.len() as u64);
     let verified = ProofFile::open(Cursor::new(bytes), &Limits::default())?.verify(&mut |_, _| ())?;
-    assert_eq!(summary.statement, Some(verified.statement().into()));
     assert_eq!(summary.leaked_json, serde_json::to_string(verified.sizes()).unwrap());
     Ok(verified)
 }

@@ -55,7 +55,8 @@ async fn list(owner: &Connection) -> Vec<v1::Release> {
 async fn offer(verifier: &Connection, release: &v1::Release) -> Result<Vec<v1::RuleRelation>, Failure> {
     let mut request = v1::GetReleaseOfferRequest::default();
     (request.old_sha256, request.new_sha256) = (release.old_sha256.clone(), release.new_sha256.clone());
-    Ok(ReleaseOfferServiceClient::new(verifier.clone()).get_release_offer(request).await?.into_inner().rules)
+    let mut batches = ReleaseOfferServiceClient::new(verifier.clone()).get_release_offer(request).await?;
+    Ok(batches.get_mut().message().await?.unwrap().rules)
 }
 
 fn statement([old, new]: &[Secrets; 2], position: u32, relation: Relation) -> Option<v1::Statement> {

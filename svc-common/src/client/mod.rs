@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use crepe_proto::Piecewise;
 use crepe_proto::health::HealthCheckRequest;
 use crepe_proto::health::health_check_response::ServingStatus;
 use crepe_proto::health::health_client::HealthClient;
@@ -217,29 +218,31 @@ pub async fn attest(
     on_update: impl FnMut(&Attestation),
 ) -> Result<Attestation, Failure> {
     let updates = verifier.verifier().attest(request).await?.into_inner();
-    follow(updates, |update| update.attestation, on_update).await
+    follow(updates, |last, next| *last = next, |update| &mut update.attestation, on_update).await
 }
 
-/// The same for the proof file in `pieces`.
+/// The same for the proof file in `pieces`. The record comes without its statement.
 pub async fn attest_file(
     verifier: &Connection,
     pieces: impl tonic::IntoStreamingRequest<Message = AttestFileRequest>,
     on_update: impl FnMut(&Attestation),
 ) -> Result<Attestation, Failure> {
     let updates = verifier.file_verifier().attest_file(pieces).await?.into_inner();
-    follow(updates, |update| update.attestation, on_update).await
+    follow(updates, Piecewise::absorb, |update| &mut update.attestation, on_update).await
 }
 
-async fn follow<M>(
+async fn follow<M: Default>(
     mut updates: tonic::Streaming<M>,
-    record: fn(M) -> Option<Attestation>,
+    absorb: fn(&mut M, M),
+    record: fn(&mut M) -> &mut Option<Attestation>,
     mut on_update: impl FnMut(&Attestation),
 ) -> Result<Attestation, Failure> {
-    let mut last = Attestation::default();
+    let mut reply = M::default();
     while let Some(update) = updates.message().await? {
-        last = record(update).unwrap_or_default();
-        on_update(&last);
+        absorb(&mut reply, update);
+        on_update(record(&mut reply).get_or_insert_default());
     }
+    let last = record(&mut reply).take().unwrap_or_default();
     if last.state() != AttestationState::Attested {
         return Err(Failure::new(Reason::Unavailable, "the verifier hung up before its verdict"));
     }

@@ -11,14 +11,15 @@ use crepe_proto::v1::{self, AttestationState, Failure, ReleaseAttestation};
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::identity::Caller;
-use crepe_svc_common::outbox::{Outbox, Outgoing};
+use crepe_svc_common::outbox::Outbox;
 use crepe_svc_common::paging::PageRequest;
+use crepe_svc_common::pieces::{Pieces, in_pieces, one_in_pieces};
 use crepe_svc_common::release_files::{self, Received};
 use crepe_svc_common::request::random_id;
 use tonic::{Request, Response, Streaming};
 
 use crate::api::{Api, Reply};
-use run::{Run, Update, update};
+use run::{Run, update};
 
 /// What one call's lease is on. Several calls may share a record.
 fn call_on(id: &str) -> String {
@@ -43,12 +44,12 @@ impl ReleaseApi {
 
 #[tonic::async_trait]
 impl ReleaseVerifierService for ReleaseApi {
-    type AttestReleaseStream = Outgoing<Update>;
+    type AttestReleaseStream = Pieces<v1::AttestReleaseResponse>;
 
     async fn attest_release(
         &self,
         request: Request<Streaming<v1::AttestReleaseRequest>>,
-    ) -> Reply<Outgoing<Update>> {
+    ) -> Reply<Self::AttestReleaseStream> {
         let (api, Caller(operator)) = (self.api.clone(), Caller::of(&request)?);
         let turn = api.daemon.unless_draining(self.calls.join()?.turn()).await?;
         let Received { first, files, memory } = release_files::receive(
@@ -84,16 +85,18 @@ impl ReleaseVerifierService for ReleaseApi {
             });
             Ok(stream)
         });
-        Ok(Response::new(beginning.await?))
+        Ok(Response::new(in_pieces(beginning.await?)))
     }
+
+    type GetReleaseAttestationStream = Pieces<v1::GetReleaseAttestationResponse>;
 
     async fn get_release_attestation(
         &self,
         request: Request<v1::GetReleaseAttestationRequest>,
-    ) -> Reply<v1::GetReleaseAttestationResponse> {
+    ) -> Reply<Self::GetReleaseAttestationStream> {
         let (id, mut response) = (request.into_inner().id, v1::GetReleaseAttestationResponse::default());
         response.attestation = Some(self.api.database.read(move |db| store::get(db, &id)).await?);
-        Ok(Response::new(response))
+        Ok(Response::new(one_in_pieces(response)))
     }
 
     async fn list_release_attestations(

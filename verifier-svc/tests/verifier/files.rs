@@ -55,7 +55,7 @@ async fn a_file_is_attested_as_a_file_and_leaves_nothing_on_the_disk() {
         (opened.proof, &opened.attested.prover),
         (ProofKind::File { sha256 }, &format!("file:{sha256}"))
     );
-    assert_eq!(Some((&opened.attested.statement).into()), record.statement);
+    let record = Attestation { statement: Some((&opened.attested.statement).into()), ..record };
     assert_eq!(record.stats.as_ref().unwrap().bytes_received, FILE.len() as u64);
     assert_eq!(only_record(&operator).await, record);
     let mut names = std::fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().file_name());
@@ -75,7 +75,7 @@ async fn a_request_id_belongs_to_one_file() {
             Reason::RequestIdReused
         );
     }
-    assert_eq!(only_record(&operator).await, first);
+    assert_eq!(Attestation { statement: None, ..only_record(&operator).await }, first);
 }
 
 #[tokio::test]

@@ -3,6 +3,7 @@
 mod attesting;
 mod bad_provers;
 mod files;
+mod large_replies;
 mod operation;
 mod releases;
 mod replicas;

@@ -13,6 +13,7 @@ use crepe_svc_common::client::Connection;
 use crepe_svc_common::config::{DataDir, Http2, Remote};
 use crepe_svc_common::identity::{Access, Role};
 use crepe_svc_common::outbox::Outbox;
+use crepe_svc_common::pieces::{Pieces, in_pieces};
 use crepe_svc_common::release_files::pieces;
 use crepe_svc_common::server::Server;
 use crepe_svc_common::{Daemon, Hooks, Running};
@@ -44,17 +45,19 @@ struct Liar {
 
 #[tonic::async_trait]
 impl ReleaseOfferService for Liar {
+    type GetReleaseOfferStream = Pieces<v1::GetReleaseOfferResponse>;
+
+    /// Each rule comes in a batch of its own.
     async fn get_release_offer(
         &self,
         _: Request<v1::GetReleaseOfferRequest>,
-    ) -> Result<Response<v1::GetReleaseOfferResponse>, Status> {
-        let mut offer = v1::GetReleaseOfferResponse::default();
-        offer.rules = self
-            .offered
-            .iter()
-            .map(|&(position, relation)| v1::RuleRelation::new(position, Ok(relation)))
-            .collect();
-        Ok(Response::new(offer))
+    ) -> Result<Response<Self::GetReleaseOfferStream>, Status> {
+        let batch = |(position, relation)| {
+            let mut batch = v1::GetReleaseOfferResponse::default();
+            batch.rules.push(v1::RuleRelation::new(position, Ok(relation)));
+            Ok(batch)
+        };
+        Ok(Response::new(in_pieces(tokio_stream::iter(self.offered.clone().into_iter().map(batch)))))
     }
 }
 
@@ -218,16 +221,16 @@ async fn a_version_2_database_and_its_attestation_of_a_release_still_open() {
     let (_verifier, operator) = rig.start_with_provers(Vec::new()).await;
     let mut request = v1::GetReleaseAttestationRequest::default();
     request.id = attested.id;
-    let record = operator
-        .release_verifier()
-        .get_release_attestation(request)
-        .await
-        .unwrap()
-        .into_inner()
-        .attestation
-        .unwrap();
+    let mut pieces = operator.release_verifier().get_release_attestation(request).await.unwrap().into_inner();
+    let record = pieces.message().await.unwrap().unwrap().attestation.unwrap();
     assert_eq!(
         (&*record.envelope_json, record.new_sha256),
         (ENVELOPE.trim_end(), attested.manifests[1].to_string())
     );
+}
+
+#[tokio::test]
+async fn an_offer_is_read_no_further_than_the_changed_rules_go() {
+    let scene = Scene::new().await;
+    assert_eq!(scene.attest(&[(0, Relation::Wider); 3], false).await.1, Err(Reason::Rejected));
 }

@@ -30,8 +30,12 @@ fn certificate(authority: &Authority, role: Role) -> Tls {
 }
 
 fn connect(daemon: &Running, authority: &Authority, role: Role) -> Connection {
+    connect_with(daemon, authority, &certificate(authority, role))
+}
+
+fn connect_with(daemon: &Running, authority: &Authority, tls: &Tls) -> Connection {
     let remote = Remote::new(daemon.local_addr().to_string(), trusted(authority));
-    Connection::new(&remote, &certificate(authority, role), &Http2::default()).unwrap()
+    Connection::new(&remote, tls, &Http2::default()).unwrap()
 }
 
 impl Rig {
@@ -99,6 +103,15 @@ impl Rig {
 
     pub fn owner(&self, prover: &Running) -> Connection {
         connect(prover, &self.vendor, Role::Submitter)
+    }
+
+    pub fn submitter(&self, prover: &Running, name: &str) -> Connection {
+        let issued = self.vendor.issue(Role::Submitter, name, &[], Validity::days(1)).unwrap();
+        connect_with(prover, &self.vendor, &issued.tls())
+    }
+
+    pub fn as_verifier(&self, prover: &Running) -> Connection {
+        connect_with(prover, &self.vendor, &self.verifier.tls)
     }
 
     /// Starts the verifier, and connects to it as its operator.

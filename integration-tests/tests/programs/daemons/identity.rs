@@ -41,7 +41,7 @@ fn calls(service: &str) -> Vec<String> {
     let files = prost_types::FileDescriptorSet::decode(crepe_proto::DESCRIPTORS).unwrap().file;
     let services: Vec<_> =
         files.iter().filter(|file| file.package() == "crepe.v1").flat_map(|file| &file.service).collect();
-    assert_eq!(services.len(), 11, "a new service needs a test here");
+    assert_eq!(services.len(), 12, "a new service needs a test here");
     let methods = &services.iter().find(|found| found.name() == service).unwrap().method;
     methods.iter().map(|method| format!("/crepe.v1.{service}/{}", method.name())).collect()
 }
@@ -152,6 +152,8 @@ fn every_call_refuses_a_missing_foreign_expired_or_wrong_role_certificate() {
     prover.assert_guards(&calls("ProofService"), &customer, Role::Verifier, &vendor);
     verifier.assert_guards(&calls("VerifierService"), &customer, Role::Operator, &vendor);
     verifier.assert_guards(&calls("FileVerifierService"), &customer, Role::Operator, &vendor);
+    prover.assert_guards(&calls("PieceService"), &vendor, Role::Submitter, &customer);
+    verifier.assert_guards(&calls("PieceService"), &customer, Role::Operator, &vendor);
 
     let status =
         prover.call("/crepe.v1.ProverService/ExportOpening", Some(&valid(&customer, Role::Verifier)));

@@ -135,3 +135,14 @@ fn a_configuration_and_its_certificates_may_be_in_utf16() {
     }
     run(&site, "health").exits(0);
 }
+
+#[test]
+fn an_attestation_that_comes_in_pieces_is_saved_whole() {
+    let (site, id) = (Deployment::start(), "i".repeat(1 << 20));
+    seal(&site, &[(&id, "a")], &[(&id, "a|b")]);
+    run(&site, SUBMIT).exits(0);
+    assert!(changes(&run(&site, ATTEST).exits(0)) == format!("{id}:wider"));
+    let record = site.json(&words("release attestations list"));
+    run(&site, &format!("release attestations get {} --out again", text(&record["id"]))).exits(0);
+    assert!(site.scratch.read("again") == site.scratch.read("attestation"));
+}
