@@ -1,12 +1,13 @@
-//! Arbitrary protocol messages, to either party: no panic, and no false statement verified.
+//! Arbitrary protocol messages, to either party of either protocol: no panic, and no false statement verified.
 #![no_main]
 
 use std::sync::LazyLock;
 
 use bytes::Bytes;
-use crepe_core::generator::{Outcome, prepare};
+use crepe_core::generator::Verdict;
 use crepe_core::limits::{Budget, Limits};
-use crepe_core::protocol::{Input, PreparedProof, Submission, prove, verify};
+use crepe_core::owner::{arrange_in, find_derivation};
+use crepe_core::protocol::{Input, PreparedProof, Submission, Version, prove, verify_in};
 use crepe_core::statement::{Claim, Statement};
 use crepe_core::zk::{Channel, Error, Result};
 
@@ -40,24 +41,32 @@ impl Channel for Script<'_> {
 fn submission(left: &str, right: &str) -> Submission {
     let [left, right] =
         [left, right].map(|text| Input::Public { pattern: text.into(), options: Default::default() });
-    let (calculus, multiplex, padding) = Default::default();
-    Submission { claim: Claim::Equal, left, right, calculus, multiplex, padding }
+    Submission::new(Claim::Equal, left, right)
 }
 
 static FALSE: LazyLock<Statement> = LazyLock::new(|| submission("a", "b").statement());
-static PROOF: LazyLock<PreparedProof> =
-    LazyLock::new(|| match prepare(&submission("a", "a"), &Budget::new(Limits::default())) {
-        Ok(Outcome::Holds(proof)) => proof,
-        _ => unreachable!("a is a"),
-    });
+static PROOFS: LazyLock<[PreparedProof; 2]> = LazyLock::new(|| {
+    let (submission, limits) = (submission("a", "a"), Limits::default());
+    [Version::V1, Version::V2].map(|version| {
+        match find_derivation(&submission, version, &Budget::new(limits)) {
+            Ok(Verdict::Holds(tables)) => arrange_in(version, &submission, &tables, &limits).unwrap(),
+            _ => unreachable!("a is a"),
+        }
+    })
+});
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let limits = Limits { max_memory_mib: 160, ..Limits::default() };
+    // The first byte names the party: a capital in protocol 1, and a small letter in protocol 2.
     match input.split_first() {
         Some((b'V', script)) => {
-            let limits = Limits { max_memory_mib: 160, ..Limits::default() };
-            assert!(verify(&mut Script(script), &FALSE, &limits).is_err());
+            assert!(verify_in(Version::V1, &mut Script(script), &FALSE, &limits).is_err())
         }
-        Some((b'P', script)) => drop(prove(&mut Script(script), &PROOF)),
+        Some((b'v', script)) => {
+            assert!(verify_in(Version::V2, &mut Script(script), &FALSE, &limits).is_err())
+        }
+        Some((b'P', script)) => drop(prove(&mut Script(script), &PROOFS[0])),
+        Some((b'p', script)) => drop(prove(&mut Script(script), &PROOFS[1])),
         _ => drop(PreparedProof::from_bytes(input)),
     }
 });

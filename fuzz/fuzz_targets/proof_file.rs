@@ -15,21 +15,34 @@ fn length(field: usize) -> usize {
     u64::from_le_bytes(*GENUINE[LENGTHS + 8 * field..].first_chunk().unwrap()) as usize
 }
 
-fn check(file: &[u8]) {
-    let verified = ProofFile::open(Cursor::new(file), &Limits::default()).and_then(|file| file.verify(&mut |_, _| ()));
-    assert!(verified.is_err() || file == GENUINE);
+fn passes(file: &[u8]) -> bool {
+    ProofFile::open(Cursor::new(file), &Limits::default())
+        .and_then(|file| file.verify(&mut |_, _| ()))
+        .is_ok()
 }
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+fn check(file: &[u8]) {
+    assert!(file == GENUINE || !passes(file));
+}
+
+/// The genuine body behind a statement and sizes on two lines, with a preamble that fits them.
+fn with_header(lines: &[u8]) -> Option<Vec<u8>> {
+    let end = lines.iter().position(|&byte| byte == b'\n')?;
+    let parts = [&lines[..end], &lines[end + 1..]];
+    let lengths = parts.map(|part| (part.len() as u64).to_le_bytes());
+    let rest = &GENUINE[PREAMBLE + length(0) + length(1)..];
+    let preamble = [&GENUINE[..LENGTHS], lengths.as_flattened(), &GENUINE[LENGTHS + 16..PREAMBLE]].concat();
+    Some([&preamble, parts[0], parts[1], rest].concat())
+}
+
+/// If the seed did not get past the header, nothing that is made from it would.
+fn check_seed() {
+    assert!(passes(&with_header(include_bytes!("../seeds/proof_file/header")).unwrap()));
+}
+
+libfuzzer_sys::fuzz_target!(init: check_seed(), |bytes: &[u8]| {
     check(bytes);
-    // A statement and sizes on two lines, with a preamble that fits them.
-    if let Some(end) = bytes.iter().position(|&byte| byte == b'\n') {
-        let parts = [&bytes[..end], &bytes[end + 1..]];
-        let lengths = parts.map(|part| (part.len() as u64).to_le_bytes());
-        let rest = &GENUINE[PREAMBLE + length(0) + length(1)..];
-        let preamble = [&GENUINE[..LENGTHS], lengths.as_flattened(), &GENUINE[LENGTHS + 16..PREAMBLE]].concat();
-        check(&[&preamble, parts[0], parts[1], rest].concat());
-    }
+    with_header(bytes).inspect(|file| check(file));
     if let Some((place, changes)) = bytes.split_first_chunk() {
         let mut file = GENUINE.to_vec();
         let start = u32::from_le_bytes(*place) as usize % file.len();

@@ -1,0 +1,1 @@
+../../../examples/rules-v1.yaml
