@@ -1,7 +1,5 @@
 //! The answer to one claim, as JSON and in words.
 
-use std::time::Instant;
-
 use crepe_core::generator::Refutation;
 use crepe_core::statement::{Claim, Statement, Which};
 use crepe_proto::v1::{self, SubmissionState};
@@ -10,8 +8,7 @@ use serde_json::Value;
 
 use crate::failure::{Exit, Failure, Result};
 use crate::output::escape::quoted;
-use crate::output::file::OutFile;
-use crate::output::{Console, summary};
+use crate::output::{Console, Filed, summary, to_microseconds};
 use crate::service::{self, Described, embedded_json, required};
 use crate::warnings::Warnings;
 
@@ -75,29 +72,6 @@ pub struct Verified {
     pub attestation_id: String,
 }
 
-/// A proof file that was written.
-#[derive(Clone, Serialize)]
-pub struct Filed {
-    pub proof_file: String,
-    pub statement: Statement,
-    pub leaked: Value,
-    pub proof_bytes: u64,
-    pub prove_ms: f64,
-}
-
-impl Filed {
-    pub fn new(
-        file: &OutFile,
-        statement: Statement,
-        leaked: &impl Serialize,
-        proof_bytes: u64,
-        prove_ms: f64,
-    ) -> Self {
-        let proof_file = file.path().to_string_lossy().into_owned();
-        Self { proof_file, statement, leaked: serde_json::json!(leaked), proof_bytes, prove_ms }
-    }
-}
-
 impl Evidence {
     pub fn new(claim: Claim) -> Box<Self> {
         Box::new(Self { claim, generated: None, stored: None, verified: None, filed: None, details: None })
@@ -134,14 +108,6 @@ impl Verified {
             attestation_id: record.id.clone(),
         })
     }
-}
-
-pub fn milliseconds(since: Instant) -> f64 {
-    to_microseconds(since.elapsed().as_secs_f64() * 1e3)
-}
-
-fn to_microseconds(milliseconds: f64) -> f64 {
-    (milliseconds * 1e3).round() / 1e3
 }
 
 pub fn meaning(claim: Claim) -> &'static str {

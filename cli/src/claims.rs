@@ -12,11 +12,11 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use crate::answer::Answer;
-use crate::args::{ClaimArgs, ProofArgs};
 use crate::failure::{Exit, Failure, Result};
 use crate::input::batch::{Batch, Line};
 use crate::input::{self, Content, Origin, Private};
 use crate::operand::Operand;
+use crate::options::{ClaimArgs, ProofArgs};
 use crate::output::Console;
 use crate::service::Described;
 use crate::settings::Settings;

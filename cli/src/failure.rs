@@ -199,6 +199,14 @@ impl From<v1::Failure> for Failure {
             | Reason::Unspecified => Exit::Service,
         };
         let column = (failure.column > 0).then_some(failure.column as usize);
-        Self { exit, side: crate::service::which(failure.side()), column, message: failure.message }
+        Self { exit, side: which(failure.side()), column, message: failure.message }
+    }
+}
+
+pub fn which(side: v1::Which) -> Option<Which> {
+    match side {
+        v1::Which::Left => Some(Which::Left),
+        v1::Which::Right => Some(Which::Right),
+        v1::Which::Unspecified => None,
     }
 }

@@ -6,12 +6,14 @@ mod bench;
 mod claims;
 mod commands;
 mod diff;
+mod dispatch;
 pub mod failure;
 pub mod input;
 mod interrupt;
 pub mod limits;
 pub mod loopback;
 mod operand;
+mod options;
 pub mod output;
 mod parallel;
 mod release;
@@ -37,7 +39,7 @@ pub fn main() -> ExitCode {
         Err(error) => return show_usage(&error, &Console::new(args::asks_for_json(&words))).into(),
     };
     let console = Console::new(invocation.json);
-    let exit = commands::run(invocation, &console)
+    let exit = dispatch::run(invocation, &console)
         .unwrap_or_else(|failure| Answer::Error(failure).show(&Warnings::new(&console)));
     match console.finish() {
         Ok(()) => exit.into(),

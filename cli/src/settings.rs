@@ -4,7 +4,7 @@ use crepe_core::pattern::{Engine, ReadOptions, Reading};
 use crepe_core::statement::{Claim, Which};
 
 use crate::failure::Result;
-use crate::input::{self, Private};
+use crate::input::{self, Overrides, Private};
 use crate::operand::Operand;
 use crate::warnings::Warnings;
 
@@ -14,16 +14,6 @@ pub struct Settings {
     pub options: ReadOptions,
     pub bytes: bool,
     /// The left side's engine and the right side's.
-    pub engines: [Option<Engine>; 2],
-}
-
-/// A batch line's own options.
-#[derive(Clone, Copy, Default)]
-pub struct Overrides {
-    pub claim: Option<Claim>,
-    pub search: Option<bool>,
-    pub unicode: Option<bool>,
-    pub bytes: Option<bool>,
     pub engines: [Option<Engine>; 2],
 }
 

@@ -8,8 +8,8 @@ use crepe_core::statement::Which;
 use crepe_proto::v1;
 use serde::Serialize;
 
+use crate::failure::which;
 use crate::output::Console;
-use crate::service;
 
 /// One sentence that never quotes a pattern.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -40,7 +40,7 @@ impl From<Advice> for Warning {
 impl From<&v1::Warning> for Warning {
     fn from(warning: &v1::Warning) -> Self {
         let column = (warning.column > 0).then_some(warning.column as usize);
-        Self { message: warning.message.clone(), side: service::which(warning.side()), column }
+        Self { message: warning.message.clone(), side: which(warning.side()), column }
     }
 }
 

@@ -1,32 +1,28 @@
-//! What Crêpe's two daemons share: TLS and identity, configuration, storage, logs, metrics, shutdown, and
-//! the adaptor between a gRPC stream and the blocking protocol.
+//! What Crêpe's two daemons share.
+//!
+//! | Job | Modules |
+//! |---|---|
+//! | Reading settings | [`config`], [`encoding`] |
+//! | Running a process | [`program`], [`reload`], [`capacity`], [`memory`], [`clock`] |
+//! | Knowing peers | [`identity`], [`pki`] |
+//! | Serving and making calls | [`server`], [`client`], [`request`], [`outbox`], [`pieces`], [`stream`], [`negotiation`], [`release_files`] |
+//! | Keeping records | [`sql`], [`paging`], [`database`] |
+//! | Informing the operator | [`health`], [`metrics`] |
 
-pub mod capacity;
-pub mod client;
-pub mod clock;
 pub mod config;
-mod daemon;
-pub mod database;
-pub mod encoding;
-pub mod health;
-pub mod identity;
-mod logging;
-pub mod memory;
-mod meter;
-pub mod metrics;
-pub mod negotiation;
-pub mod outbox;
-pub mod paging;
-pub mod pieces;
-pub mod pki;
-pub mod program;
-pub mod release_files;
-pub mod reload;
-pub mod request;
-pub mod server;
-pub mod sql;
-pub mod stream;
-mod tls;
+mod monitoring;
+mod process;
+mod rpc;
+mod storage;
+mod trust;
 
-pub use daemon::{Daemon, Hooks, RunObserver, Running, StartError};
-pub use meter::{Account, TRANSPORT};
+pub use config::encoding;
+pub use monitoring::meter::{Account, TRANSPORT};
+pub use monitoring::{health, metrics};
+use monitoring::{logging, meter};
+pub use process::daemon::{Daemon, Hooks, RunObserver, Running, StartError};
+pub use process::{capacity, clock, memory, program, reload};
+pub use rpc::{client, negotiation, outbox, pieces, release_files, request, server, stream};
+pub use storage::{database, paging, sql};
+use trust::tls;
+pub use trust::{identity, pki};

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use crepe_attestation::{Attestation, PublicKey};
+use crepe_attestation::Attestation;
 use crepe_core::limits::Limits;
 use crepe_core::protocol::ProofKind;
 use crepe_core::protocol::file::ProofFile;
@@ -12,13 +12,14 @@ use crepe_core::statement::Statement;
 use crepe_proto::v1::{self, AttestationState};
 use serde_json::{Value, json};
 
-use super::pages::{self, Pages};
 use crate::answer::{Answer, Evidence, Verified};
 use crate::failure::{Exit, Failure, Result};
 use crate::input::{self, Brought, read_statement};
 use crate::limits::for_daemon;
 use crate::output::file::{OutFile, Readers};
+use crate::output::pages::{self, Pages};
 use crate::output::{Console, summary};
+use crate::service::keys::{bundle, list_keys, signing_keys};
 use crate::service::{self, Service, required};
 use crate::warnings::Warnings;
 
@@ -229,16 +230,4 @@ impl Keys {
         }
         Ok(Exit::Success)
     }
-}
-
-pub(crate) fn signing_keys(verifier: &Service) -> Result<Vec<PublicKey>> {
-    required(PublicKey::from_pem(bundle(&list_keys(verifier)?).as_bytes()).ok())
-}
-
-fn list_keys(verifier: &Service) -> Result<Vec<v1::Key>> {
-    Ok(verifier.call(verifier.connection.verifier().list_keys(v1::ListKeysRequest {}))?.keys)
-}
-
-fn bundle(keys: &[v1::Key]) -> String {
-    keys.iter().map(|key| format!("{}\n", key.public_key_pem.trim_end())).collect()
 }

@@ -11,10 +11,10 @@ use crepe_core::statement::{Encoding, Which};
 use crepe_core::tables::{Derivation, Problem};
 
 use crate::answer::{Answer, Evidence, Generated};
-use crate::args::{ClaimArgs, ProofArgs};
 use crate::claims::{Case, Claims};
 use crate::failure::{Exit, Failure, Result};
 use crate::limits::LimitArgs;
+use crate::options::{ClaimArgs, ProofArgs};
 use crate::output::Console;
 
 const MAX_PREMISES: usize = 4;

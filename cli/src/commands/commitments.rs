@@ -10,14 +10,14 @@ use serde_json::{Value, json};
 use zeroize::Zeroizing;
 
 use super::opening::read_here;
-use super::pages::{self, Pages};
 use crate::answer::Answer;
-use crate::args::{PatternArgs, ShapeArgs};
 use crate::failure::{Exit, Failure, Result};
 use crate::input::read_document;
 use crate::limits::{LimitArgs, for_daemon};
+use crate::options::{PatternArgs, ShapeArgs};
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
+use crate::output::pages::{self, Pages};
 use crate::service::{Service, required};
 use crate::warnings::Warnings;
 

@@ -4,9 +4,9 @@ use clap::Args;
 use crepe_proto::v1::{HistoryEntry, ListHistoryRequest};
 use serde_json::{Value, json};
 
-use super::pages::Pages;
 use crate::failure::{Exit, Result};
 use crate::output::Console;
+use crate::output::pages::Pages;
 use crate::service::{Service, required};
 
 #[derive(Args)]

@@ -13,11 +13,11 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::answer::Answer;
-use crate::args::PatternArgs;
 use crate::failure::{Exit, Failure, Result};
 use crate::input::read_document;
 use crate::limits::LimitArgs;
 use crate::operand::Operand;
+use crate::options::PatternArgs;
 use crate::output::Console;
 use crate::warnings::{Warning, Warnings};
 

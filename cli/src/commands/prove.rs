@@ -6,11 +6,11 @@ use clap::Args;
 
 use super::prove_file::FileArgs;
 use crate::answer::{Answer, Verified};
-use crate::args::{ClaimArgs, ProofArgs};
 use crate::claims::{Case, Claims};
 use crate::failure::{Exit, Result};
 use crate::limits::LimitArgs;
 use crate::loopback::Loopback;
+use crate::options::{ClaimArgs, ProofArgs};
 use crate::output::file::{OutFile, Readers};
 use crate::output::{Console, summary};
 use crate::service::{self, required};

@@ -12,13 +12,13 @@ use crepe_core::protocol::file::{self, FileError};
 use crepe_core::protocol::{Input, Submission};
 use crepe_core::statement::Opening;
 
-use crate::answer::{Answer, Evidence, Filed, Generated, milliseconds};
-use crate::args::{ClaimArgs, ProofArgs};
+use crate::answer::{Answer, Evidence, Generated};
 use crate::claims::{Case, Claims, SIDES};
 use crate::failure::{Exit, Failure, Result};
 use crate::input::read_document;
-use crate::output::Console;
+use crate::options::{ClaimArgs, ProofArgs};
 use crate::output::file::{OutFile, Readers, require_distinct};
+use crate::output::{Console, Filed, milliseconds};
 use crate::warnings::Warning;
 
 #[derive(Args)]

@@ -6,13 +6,13 @@ use clap::Subcommand;
 use crepe_proto::v1::{self, ProofState, SubmissionState};
 use serde_json::{Value, json};
 
-use super::pages::{self, Pages};
 use super::submit;
 use crate::answer::{Answer, Evidence};
 use crate::failure::{Exit, Result};
 use crate::interrupt::OnInterrupt;
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
+use crate::output::pages::{self, Pages};
 use crate::output::summary::{self, row};
 use crate::service::{self, Described, Service, embedded_json, required};
 use crate::warnings::{Warning, Warnings};

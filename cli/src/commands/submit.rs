@@ -7,10 +7,10 @@ use crepe_core::statement::{Digest, Which};
 use crepe_proto::v1;
 
 use crate::answer::Answer;
-use crate::args::{ClaimArgs, ProofArgs};
 use crate::claims::{Claims, SIDES};
 use crate::failure::{Exit, Failure, Result};
 use crate::limits::for_daemon;
+use crate::options::{ClaimArgs, ProofArgs};
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers};
 use crate::output::summary::{self, row};

@@ -12,11 +12,11 @@ use crepe_core::statement::Statement;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::answer::{meaning, milliseconds};
+use crate::answer::meaning;
 use crate::failure::{Exit, Failure, Result};
-use crate::input::{self, Brought, read_document, read_statement};
+use crate::input::{self, Brought, read_statement};
 use crate::limits::LimitArgs;
-use crate::output::{Console, summary};
+use crate::output::{Console, milliseconds, summary};
 use crate::release::show_attestation;
 
 #[derive(Args)]
@@ -55,17 +55,9 @@ struct Checked<'a> {
     verify_ms: f64,
 }
 
-pub(crate) fn read_keys(paths: &[PathBuf]) -> Result<Vec<PublicKey>> {
-    let mut keys = Vec::new();
-    for path in paths {
-        keys.extend(read_document(path, |pem| PublicKey::from_pem(pem.as_bytes()))?);
-    }
-    Ok(keys)
-}
-
 impl Verify {
     pub fn run(self, console: &Console) -> Result<Exit> {
-        let keys = read_keys(&self.keys)?;
+        let keys = input::read_keys(&self.keys)?;
         let expected = self.statement.as_deref().map(read_statement).transpose()?;
         match input::proof_or_document(&self.file, &self.limits.limits())? {
             Brought::Proof(file) => self.proof(file, expected, console),

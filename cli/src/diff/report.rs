@@ -2,9 +2,8 @@
 
 use super::{Finding, Kind};
 use crate::failure::Exit;
-use crate::output::Console;
 use crate::output::escape::{quoted, visible};
-use crate::output::summary;
+use crate::output::{Console, summary};
 use crate::release::LINK;
 
 /// A longer example is shown by its two ends. JSON has all of it.

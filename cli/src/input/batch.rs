@@ -9,9 +9,8 @@ use zeroize::Zeroizing;
 
 use super::encoding::refuse_nul;
 use super::fields::{Fields, OPTIONS, meant_option};
-use super::{Encoding, Private, name, open, unreadable};
+use super::{Encoding, Overrides, Private, name, open, unreadable};
 use crate::failure::{Failure, Result};
-use crate::settings::Overrides;
 use crate::warnings::Warning;
 
 /// Two patterns, each byte written as a six-character escape.

@@ -3,13 +3,23 @@
 use std::fmt;
 
 use crepe_core::pattern::Engine;
+use crepe_core::statement::Claim;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;
 
 use super::Private;
 use crate::failure::{Failure, Result};
-use crate::settings::Overrides;
+
+/// A batch line's own options.
+#[derive(Clone, Copy, Default)]
+pub struct Overrides {
+    pub claim: Option<Claim>,
+    pub search: Option<bool>,
+    pub unicode: Option<bool>,
+    pub bytes: Option<bool>,
+    pub engines: [Option<Engine>; 2],
+}
 
 /// The fields that override a flag for their line.
 pub const OPTIONS: [&str; 7] =

@@ -8,14 +8,16 @@ mod proof;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use crepe_attestation::PublicKey;
 use crepe_core::release;
 use crepe_core::statement::Statement;
 use crepe_svc_common::encoding::{self, Encoding};
 use zeroize::Zeroizing;
 
 use crate::failure::{Exit, Failure, Result};
+pub(crate) use fields::Overrides;
 pub(crate) use origin::{Content, Origin, Warn, names_a_file, utf8_bytes};
 pub use pattern_file::read_pattern;
 pub(crate) use proof::{Brought, proof_or_document, seekable};
@@ -99,4 +101,12 @@ pub fn read_document<T, E: ToString>(
 
 pub(crate) fn read_statement(path: &Path) -> Result<Statement> {
     read_document(path, |json| Statement::from_json(json.as_bytes()))
+}
+
+pub(crate) fn read_keys(paths: &[PathBuf]) -> Result<Vec<PublicKey>> {
+    let mut keys = Vec::new();
+    for path in paths {
+        keys.extend(read_document(path, |pem| PublicKey::from_pem(pem.as_bytes()))?);
+    }
+    Ok(keys)
 }

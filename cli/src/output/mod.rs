@@ -3,8 +3,11 @@
 mod draft;
 pub mod escape;
 pub mod file;
+mod filed;
+pub(crate) mod pages;
 mod progress;
 pub mod summary;
+mod times;
 
 use std::cell::OnceCell;
 use std::fmt::Display;
@@ -14,7 +17,9 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use crate::failure::{Failure, Result};
+pub(crate) use filed::Filed;
 pub use progress::Progress;
+pub(crate) use times::{milliseconds, to_microseconds};
 
 /// A longer cell pushes the rest of its own row aside, and widens no other.
 const MAX_COLUMN_WIDTH: usize = 100;

@@ -8,8 +8,7 @@ use crepe_core::protocol::ProofKind;
 use crepe_core::statement::{Claim, Side, Statement, Which};
 use serde_json::Value;
 
-use super::Console;
-use crate::answer::Filed;
+use super::{Console, Filed};
 
 pub fn row(name: &str, value: impl ToString) -> [String; 2] {
     [name.to_owned(), value.to_string()]

@@ -12,12 +12,12 @@ use serde_json::{Value, json};
 use super::changes::RequireArgs;
 use super::documents::Documents;
 use super::verify::{Ties, describe};
-use crate::commands::attest::signing_keys;
-use crate::commands::pages::{self, Pages};
 use crate::failure::{Exit, Failure, Result};
 use crate::input;
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers, require_distinct};
+use crate::output::pages::{self, Pages};
+use crate::service::keys::signing_keys;
 use crate::service::{Service, required};
 
 #[derive(Args)]

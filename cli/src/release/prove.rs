@@ -11,9 +11,9 @@ use crepe_core::release::{self, Change, ProofError, Relation, RuleChange, RulePr
 
 use super::changes::RequireArgs;
 use super::documents::Documents;
-use crate::args::MethodArgs;
 use crate::failure::{Exit, Failure, Result};
 use crate::limits::LimitArgs;
+use crate::options::MethodArgs;
 use crate::output::file::{OutFile, require_distinct};
 use crate::output::{Console, summary};
 use crate::parallel::Jobs;

@@ -9,9 +9,9 @@ use crepe_core::release::{self, Fault, SealOptions, Sealed, Secrets};
 use serde_json::json;
 
 use super::documents::{Documents, sha256};
-use crate::args::ShapeArgs;
 use crate::failure::{Exit, Failure, Result};
 use crate::limits::LimitArgs;
+use crate::options::ShapeArgs;
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers, require_distinct};
 use crate::output::summary::{count, row};

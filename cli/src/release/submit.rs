@@ -6,9 +6,9 @@ use crepe_proto::v1;
 use serde_json::{Value, json};
 
 use super::prove::{UpgradeArgs, show_to_owner, warn_of_outgrown};
-use crate::commands::pages::Pages;
 use crate::failure::{Exit, Result};
 use crate::output::Console;
+use crate::output::pages::Pages;
 use crate::service::{Service, required};
 
 #[derive(Args)]

@@ -10,7 +10,6 @@ use crepe_core::statement::Digest;
 use super::attest::{open_for, signed_by};
 use super::changes::{RequireArgs, totals};
 use super::documents::{Documents, sha256};
-use crate::commands::verify::read_keys;
 use crate::failure::{Exit, Failure, Result};
 use crate::input;
 use crate::limits::LimitArgs;
@@ -86,7 +85,7 @@ impl Verify {
         let (paths, proofs) = self.files.split_at(self.files.len() / 2 + 1);
         let manifests = paths.iter().map(|path| self.documents.manifest(path)).collect::<Result<Vec<_>>>()?;
         self.ties.check([&manifests[0], &manifests[proofs.len()]])?;
-        let (keys, mut signers) = (read_keys(&self.keys)?, Vec::new());
+        let (keys, mut signers) = (input::read_keys(&self.keys)?, Vec::new());
         let link = |(pair, path): (&[Manifest], &PathBuf)| {
             if self.keys.is_empty() {
                 return self.link([&pair[0], &pair[1]], path, console);

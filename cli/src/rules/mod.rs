@@ -12,8 +12,8 @@ use crepe_core::pattern::{Engine, ReadOptions, Reading};
 use crepe_core::release::{self, Unnamed};
 use crepe_rules::{Dialect, Earlier, Format, Place, Problem, assign_ids};
 
-use crate::args::engine_names;
 use crate::failure::{Failure, Result};
+use crate::options::engine_names;
 use crate::output::Console;
 use files::FileArgs;
 pub use files::Source;

@@ -9,10 +9,9 @@ use crepe_proto::{MAX_PIECE_BYTES, v1};
 use crepe_svc_common::client;
 
 use super::{Service, embedded_json, required, statement};
-use crate::answer::{Filed, milliseconds};
 use crate::failure::{Failure, Result};
-use crate::output::Progress;
 use crate::output::file::OutFile;
+use crate::output::{Filed, Progress, milliseconds};
 
 impl Service {
     /// Has the prover make a submission's proof file. `out` is replaced only by a whole one.

@@ -3,17 +3,19 @@
 pub mod config;
 mod details;
 mod files;
+pub(crate) mod keys;
 mod releases;
 
 use std::sync::Arc;
 
 use crepe_attestation::{self as attestation, Attestation, Attested, PublicKey};
-use crepe_core::statement::{Statement, Which};
+use crepe_core::statement::Statement;
 use crepe_proto::v1::{self, AttestationState, SubmissionState};
 use crepe_svc_common::client::{self, Connection};
 use tokio::runtime::{Builder, Runtime};
 use tonic::{Response, Status, Streaming};
 
+pub use crate::failure::which;
 use crate::failure::{Failure, Result};
 use crate::interrupt::{self, OnInterrupt};
 use crate::output::Progress;
@@ -191,12 +193,4 @@ pub fn embedded_json(text: &str) -> Result<serde_json::Value> {
 
 pub fn statement(statement: &Option<v1::Statement>) -> Result<Statement> {
     required(statement.clone().and_then(|statement| statement.try_into().ok()))
-}
-
-pub fn which(side: v1::Which) -> Option<Which> {
-    match side {
-        v1::Which::Left => Some(Which::Left),
-        v1::Which::Right => Some(Which::Right),
-        v1::Which::Unspecified => None,
-    }
 }

@@ -1,5 +1,6 @@
 //! The sections of a configuration file that the daemons and their clients have in common.
 
+pub mod encoding;
 mod load;
 mod pem;
 mod tuning;

@@ -1,19 +1,13 @@
 //! The commands, and how words that start with `-` are told from options.
 
-mod claim;
-mod reading;
-
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{attest, check, commitments, opening, prove, submissions, submit, verify};
+pub use crate::options::{ClaimArgs, PatternArgs, ProofArgs, ReadArgs, ShapeArgs};
 use crate::setup;
-pub(crate) use claim::MethodArgs;
-pub use claim::{ClaimArgs, ProofArgs, ShapeArgs};
-pub use reading::{PatternArgs, ReadArgs};
-pub(crate) use reading::{SideEngineArgs, SyntaxArgs, engine_names};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -40,7 +40,7 @@ impl DatabaseUrl {
     }
 
     /// Reads the files that it names.
-    pub(in crate::sql) fn check(&self) -> Result<(), ConfigError> {
+    pub(crate) fn check(&self) -> Result<(), ConfigError> {
         self.tls.client_config().map(drop).map_err(|error| ConfigError::at(KEY, error))
     }
 }

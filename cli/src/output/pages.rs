@@ -3,8 +3,8 @@
 use clap::Args;
 use serde_json::Value;
 
+use super::Console;
 use crate::failure::{Exit, Result};
-use crate::output::Console;
 
 const PAGE_SIZE: u32 = 200;
 

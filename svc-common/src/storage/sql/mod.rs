@@ -5,6 +5,7 @@
 
 mod db;
 mod import;
+mod lease;
 mod leases;
 mod postgres;
 mod probe;
@@ -17,7 +18,8 @@ use crepe_proto::v1::Failure;
 
 pub use db::{Db, Row};
 pub use import::import;
-pub use leases::{Holder, Lease, Leases, Standing};
+pub use lease::{Holder, Lease};
+pub use leases::{Leases, Standing};
 pub use postgres::DatabaseUrl;
 use postgres::Postgres;
 pub use value::{Column, Param, Params, Value};

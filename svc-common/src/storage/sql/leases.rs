@@ -8,14 +8,13 @@
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crepe_proto::v1::{Failure, Progress, Reason};
+use crepe_proto::v1::{Progress, Reason};
 use tokio::time::{sleep, timeout};
-use tokio_util::sync::CancellationToken;
 
-use super::{Database, Db, Result, Row};
+use super::{Database, Db, Holder, Lease, Result, Row};
 use crate::request::random_id;
 
 /// How often leases are renewed. Other replicas learn of progress, and a holder of its loss, that soon.
@@ -39,37 +38,13 @@ const FORGOTTEN_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 /// One replica's view of the leases.
 pub struct Leases {
-    database: Database,
+    pub(super) database: Database,
     replica: String,
     holders: Mutex<HashMap<String, Arc<Holder>>>,
     /// When each lease that has run out was first seen so, by its token and its end.
     overdue: Mutex<HashMap<(String, i64), Instant>>,
     /// Spares an idle replica its renewals.
     may_have_rows: AtomicBool,
-}
-
-/// A task of this replica that holds a lease, or did.
-#[derive(Default)]
-pub struct Holder {
-    work: String,
-    token: String,
-    /// Set once the work has begun.
-    progress: OnceLock<Box<dyn Fn() -> Progress + Send + Sync>>,
-    /// Why it left the work unfinished.
-    failure: OnceLock<Failure>,
-    lost: CancellationToken,
-    ended: CancellationToken,
-}
-
-impl Holder {
-    /// Completes when the task has let go of the work.
-    pub async fn ended(&self) {
-        self.ended.cancelled().await;
-    }
-
-    fn progress(&self) -> Option<Progress> {
-        self.progress.get().map(|progress| progress())
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,7 +70,7 @@ impl Leases {
         Ok(leases)
     }
 
-    fn holders(&self) -> MutexGuard<'_, HashMap<String, Arc<Holder>>> {
+    pub(super) fn holders(&self) -> MutexGuard<'_, HashMap<String, Arc<Holder>>> {
         self.holders.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -146,7 +121,7 @@ impl Leases {
 
     /// Takes `work` from whoever has it.
     pub fn seize(self: &Arc<Self>, db: &Db<'_>, work: &str) -> Result<Lease> {
-        let holder = Arc::new(Holder { work: work.into(), token: random_id(), ..Holder::default() });
+        let holder = Holder::new(work);
         let sql = format!(
             "INSERT INTO leases (work, replica, token, expires_ms, renewed) VALUES (?1, ?2, ?3, {} + ?4, FALSE)
              ON CONFLICT (work) DO UPDATE SET
@@ -274,94 +249,4 @@ fn select(db: &Db<'_>) -> String {
     format!(
         "SELECT work, replica, token, expires_ms, expires_ms < {now} AS has_run_out, renewed, done, total FROM leases"
     )
-}
-
-/// The right to do one piece of work. Dropping it leaves the work vacant.
-pub struct Lease {
-    leases: Arc<Leases>,
-    holder: Arc<Holder>,
-}
-
-impl Lease {
-    /// Tells every replica that the work has left the queue, and how far it is.
-    pub fn begin(&self, progress: impl Fn() -> Progress + Send + Sync + 'static) {
-        let _ = self.holder.progress.set(Box::new(progress));
-    }
-
-    /// Completes when the work is known to be cancelled, deleted or another's.
-    pub async fn lost(&self) {
-        self.holder.lost.cancelled().await;
-    }
-
-    pub fn is_lost(&self) -> bool {
-        self.holder.lost.is_cancelled()
-    }
-
-    /// Waits for `future`, unless the lease is lost or shutdown begins first.
-    pub async fn unless_stopped<T>(&self, future: impl Future<Output = T>) -> Result<T> {
-        let waiting = self.leases.database.daemon.unless_draining(future);
-        self.holder.lost.run_until_cancelled(waiting).await.ok_or_else(lost)?
-    }
-
-    /// Completes when running work must stop, with what it then fails with.
-    pub async fn stop(&self) -> Failure {
-        tokio::select! {
-            () = self.lost() => lost(),
-            () = self.leases.database.daemon.interrupted() => crate::Daemon::stopping(),
-        }
-    }
-
-    /// Makes `change` if the lease is still this one's. It may be made twice.
-    pub async fn write<T: Send + 'static>(
-        &self,
-        change: impl Fn(&Db<'_>) -> Result<T> + Send + Sync + 'static,
-    ) -> Result<T> {
-        self.fenced("SELECT token FROM leases WHERE work = ?1 AND token = ?2", change).await
-    }
-
-    /// Like [`Self::write`], and gives the lease up in the same transaction.
-    pub async fn finish<T: Send + 'static>(
-        &self,
-        change: impl Fn(&Db<'_>) -> Result<T> + Send + Sync + 'static,
-    ) -> Result<T> {
-        self.fenced("DELETE FROM leases WHERE work = ?1 AND token = ?2 RETURNING token", change).await
-    }
-
-    async fn fenced<T: Send + 'static>(
-        &self,
-        fence: &'static str,
-        change: impl Fn(&Db<'_>) -> Result<T> + Send + Sync + 'static,
-    ) -> Result<T> {
-        let holder = self.holder.clone();
-        let writing = self.leases.database.write_patiently(move |db| {
-            if db.value::<String>(fence, &[&holder.work, &holder.token])?.is_none() {
-                holder.lost.cancel();
-                return Err(lost());
-            }
-            change(db)
-        });
-        writing.await
-    }
-
-    /// Leaves the work unfinished, and tells its followers in this replica why. They go on following work that
-    /// has become another's.
-    pub fn leave(self, failure: Failure) {
-        if !self.is_lost() {
-            let _ = self.holder.failure.set(failure);
-        }
-    }
-}
-
-fn lost() -> Failure {
-    Failure::new(Reason::Unavailable, "the work was cancelled, or has gone to another replica")
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        let mut holders = self.leases.holders();
-        if holders.get(&self.holder.work).is_some_and(|holder| Arc::ptr_eq(holder, &self.holder)) {
-            holders.remove(&self.holder.work);
-        }
-        self.holder.ended.cancel();
-    }
 }

@@ -1,0 +1,10 @@
+//! Both ends of a gRPC call, and the adaptor between a stream and the blocking protocol.
+
+pub mod client;
+pub mod negotiation;
+pub mod outbox;
+pub mod pieces;
+pub mod release_files;
+pub mod request;
+pub mod server;
+pub mod stream;
