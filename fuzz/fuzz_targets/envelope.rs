@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use crepe_verifier::attestation::{Attested, PublicKey, verify};
+use crepe_attestation::{Attested, PublicKey, verify};
 
 const KEY: &[u8] = include_bytes!("../../attestation/samples/attestation-v1.pub.pem");
 const SIGNED: &[u8] = include_bytes!("../../attestation/samples/attestation-v1.json");
