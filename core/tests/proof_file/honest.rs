@@ -116,4 +116,6 @@ fn a_proof_in_protocol_1_makes_no_file() {
     let mut bytes = Vec::new();
     assert!(matches!(file::write(&proof, &mut bytes, &mut |_, _| ()), Err(FileError::Protocol)));
     assert!(bytes.is_empty());
+    assert_eq!(FileError::Protocol.to_string(), "a proof file needs a proof in protocol 2");
+    assert!(!FileError::Protocol.is_rejection());
 }

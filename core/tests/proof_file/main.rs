@@ -2,6 +2,7 @@
 //!
 //! `CREPE_THOROUGH=1` runs every combination and flips every byte, in place of a selection.
 
+mod front;
 mod frozen;
 mod honest;
 mod hostile;

@@ -6,6 +6,7 @@ mod altered;
 mod frozen;
 mod hello;
 mod honest;
+mod padding;
 mod paths;
 mod privacy;
 mod proofs;

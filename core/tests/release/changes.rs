@@ -1,7 +1,9 @@
 //! Requirements and chains, against a model in which a pattern is a set of two texts.
 
-use crepe_core::release::{Change, Requirement, RuleChange, across};
+use crepe_core::release::{Change, Requirement, RuleChange, Upgrade, across};
 use serde_json::json;
+
+use crate::{rules, seal};
 
 const REQUIREMENTS: [Requirement; 3] = [Requirement::Equal, Requirement::Wider, Requirement::Narrower];
 
@@ -95,4 +97,43 @@ fn each_change_meets_the_requirements_that_the_manual_gives() {
     assert_eq!(table(false), [all, all, wider, narrower, none, wider, narrower]);
     assert_eq!(table(true), [all, all, narrower, wider, none, wider, narrower]);
     assert!(Change::ALL.iter().all(|&change| met(change, true, true) == none));
+}
+
+#[test]
+fn a_rule_that_comes_or_goes_within_a_chain_is_told_by_its_ends() {
+    let (plain, wide, negated) = (Some((1, false)), Some((3, false)), Some((1, true)));
+    let told = |[first, second, third]: [Version; 3], reread: [bool; 2]| {
+        let mut links = [proved(first, second), proved(second, third)];
+        links.iter_mut().zip(reread).for_each(|(link, reread)| link[0].reread = reread);
+        let [earlier, later] = links;
+        across(earlier, later).first().map(|rule| (rule.change, rule.flipped, rule.reread))
+    };
+    assert_eq!(told([None, plain, None], [false; 2]), None);
+    assert_eq!(told([plain, negated, None], [true, false]), Some((Change::Removed, false, false)));
+    assert_eq!(told([plain, wide, None], [false; 2]), Some((Change::Removed, false, false)));
+    // These two do not follow on from each other.
+    assert_eq!(across(proved(plain, None), proved(plain, plain))[0].change, Change::Unproved);
+    assert_eq!(told([None, plain, negated], [false, true]), Some((Change::Added, false, false)));
+    assert_eq!(told([plain, None, plain], [false; 2]), Some((Change::Unproved, false, false)));
+    assert_eq!(told([plain, None, negated], [false; 2]), Some((Change::Unproved, true, false)));
+    for reread in [[true, false], [false, true]] {
+        assert_eq!(told([plain, plain, wide], reread), Some((Change::Wider, false, true)));
+    }
+}
+
+#[test]
+fn a_rule_is_a_link_only_if_it_comes_or_goes_and_its_chain_stays() {
+    let release = |chains: &[(&str, Option<&str>)]| {
+        let mut rules = rules(&chains.iter().map(|&(id, _)| (id, "a")).collect::<Vec<_>>());
+        rules.iter_mut().zip(chains).for_each(|(rule, (_, head))| rule.link_of = head.map(Into::into));
+        seal(rules, None, |_| ())
+    };
+    let (stays, goes, comes) = (Some("stays"), Some("goes"), Some("comes"));
+    let old =
+        release(&[("stays", None), ("kept", stays), ("dropped", stays), ("goes", None), ("gone", goes)]);
+    let new =
+        release(&[("stays", None), ("kept", stays), ("joined", stays), ("comes", None), ("come", comes)]);
+    let changes = Upgrade::new(old.manifest(), new.manifest()).unwrap().changes(&Default::default());
+    let links: Vec<_> = changes.iter().filter(|rule| rule.link).map(|rule| &rule.id).collect();
+    assert_eq!(links, ["joined", "dropped"]);
 }

@@ -107,7 +107,8 @@ fn no_byte_of_the_header_can_change_and_none_of_a_sample_of_the_rest() {
 #[test]
 fn a_cut_padded_foreign_or_later_file_is_named_as_such() {
     for length in (12..BODIES + 2).chain([PROOF.len() - 1]) {
-        assert!(matches!(outcome(&PROOF[..length]), ProofError::Damaged(_)), "{length} bytes");
+        let ProofError::Damaged(cause) = outcome(&PROOF[..length]) else { panic!("{length} bytes") };
+        assert!(length < DIGESTS || cause == "it is cut short", "{length} bytes: {cause}");
     }
     assert!(outcome(&[PROOF, &[0]].concat()).to_string().contains("trailing bytes"));
     assert!(matches!(outcome(&PROOF[BODIES..]), ProofError::Foreign));

@@ -64,6 +64,11 @@ fn any_tape_of_any_valid_sizes_takes_the_stated_cost_and_is_rejected_without_a_p
             }
             let circuit: Circuit = &|party| evaluate(party, &instance);
             assert_eq!(in_the_clear(circuit, &tape).cost, cost, "{claim:?} {:?}", instance.sizes);
+            let told = (V2.scheme().cost)(&instance);
+            assert_eq!(
+                [told.taped_bits(), told.supplied_bits(), told.constraints()],
+                [cost.bits, 128 * cost.elements, cost.constraints]
+            );
             let transcript = Run::default().prove(circuit, cost.lengths(), &tape).unwrap();
             assert_eq!(
                 Run::default().verify(circuit, cost.lengths(), transcript),

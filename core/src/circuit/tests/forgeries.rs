@@ -205,6 +205,8 @@ forgeries! {
     };
     a_committed_node_that_is_its_own_child: NODE_CHILD_EARLIER, 0 =>
         with_node(Claim::Subset, "ab", NodeKind::Star, 30, 0);
+    a_committed_node_that_is_its_own_second_child: NODE_CHILD_EARLIER, 1 =>
+        with_node(Claim::Subset, "ab", NodeKind::Union, 1, 30);
     a_committed_node_that_points_ahead: NODE_CHILD_EARLIER, 1 =>
         with_node(Claim::Subset, "ab", NodeKind::Union, 1, 31);
     a_committed_class_outside_its_side: CLASS_IN_RANGE, 0 =>
@@ -244,6 +246,7 @@ forgeries! {
     });
 
     a_term_that_is_its_own_child: TERM_CHILD_EARLIER, 0 => with_term(Graph, |own| Row::new(Tag::Union, own, BLANK));
+    a_term_that_is_its_own_second_child: TERM_CHILD_EARLIER, 1 => with_term(Graph, |own| Row::new(Tag::Union, BLANK, own));
     a_term_that_points_ahead: TERM_CHILD_EARLIER, 1 =>
         with_term(Paper, |own| Row::new(Tag::Concat, BLANK, TermId(own.0 + 1)));
     a_star_with_two_children: TERM_HAS_ONE_CHILD, 0 => with_term(Graph, |_| Row::new(Tag::Star, BLANK, BLANK));
@@ -340,6 +343,19 @@ fn an_honest_prover_notices_that_its_tape_is_false() {
     for version in versions() {
         assert!(Case::open("a", "a", Graph).in_protocol(version).0.satisfies_circuit());
         assert!(!hiding_z(Graph).in_protocol(version).0.satisfies_circuit());
+    }
+}
+
+#[test]
+fn a_member_may_name_its_last_class_and_not_the_next() {
+    for (text, unused) in [("a", 1), ("abc", 3), ("abcde", 5), ("abcdefg", 7)] {
+        let honest = claimed(Claim::Member, text, ".*");
+        let row = EncodedNode { kind: NodeKind::Class, a: unused, b: 0 };
+        let forged = changed(honest.clone(), |case| case.restate(|problem| problem.left.rows[28] = row));
+        for version in versions() {
+            assert_eq!(honest.in_protocol(version).failures(), [].into(), "{text}");
+            assert_eq!(forged.in_protocol(version).sole_failure(), Some(MEMBER_CLASS_LIVE.at(1)), "{text}");
+        }
     }
 }
 

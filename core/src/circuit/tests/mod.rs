@@ -13,6 +13,7 @@ mod rules;
 mod samples;
 mod sizes;
 mod times;
+mod words;
 
 pub use self::attempt::Attempt;
 use super::{Instance, KnownSide, Padding, Secrets, Sizes, Witness};

@@ -148,3 +148,19 @@ fn each_limit_admits_its_last_size_and_not_the_next() {
         assert_eq!(full.validate_in(version, &short), Err(short.exceeded(Limit::MemoryMib).into()));
     }
 }
+
+#[test]
+fn protocol_1_refuses_more_reads_than_a_counter_can_tell_apart() {
+    let side = Shape { nodes: 512, classes: 512, ranges: 512 };
+    let verdict = |intervals| {
+        let sizes = Sizes {
+            left: side,
+            right: side,
+            terms: 2048,
+            intervals,
+            ..honest(Version::V1, Graph, Multiplex::Full)
+        };
+        sizes.validate_in(Version::V1, &Limits::NONE)
+    };
+    assert_eq!([1 << 26, 1 << 27].map(verdict), [Ok(()), Err(SizesError::Unsupported)]);
+}

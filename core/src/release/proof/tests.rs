@@ -27,6 +27,13 @@ fn releases() -> [Secrets; 2] {
     [old, new]
 }
 
+fn proof_of(releases: [&Secrets; 2], rule: u32) -> RuleProof {
+    let recipe = Recipe::new(Calculus::Graph, Multiplex::Full, Default::default());
+    let openings = openings_of(releases, &rule.to_string()).unwrap();
+    let (relation, proof) = prove_rule(openings, recipe, &Budget::new(Limits::default())).unwrap();
+    RuleProof::new(rule, relation, proof)
+}
+
 fn preamble(upgrade: &Upgrade, rows: u32) -> Vec<u8> {
     let [before, after] = upgrade.digests();
     [&SIGNATURE[..], &FORMAT.to_le_bytes(), &before.0, &after.0, &rows.to_le_bytes()].concat()
@@ -37,11 +44,7 @@ fn preamble(upgrade: &Upgrade, rows: u32) -> Vec<u8> {
 fn check(rows: &[(u32, Relation, u32, u32)]) -> Result<Relations, ProofError> {
     let ([old, new], limits) = (&releases(), Limits::default());
     let upgrade = Upgrade::new(old.manifest(), new.manifest()).unwrap();
-    let recipe = Recipe::new(Calculus::Graph, Multiplex::Full, Default::default());
-    let prove = |rule: u32| {
-        prove_rule(openings_of([old, new], &rule.to_string()).unwrap(), recipe, &Budget::new(limits))
-    };
-    let proofs: Vec<_> = rows.iter().map(|row| prove(row.2).unwrap().1).collect();
+    let proofs: Vec<_> = rows.iter().map(|row| proof_of([old, new], row.2).proof).collect();
 
     let mut bytes = preamble(&upgrade, rows.len() as u32);
     for ((position, relation, ..), proof) in rows.iter().zip(&proofs) {
@@ -103,4 +106,24 @@ fn a_table_with_more_rows_than_there_are_rules_is_not_read() {
     };
     assert!(cause(4).contains("cut short"));
     assert_eq!(cause(5), NO_SUCH_RULE.to_string());
+}
+
+#[test]
+fn a_writer_sorts_its_rules_refuses_one_twice_and_says_what_it_wrote() {
+    let [old, new] = &releases();
+    let upgrade = Upgrade::new(old.manifest(), new.manifest()).unwrap();
+    let written = |rules: [u32; 2], out: &mut dyn Write| {
+        write(&upgrade, &rules.map(|rule| proof_of([old, new], rule)), out, &mut |_, _| ())
+    };
+    let (mut bytes, reports) = (Vec::new(), Mutex::new(Vec::new()));
+    assert_eq!(written([EQUAL, WIDER], &mut bytes).unwrap(), bytes.len() as u64);
+    let proof = ReleaseProof::open(Cursor::new(bytes)).unwrap();
+    proof
+        .verify(&upgrade, &Limits::default(), 1, &|done, total| reports.lock().unwrap().push((done, total)))
+        .unwrap();
+    assert_eq!(reports.into_inner().unwrap(), [(1, 2), (2, 2)]);
+
+    assert_eq!(written([WIDER; 2], &mut io::sink()).unwrap_err().to_string(), NO_SUCH_RULE.to_string());
+    // A full disk is no rule's fault.
+    assert!(matches!(written([WIDER, EQUAL], &mut [0; 1000].as_mut_slice()), Err(ProofError::Io(_))));
 }

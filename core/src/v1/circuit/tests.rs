@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::sync::mpsc;
 
 use super::STEP_IDS;
+use super::category::Value;
 use crate::calculus::Calculus::{Graph, Paper};
-use crate::calculus::{Field, Multiplex, Place, Source};
+use crate::calculus::{Field, Multiplex, Operand, Place, Source};
 use crate::circuit::checks::{COLUMNS, FACTS, NO_RESTART};
 use crate::circuit::tests::Case;
 use crate::circuit::tests::coverage::{assert_each_check_is_needed, search};
 use crate::circuit::tests::excerpts::{Excerpt, of_each_rule};
-use crate::tables::StepId;
+use crate::tables::{MAX_READS, StepId};
 use crate::v1::backend::{Cheat, Clear, Rewrite};
 use crate::v1::gadgets::RUNNING_PRODUCT;
 use crate::version::Version::V1;
@@ -41,6 +42,19 @@ fn products_that_were_made_for_another_challenge_are_caught() {
     assert_eq!(failures(!1, Box::new(move |products| keep.send(products.to_vec()).unwrap())), [].into());
     let replay = move |products: &mut [u128]| products.copy_from_slice(&kept.recv().unwrap());
     assert_eq!(failures(!2, Box::new(replay)), [RUNNING_PRODUCT].into());
+}
+
+#[test]
+fn no_two_values_of_a_step_share_a_position() {
+    let places =
+        [Place::Conclusion].into_iter().chain((0..MAX_READS).map(Place::Read)).chain((0..2).map(Place::Walk));
+    let spots = places.flat_map(|place| Field::ALL.map(|field| Value::of((place, field))));
+    let named =
+        [Operand::LetterCount, Operand::GoalLeft, Operand::GoalRight, Operand::Number(0), Operand::Number(1)];
+    let values =
+        spots.chain((0..MAX_READS).map(Value::Id)).chain([Value::Spare]).chain(named.map(Value::Operand));
+    let mut positions = BTreeSet::new();
+    values.for_each(|value| assert!(positions.insert(value.position()), "{value:?}"));
 }
 
 /// Puts data where the rule has none: a step's id on a row that it looks up, or a walk that it does not take.

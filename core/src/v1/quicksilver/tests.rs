@@ -378,6 +378,41 @@ fn a_circuit_that_differs_from_its_counts_is_refused() {
 }
 
 #[test]
+fn a_circuit_that_stops_at_the_challenge_or_a_batch_of_odd_length_is_refused() {
+    struct Stopping;
+    impl Circuit for Stopping {
+        fn run<B: Backend>(&self, b: &mut B) -> Result<()> {
+            Zeros(4).run(b)
+        }
+
+        fn count(&self) -> crate::v1::backend::Counter {
+            Silent::default().count()
+        }
+    }
+    fn verdict(run: Run, circuit: &impl Circuit) -> Result<()> {
+        let (mut near, mut far) = MemoryChannel::pair();
+        [32, 512].into_iter().try_for_each(|length| near.send(vec![0; length]))?;
+        run.verify(&mut far, circuit)
+    }
+    let wrong_size = Err(Error::CheckFailed("circuit size check"));
+    assert_eq!(verdict(Run::default(), &Zeros(4)), REJECTED);
+    assert_eq!(verdict(Run::default(), &Stopping), wrong_size);
+    assert_eq!(verdict(Run { batch: 64 * 129, ..Run::default() }, &Zeros(4)), wrong_size);
+}
+
+/// The soundness error grows with the highest power.
+#[test]
+fn the_weights_are_the_lowest_powers_of_the_challenge() {
+    let (chi, mut batch) = (Gf128::new(!7), super::batch::Batch::new());
+    batch.restart(chi);
+    let mut power = Gf128::ONE;
+    for _ in 0..512 {
+        power *= chi;
+        assert_eq!(batch.next(1).0, power);
+    }
+}
+
+#[test]
 fn real_correlations_accept_the_truth_and_reject_a_forgery() {
     for forged in [false, true] {
         let (mut tape, counts) = (LOOKUPS.record(), LOOKUPS.count());

@@ -57,7 +57,12 @@ fn the_cost_is_what_a_walk_of_the_circuit_counts() {
             let instance = Instance { claim, left, right, sizes };
             let mut walked = Counter::new();
             run(&mut walked, &instance).unwrap();
-            assert_eq!(counts(&cost(&instance)), counts(&walked), "{claim:?} {:?}", instance.sizes);
+            assert_eq!(
+                counts(&crate::protocol::cost(&instance).unwrap()),
+                counts(&walked),
+                "{claim:?} {:?}",
+                instance.sizes
+            );
         }
     }
 }

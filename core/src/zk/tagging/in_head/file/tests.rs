@@ -264,3 +264,16 @@ fn each_rounds_work_makes_up_for_its_error() {
         assert!(is_enough(Round::Tape { supplement_bits }, 2 * factors as u128 + 2), "{elements}");
     }
 }
+
+#[test]
+fn no_file_has_an_empty_or_endless_string_or_part_of_an_element() {
+    for (tape, supplement) in [(0, 128), (1, 0), (1, 129), (1 << 49, 128), (1, 1 << 49)] {
+        assert_eq!(length(Lengths { tape, supplement }), None, "{tape} and {supplement}");
+    }
+}
+
+#[test]
+fn the_memory_estimate_is_of_one_window_and_both_strings() {
+    let window = super::super::memory_bytes(Lengths { tape: 1 << 20, supplement: 0 });
+    assert_eq!(memory_bytes(Lengths { tape: 16 << 20, supplement: 8 << 20 }), window + ((4 + 3) << 20));
+}
