@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::process::ExitCode;
 
 use crepe_attestation::AttestationError;
-use crepe_core::generator::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
+use crepe_core::owner::PrepareError;
 use crepe_core::pattern::{PatternError, ReadError};
 use crepe_core::protocol::file::FileError;
 use crepe_core::release::{ProofError, ReleaseError};

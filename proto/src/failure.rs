@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::error::Error;
 use std::fmt;
 
-use crepe_core::generator::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
+use crepe_core::owner::PrepareError;
 use crepe_core::statement::ShapeError;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};

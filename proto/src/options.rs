@@ -1,7 +1,7 @@
 //! Conversions of the choices that an owner makes about a proof.
 
 use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::generator::Recipe;
+use crepe_core::owner::Recipe;
 use crepe_core::protocol::Padding;
 
 use crate::v1::{self, Failure};

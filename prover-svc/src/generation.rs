@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use crepe_core::generator::{Verdict, arrange_in, find_derivation};
+use crepe_core::generator::Verdict;
 use crepe_core::limits::{Budget, Limits, Monitor};
+use crepe_core::owner::{arrange_in, find_derivation};
 use crepe_core::protocol::{self, PreparedProof, Version};
 use crepe_proto::v1::{self, Failure, Reason, Submission, SubmissionState};
 use crepe_svc_common::Daemon;

@@ -98,7 +98,7 @@ impl Intake {
         let key = RequestKey::new(&request.request_id, request)?;
         check_length("label", &request.label, MAX_LABEL_BYTES)?;
         let claim = Claim::try_from(request.claim())?;
-        let crepe_core::generator::Recipe { calculus, multiplex, padding, .. } = request.recipe()?;
+        let crepe_core::owner::Recipe { calculus, multiplex, padding, .. } = request.recipe()?;
         let verifiers = self.audience(&request.verifiers)?;
 
         let read = |which, input| {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crepe_core::generator::{Unproved, openings_of};
+use crepe_core::owner::{Unproved, openings_of};
 use crepe_core::release::{Secrets, Upgrade};
 use crepe_proto::parse_digest;
 use crepe_proto::v1::release_offer_service_server::ReleaseOfferService;

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crepe_core::generator::{Unproved, prove_rule};
+use crepe_core::owner::{Unproved, prove_rule};
 use crepe_proto::v1::{Failure, Reason};
 use crepe_svc_common::capacity::each_until_failure;
 use crepe_svc_common::sql::{Db, Lease, Result};

@@ -5,8 +5,9 @@ use std::time::Instant;
 
 use clap::Args;
 use crepe_core::advice;
-use crepe_core::generator::{Verdict, arrange_in, find_derivation};
+use crepe_core::generator::Verdict;
 use crepe_core::limits::{Budget, Limit, Limits};
+use crepe_core::owner::{arrange_in, find_derivation};
 use crepe_core::pattern::Parsed;
 use crepe_core::protocol::file::{self, FileError};
 use crepe_core::protocol::{Input, Submission};

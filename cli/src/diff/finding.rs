@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crepe_core::advice::{self, Source};
-use crepe_core::generator::compare;
 use crepe_core::limits::{Budget, Limits};
+use crepe_core::owner::compare;
 use crepe_core::pattern::{self, Parsed};
 use crepe_core::statement::{Claim, Encoding, Which};
 use serde::Serialize;

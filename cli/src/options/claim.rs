@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::generator::Recipe;
 use crepe_core::limits::Limits;
+use crepe_core::owner::Recipe;
 use crepe_core::pattern::{ReadOptions, Regex};
 use crepe_core::protocol::{Input, Padding, Sizes, Submission};
 use crepe_core::statement::{Claim, Opening, Shape, Which};

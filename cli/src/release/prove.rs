@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::generator::{Recipe, Unproved, openings_of, prove_rule};
 use crepe_core::limits::{Budget, Limit, Limits};
+use crepe_core::owner::{Recipe, Unproved, openings_of, prove_rule};
 use crepe_core::protocol::{PreparedProof, file};
 use crepe_core::release::{self, Change, ProofError, Relation, RuleChange, RuleProof, Secrets, Upgrade};
 

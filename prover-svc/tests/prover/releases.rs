@@ -1,7 +1,7 @@
 //! What a prover keeps of a release, and who may see what of it.
 
-use crepe_core::generator::Recipe;
 use crepe_core::limits::Limits;
+use crepe_core::owner::Recipe;
 use crepe_core::pattern::ReadOptions;
 use crepe_core::release::{Relation, Rule, SealOptions, Secrets, Upgrade, seal};
 use crepe_core::statement::{Claim, Side, Statement};
