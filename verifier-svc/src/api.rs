@@ -121,8 +121,7 @@ impl VerifierService for Api {
         &self,
         request: Request<v1::GetAttestationRequest>,
     ) -> Reply<v1::GetAttestationResponse> {
-        let (id, runs) = (request.into_inner().id, self.runs.clone());
-        let record = self.database.read(move |db| runs.describe(db, store::get(db, &id)?)).await?;
+        let record = self.database.read(self.runs.clone().reader(request.into_inner().id)).await?;
         Ok(Response::new(v1::GetAttestationResponse { attestation: Some(record) }))
     }
 

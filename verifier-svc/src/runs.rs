@@ -85,6 +85,11 @@ impl Runs {
         Ok(record)
     }
 
+    /// The query for a record as it stands.
+    pub fn reader(self: Arc<Self>, id: String) -> impl Fn(&Db<'_>) -> Result<Attestation, Failure> + Clone {
+        move |db| self.describe(db, store::get(db, &id)?)
+    }
+
     /// Stores `new`, or finds the record that the same request made before, and starts its run unless it has a
     /// verdict or a run.
     pub async fn request(self: Arc<Self>, new: Attestation, source: Source) -> Result<Attestation, Failure> {
@@ -125,8 +130,7 @@ impl Runs {
                 report(record);
             }
         };
-        let (runs, id) = (self.clone(), record.id.clone());
-        let read = move |db: &Db<'_>| runs.describe(db, store::get(db, &id)?);
+        let read = self.clone().reader(record.id.clone());
         self.leases.follow(&record.id, read, has_ended, report_change).await
     }
 

@@ -185,6 +185,8 @@ macro_rules! check_handshake_signatures {
     };
 }
 
+pub(crate) use check_handshake_signatures;
+
 impl ClientCertVerifier for Peers {
     /// The hints would tell any stranger which organisations this daemon works with.
     fn root_hint_subjects(&self) -> &[DistinguishedName] {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
-use rustls::crypto::{WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature};
+use rustls::crypto::{CryptoProvider, verify_tls12_signature, verify_tls13_signature};
 use rustls::server::ParsedCertificate;
 use rustls::{ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 use rustls_pki_types::{CertificateDer, ServerName, UnixTime};
@@ -14,6 +14,7 @@ use tokio_postgres::tls::MakeTlsConnect;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use crate::config::{ConfigError, Pem};
+use crate::tls::{check_handshake_signatures, provider};
 
 /// What is checked of the server's certificate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,16 +37,15 @@ pub(super) struct Tls {
 
 impl Tls {
     pub(super) fn client_config(&self) -> Result<ClientConfig, ConfigError> {
-        let provider = crate::tls::provider();
-        let algorithms = provider.signature_verification_algorithms;
-        let builder = ClientConfig::builder_with_provider(provider)
+        let provider = provider();
+        let builder = ClientConfig::builder_with_provider(provider.clone())
             .with_safe_default_protocol_versions()
             .map_err(|error| ConfigError::at("sslmode", error))?
             .dangerous()
             .with_custom_certificate_verifier(Arc::new(Verifier {
                 checks: self.checks,
                 roots: self.roots()?,
-                algorithms,
+                provider,
             }));
         let mut config = match self.certificate.as_ref().zip(self.key.as_ref()) {
             None => builder.with_no_client_auth(),
@@ -92,7 +92,7 @@ impl MakeTlsConnect<Socket> for Tls {
 struct Verifier {
     checks: Checks,
     roots: RootCertStore,
-    algorithms: WebPkiSupportedAlgorithms,
+    provider: Arc<CryptoProvider>,
 }
 
 impl ServerCertVerifier for Verifier {
@@ -105,7 +105,10 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
         if self.checks != Checks::Nothing {
-            let (parsed, algorithms) = (ParsedCertificate::try_from(certificate)?, self.algorithms.all);
+            let (parsed, algorithms) = (
+                ParsedCertificate::try_from(certificate)?,
+                self.provider.signature_verification_algorithms.all,
+            );
             verify_server_cert_signed_by_trust_anchor(&parsed, &self.roots, intermediates, now, algorithms)?;
             if self.checks == Checks::IssuerAndName {
                 verify_server_name(&parsed, name)?;
@@ -114,25 +117,5 @@ impl ServerCertVerifier for Verifier {
         Ok(ServerCertVerified::assertion())
     }
 
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls12_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls13_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.algorithms.supported_schemes()
-    }
+    check_handshake_signatures!();
 }
