@@ -14,10 +14,8 @@ use self::graph::inclusion;
 use self::strategy::{Method, first_answer};
 use crate::calculus::Calculus;
 use crate::limits::{Budget, Stopped};
-// Only their older paths: nothing in this module uses them.
-pub use crate::owner::{
-    Difference, PrepareError, Recipe, Unproved, arrange_in, compare, find_derivation, openings_of, prove_rule,
-};
+// Only its released path: nothing in this module uses it.
+pub use crate::owner::PrepareError;
 use crate::tables::{Alphabet, Derivation, Problem};
 pub use crate::v1::generator::{Counterexample, Outcome, arrange, decide, find_proof, generate, prepare};
 use crate::version::Version;
