@@ -26,8 +26,7 @@ pub(super) fn open_in_memory(schema: Schema) -> Result<Connections, OpenCause> {
 pub(super) fn open_file(folder: &Path, schema: Schema) -> Result<Connections, OpenCause> {
     DirBuilder::new().recursive(true).mode(OWNER_ONLY_FOLDER).create(folder)?;
     let path = folder.join(schema.file_name);
-    let lock = owner_only().create(true).open(path.with_extension("lock"))?;
-    hold(&lock)?;
+    let lock = Lock::take(owner_only().create(true).open(path.with_extension("lock"))?)?;
     // SQLite gives its log files the database's mode. A restored copy may have come with another.
     owner_only().create(true).open(&path)?.set_permissions(Permissions::from_mode(OWNER_ONLY_FILE))?;
 
@@ -43,11 +42,24 @@ pub(super) fn open_file(folder: &Path, schema: Schema) -> Result<Connections, Op
     })
 }
 
-fn hold(lock: &File) -> Result<(), OpenCause> {
-    lock.try_lock().map_err(|error| match error {
-        TryLockError::WouldBlock => OpenCause::Locked,
-        TryLockError::Error(error) => error.into(),
-    })
+/// One daemon's hold on a database.
+pub(super) struct Lock(File);
+
+impl Lock {
+    pub(super) fn take(file: File) -> Result<Self, OpenCause> {
+        match file.try_lock() {
+            Ok(()) => Ok(Self(file)),
+            Err(TryLockError::WouldBlock) => Err(OpenCause::Locked),
+            Err(TryLockError::Error(error)) => Err(error.into()),
+        }
+    }
+}
+
+impl Drop for Lock {
+    /// Closing is not enough: a child process that is just starting has a copy of every open file.
+    fn drop(&mut self) {
+        drop(self.0.unlock());
+    }
 }
 
 fn owner_only() -> OpenOptions {
@@ -92,7 +104,7 @@ fn upgrade(transaction: &Connection, schema: Schema) -> Result<(), OpenCause> {
 /// A file that no daemon is using, as it would be after an upgrade. The upgrade is never committed.
 pub(crate) struct Upgraded {
     connection: Connection,
-    _lock: Option<File>,
+    _lock: Option<Lock>,
 }
 
 impl Upgraded {
@@ -102,8 +114,7 @@ impl Upgraded {
             if fs::metadata(path)?.len() == 0 {
                 return Err(OpenCause::Foreign);
             }
-            let lock = File::open(path.with_extension("lock")).ok();
-            lock.iter().try_for_each(hold)?;
+            let lock = File::open(path.with_extension("lock")).ok().map(Lock::take).transpose()?;
             let connection = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
             connection.execute_batch("BEGIN")?;
             upgrade(&connection, schema)?;

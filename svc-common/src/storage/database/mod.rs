@@ -4,7 +4,6 @@ mod files;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,7 +17,7 @@ use crate::Daemon;
 use crate::config::DataDir;
 pub(crate) use files::Upgraded;
 pub use files::back_up;
-use files::{open_file, open_in_memory};
+use files::{Lock, open_file, open_in_memory};
 
 /// How long a write waits for another process's.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
@@ -125,7 +124,7 @@ struct Connections {
     /// The files may hold rows that were erased.
     is_unwiped: AtomicBool,
     /// Dropped last.
-    _lock: Option<File>,
+    _lock: Option<Lock>,
 }
 
 impl Connections {

@@ -2,7 +2,7 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use super::files::{OWNER_ONLY_FILE, OWNER_ONLY_FOLDER};
+use super::files::{Lock, OWNER_ONLY_FILE, OWNER_ONLY_FOLDER};
 use super::*;
 use crate::Hooks;
 
@@ -45,6 +45,17 @@ async fn a_second_daemon_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let _first = open(folder.path(), V1).unwrap();
     assert!(matches!(open(folder.path(), V1), Err(OpenCause::Locked)));
+}
+
+#[test]
+fn a_lock_ends_with_its_holder_though_a_child_process_has_the_file() {
+    let path = tempfile::NamedTempFile::new().unwrap();
+    let file = path.reopen().unwrap();
+    let _inherited = file.try_clone().unwrap();
+    let first = Lock::take(file).unwrap();
+    assert!(matches!(Lock::take(path.reopen().unwrap()), Err(OpenCause::Locked)));
+    drop(first);
+    assert!(Lock::take(path.reopen().unwrap()).is_ok());
 }
 
 #[tokio::test]
