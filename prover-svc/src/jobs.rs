@@ -104,12 +104,26 @@ impl Jobs {
         Ok(record)
     }
 
-    /// Ends an unfinished submission, and returns its job if that is this replica's.
-    pub fn cancel(&self, db: &Db<'_>, id: &str) -> Result<Option<Arc<Holder>>> {
-        let cancelled = Stopped::Cancelled.into();
-        self.note(id, Some(&cancelled));
-        submissions::fail(db, id, cancelled)?;
-        self.leases.revoke(db, id)
+    /// Ends a submission if it is unfinished. Returns its record, and its job if that was this replica's.
+    pub async fn cancel(
+        self: Arc<Self>,
+        owner: Arc<str>,
+        id: String,
+    ) -> Result<(Submission, Option<Arc<Holder>>)> {
+        let leases = self.leases.clone();
+        let cancelling = self.database.write(move |db| {
+            let record = submissions::get(db, &owner, &id)?;
+            if !is_unfinished(&record) {
+                return Ok((record, None));
+            }
+            submissions::fail(db, &id, Stopped::Cancelled.into())?;
+            Ok((submissions::get(db, &owner, &id)?, Some(leases.revoke(db, &id)?)))
+        });
+        let (record, revoked) = cancelling.await?;
+        if revoked.is_some() {
+            self.note(&record.id, Some(&Stopped::Cancelled.into()));
+        }
+        Ok((record, revoked.flatten()))
     }
 
     /// Stops all work on a submission whose results are being deleted.

@@ -178,12 +178,7 @@ impl ProverService for OwnerApi {
         request: Request<v1::CancelSubmissionRequest>,
     ) -> Reply<v1::CancelSubmissionResponse> {
         let ((owner, v1::CancelSubmissionRequest { id }), jobs) = (open(request)?, self.jobs.clone());
-        let cancelling = self.database.write(move |db| {
-            let is_unfinished = is_unfinished(&submissions::get(db, &owner, &id)?);
-            let job = if is_unfinished { jobs.cancel(db, &id)? } else { None };
-            Ok((submissions::get(db, &owner, &id)?, job))
-        });
-        let (record, job) = cancelling.await?;
+        let (record, job) = self.daemon.uncancellable(jobs.cancel(owner, id)).await?;
         if let Some(job) = job {
             job.ended().await;
         }

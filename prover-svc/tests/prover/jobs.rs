@@ -58,6 +58,26 @@ async fn a_full_queue_refuses_and_a_cancelled_job_makes_room() {
 }
 
 #[tokio::test]
+async fn a_cancellation_is_counted_once_it_is_stored() {
+    let mut rig = rig_with_one_job();
+    rig.config.metrics_listen = Some(rig.config.listen);
+    let folder = rig.on_disk();
+    let prover = rig.start().await;
+    let client = &mut rig.submitter(&prover, "build");
+    let id = submit(client, endless()).await.unwrap().id;
+    started(client, &id).await;
+
+    query(&folder, "ALTER TABLE leases RENAME TO away");
+    client.cancel_submission(v1::CancelSubmissionRequest { id: id.clone() }).await.unwrap_err();
+    query(&folder, "ALTER TABLE away RENAME TO leases");
+    for _ in 0..2 {
+        assert_eq!(cancel(client, &id).await.failure.unwrap().reason(), Reason::Cancelled);
+    }
+    let page = metrics(&prover).await;
+    assert!(page.contains("crepe_jobs_total{outcome=\"CANCELLED\"} 1\n"), "{page}");
+}
+
+#[tokio::test]
 async fn deleting_a_submission_stops_its_job() {
     let rig = rig_with_one_job();
     let prover = rig.start().await;

@@ -5,7 +5,6 @@ mod relay;
 mod rules;
 
 use std::io::Write;
-use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -49,7 +48,14 @@ pub fn free_address() -> String {
     let start = std::process::id() % 60 * 200;
     let candidates = (0..12_000).map(|_| 20_000 + (start + NEXT.fetch_add(1, Ordering::Relaxed)) % 12_000);
     let mut addresses = candidates.map(|port| format!("127.0.0.1:{port}"));
-    addresses.find(|address| TcpListener::bind(address).is_ok()).expect("some port is free")
+    addresses.find(|address| is_free(address)).expect("some port is free")
+}
+
+/// The probe does not listen, or the copy in a child process that another test is starting would hold the port.
+fn is_free(address: &str) -> bool {
+    let probe = tokio::net::TcpSocket::new_v4().unwrap();
+    probe.set_reuseaddr(true).unwrap();
+    probe.bind(address.parse().unwrap()).is_ok()
 }
 
 #[track_caller]
