@@ -43,6 +43,7 @@ def stop_if_hung(process: subprocess.Popen[bytes]) -> None:
 @dataclass(frozen=True)
 class Test:
     name: str
+    target: str
     command: tuple[str, ...]
     folder: Path
 

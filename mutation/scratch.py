@@ -15,6 +15,8 @@ from switches import Change, Site
 ROOT = Path(__file__).resolve().parent.parent
 LIBRARY = "core/src/lib.rs"
 TARGETS = ["--lib", *(f"--test={name}" for name in ["protocol", "proof_file", "release", "statement"])]
+# Without optimisation across modules, a change to one of them builds only that one again.
+QUICK_REBUILDS = {"CARGO_INCREMENTAL": "1", "CARGO_PROFILE_DEV_LTO": "off"}
 # A change may leave something unused, or plainly overflow.
 LENIENT = b"#![allow(warnings, arithmetic_overflow, unconditional_panic)]\n"
 
@@ -82,7 +84,7 @@ class Scratch:
         done = subprocess.run(
             ["cargo", *arguments, "--quiet", "--locked", "--package=crepe-core", "--message-format=json"],
             cwd=self.tree,
-            env=os.environ | {"CARGO_TARGET_DIR": str(self.folder / "target"), "CARGO_INCREMENTAL": "1"},
+            env=os.environ | QUICK_REBUILDS | {"CARGO_TARGET_DIR": str(self.folder / "target")},
             capture_output=True,
             check=False,
             text=True,
@@ -98,13 +100,16 @@ class Scratch:
     def check(self) -> None:
         self.cargo("check", "--lib")
 
-    def build_tests(self) -> list[Test]:
-        programs = [line for line in self.cargo("test", "--no-run", *TARGETS) if line.get("executable")]
+    def build_tests(self, *targets: str) -> list[Test]:
+        """Of all targets, if none is named."""
+        programs = [line for line in self.cargo("test", "--no-run", *targets or TARGETS) if line.get("executable")]
         tests = []
         for program in programs:
-            prefix = "" if "lib" in program["target"]["kind"] else f"tests/{program['target']['name']}::"
+            is_library, crate = "lib" in program["target"]["kind"], program["target"]["name"]
+            prefix, target = ("", "--lib") if is_library else (f"tests/{crate}::", f"--test={crate}")
             for line in subprocess.check_output([program["executable"], "--list"], text=True).splitlines():
                 if line.endswith(": test"):
                     name = line.removesuffix(": test")
-                    tests.append(Test(prefix + name, (program["executable"], "--exact", name), self.tree / "core"))
+                    command = (program["executable"], "--exact", name)
+                    tests.append(Test(prefix + name, target, command, self.tree / "core"))
         return sorted(tests, key=lambda test: test.name)

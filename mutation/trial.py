@@ -2,6 +2,7 @@
 
 import tempfile
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -49,9 +50,12 @@ class Trial:
         chance += 1000 * any(word in test for word in self.favourites)
         return chance / (self.baseline.seconds[test] + 0.02)
 
-    def failing_test(self, mutant: Mutant, tests: list[Test], variables: dict[str, str]) -> str | None:
+    def likeliest_first(self, mutant: Mutant, tests: list[Test]) -> list[Test]:
+        return sorted(tests, key=lambda test: -self.promise(mutant, test.name))
+
+    def failing_test(self, mutant: Mutant, tests: Iterable[Test], variables: dict[str, str]) -> str | None:
         spent = 0.0
-        for test in sorted(tests, key=lambda test: -self.promise(mutant, test.name)):
+        for test in tests:
             outcome = test.run(variables, 2 + 5 * self.baseline.seconds[test.name])
             if not outcome.passed:
                 self.note(mutant, test.name)
