@@ -42,12 +42,15 @@ class Trial:
         self.catches[mutant.function][test] += 1
         self.catches[mutant.change.file][test] += 1
 
+    def is_favourite(self, test: str) -> bool:
+        return any(word in test for word in self.favourites)
+
     def promise(self, mutant: Mutant, test: str) -> float:
         """A guess at its chance to fail, for each second that it takes."""
         module = mutant.change.file.removeprefix("core/src/").rpartition("/")[0].replace("/", "::")
         chance = 1 + 3 * test.removeprefix("tests/").startswith(module) + 3 * self.files_caught_in[test]
         chance += 20 * min(self.catches[mutant.function][test], 2) + 5 * min(self.catches[mutant.change.file][test], 2)
-        chance += 1000 * any(word in test for word in self.favourites)
+        chance += 1000 * self.is_favourite(test)
         return chance / (self.baseline.seconds[test] + 0.02)
 
     def likeliest_first(self, mutant: Mutant, tests: list[Test]) -> list[Test]:

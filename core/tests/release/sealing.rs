@@ -38,7 +38,17 @@ fn a_kept_commitment_with_another_reading_is_not_unchanged() {
         assert_eq!((names(&changes), changes[0].reread), (vec![("short", "unproved")], true));
         let claimed = upgrade.changes(&[(0, release::Relation::Equal)].into());
         assert_eq!(claimed[0].change.name() == "equal", is_provable);
+        assert_eq!(upgrade.changed().count(), usize::from(is_provable));
     }
+}
+
+#[test]
+fn the_rules_to_prove_are_those_that_changed_at_their_new_positions() {
+    let old = seal(rules(&[("last", "a"), ("removed", "b"), ("kept", "c"), ("first", "d")]), None, |_| ());
+    let new =
+        seal(rules(&[("added", "e"), ("first", "f"), ("kept", "c"), ("last", "g")]), Some(&old), |_| ());
+    let upgrade = Upgrade::new(old.manifest(), new.manifest()).unwrap();
+    assert_eq!(upgrade.changed().collect::<Vec<_>>(), [(1, "first"), (3, "last")]);
 }
 
 #[test]
