@@ -16,6 +16,7 @@ mod command {
     mod releases;
     mod rule_files;
     mod slips;
+    mod snapshots;
     mod terminal;
 }
 
