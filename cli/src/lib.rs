@@ -54,7 +54,8 @@ pub fn main() -> ExitCode {
 fn show_usage(error: &clap::Error, console: &Console) -> Exit {
     let text = error.render().to_string();
     if !error.use_stderr() {
-        console.raw(text.as_bytes());
+        // The help shows the values of environment variables, so it is not all of our own making.
+        text.lines().for_each(|line| console.line(line));
         return Exit::Success;
     }
     text.lines().for_each(|line| console.note(line));

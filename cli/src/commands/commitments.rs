@@ -164,9 +164,14 @@ impl Commitments {
                 console.report(&record, || console.table("", &pages::rows(&record, &COLUMNS)));
             }
             Self::Export { sha256, out } => {
-                let file = OutFile::new(&out, Readers::Owner)?;
+                // No opening is written over, but an export that is repeated has nothing to change.
+                let is_there = out.is_file()
+                    && read_document(&out, |json| Opening::from_json(json.as_bytes()))
+                        .is_ok_and(|opening| opening.digest() == sha256);
+                let file = OutFile::optional((!is_there).then_some(&out), Readers::Owner)?;
                 let request = v1::ExportOpeningRequest { sha256: sha256.to_string() };
-                file.write(&Zeroizing::new(prover.call(client.export_opening(request))?.opening_json))?;
+                let opening = Zeroizing::new(prover.call(client.export_opening(request))?.opening_json);
+                file.map_or(Ok(()), |file| file.write(&opening))?;
                 console.report(&json!({ "sha256": sha256, "written": out.to_string_lossy() }), || {
                     console.line(format_args!("Wrote {}. It is as secret as the pattern.", out.display()));
                 });

@@ -1,4 +1,5 @@
-//! Makes text from users and peers safe to show: nothing in it can move the cursor, or hide.
+//! Makes text from users and peers safe to show: nothing in it can move the cursor, hide, or give a command to the CI
+//! system that reads the log.
 
 use std::fmt::Write;
 
@@ -14,13 +15,37 @@ fn is_invisible(c: char) -> bool {
     }
 }
 
-/// `text` with every control, format, combining and unusual space character written as an escape.
+/// Whether the byte at `at` is the second `#` of `##[`, `##vso[`, `##teamcity[` or the like. GitHub Actions, Azure
+/// Pipelines and TeamCity obey these wherever they stand in a line.
+fn is_in_ci_command(text: &str, at: usize) -> bool {
+    let (before, after) = text.as_bytes().split_at(at);
+    let [b'#', after @ ..] = after else { return false };
+    before.ends_with(b"#") && after.iter().find(|byte| !byte.is_ascii_alphabetic()) == Some(&b'[')
+}
+
+/// `text` with every control, format, combining and unusual space character written as an escape, and with
+/// `##[error]` written as `#\u{23}[error]`.
 pub fn visible(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if is_invisible(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+    visible_start(text, text.len())
+}
+
+/// What [`visible`] makes of the first `bytes` of `text`.
+fn visible_start(text: &str, bytes: usize) -> String {
+    let mut shown = String::with_capacity(bytes);
+    for (at, c) in text[..bytes].char_indices() {
+        match c {
+            _ if is_in_ci_command(text, at) => shown.extend(c.escape_unicode()),
+            _ if is_invisible(c) => shown.extend(c.escape_default()),
+            _ => shown.push(c),
+        }
     }
     shown
+}
+
+/// The same for text that starts a line, where GitHub Actions also obeys `::error::`, even after spaces.
+pub(crate) fn line(text: &str) -> String {
+    let shown = visible(text);
+    if shown.trim_start().starts_with("::") { shown.replacen(':', r"\u{3a}", 1) } else { shown }
 }
 
 /// `text` in quotes. Text beyond ASCII is given twice, since the Kelvin sign looks like a K.
@@ -33,11 +58,12 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-/// The same JSON, with `\u` escapes for the invisible characters that JSON lets stand in a string.
+/// The same JSON, with `\u` escapes for the invisible characters that JSON lets stand in a string, and in commands
+/// to a CI system.
 pub fn visible_json(json: &str) -> String {
     let mut shown = String::with_capacity(json.len());
-    for c in json.chars() {
-        if c >= '\u{7f}' && is_invisible(c) {
+    for (at, c) in json.char_indices() {
+        if (c >= '\u{7f}' && is_invisible(c)) || is_in_ci_command(json, at) {
             for unit in c.encode_utf16(&mut [0; 2]) {
                 let _ = write!(shown, "\\u{unit:04x}");
             }
@@ -56,9 +82,9 @@ pub fn point_at(pattern: &str, column: usize) -> [String; 2] {
     let before: String = chars.by_ref().take(index - skipped).collect();
     let after: String = chars.by_ref().take(CONTEXT_CHARS).collect();
     let ellipsis = |cut: bool| if cut { "…" } else { "" };
-    let before = format!("{}{}", ellipsis(skipped > 0), visible(&before));
-    let caret = format!("{}^", " ".repeat(before.width()));
-    [format!("{before}{}{}", visible(&after), ellipsis(chars.next().is_some())), caret]
+    let (start, part) = (ellipsis(skipped > 0), format!("{before}{after}"));
+    let caret = format!("{}^", " ".repeat(start.width() + visible_start(&part, before.len()).width()));
+    [format!("{start}{}{}", visible(&part), ellipsis(chars.next().is_some())), caret]
 }
 
 #[cfg(test)]
@@ -82,6 +108,23 @@ mod tests {
         let json = visible_json(&serde_json::to_string(text).unwrap());
         assert_eq!(json, r#""é\u007f\u0085\u2028\udb40\udc41""#);
         assert_eq!(serde_json::from_str::<String>(&json).unwrap(), text);
+    }
+
+    #[test]
+    fn a_command_to_a_ci_system_stays_text() {
+        for (text, shown) in [
+            ("::error::x", r"\u{3a}:error::x"),
+            ("  :::add-mask::x", r"  \u{3a}::add-mask::x"),
+            ("\u{3000}::error::x", r"\u{3000}::error::x"),
+            ("a ###[error]##vso[x] ##teamcity[y]", r"a ##\u{23}[error]#\u{23}vso[x] #\u{23}teamcity[y]"),
+            ("## Title, #[a], [::1]", "## Title, #[a], [::1]"),
+        ] {
+            assert_eq!(line(text), shown);
+            let json = visible_json(&serde_json::to_string(text).unwrap());
+            assert_eq!(serde_json::from_str::<String>(&json).unwrap(), text);
+        }
+        assert_eq!(visible_json(r###""##[a]""###), r##""#\u0023[a]""##);
+        assert_eq!(point_at("##[a", 3), [r"#\u{23}[a", "       ^"]);
     }
 
     #[test]

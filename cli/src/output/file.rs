@@ -1,13 +1,14 @@
 //! Files that a command writes. They are opened before the work starts, and replaced whole or not at all.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use crepe_core::release::Secrets;
-
-use super::draft::Draft;
+use super::draft::{Draft, folder_of};
+use super::secret;
 use crate::failure::{Failure, Result};
 
 /// Who may read a new file.
@@ -17,37 +18,61 @@ pub enum Readers {
     Owner = 0o600,
 }
 
+/// Which file an output may take the place of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Replaces {
+    Nothing,
+    NoSecret,
+    Anything,
+}
+
 pub struct OutFile {
     path: PathBuf,
     readers: Readers,
-    replaces: bool,
+    replaces: Replaces,
 }
 
 impl OutFile {
-    /// Fails now if `path` could not be written later.
+    /// Fails now if `path` could not be written later, or holds a secret.
     pub fn new(path: &Path, readers: Readers) -> Result<Self> {
-        let file = Self { path: path.to_owned(), readers, replaces: true };
+        Self::checked(path, readers, Replaces::NoSecret)
+    }
+
+    /// For a file that is replaced on purpose even if it is a key. The caller has kept a copy of it.
+    pub(crate) fn for_rotation(path: &Path, readers: Readers) -> Result<Self> {
+        Self::checked(path, readers, Replaces::Anything)
+    }
+
+    /// For the only copy of a secret. It takes the place of no other file, and goes nowhere that would lose it.
+    pub(crate) fn for_secret(path: &Path) -> Result<Self> {
+        let file = Self::checked(path, Readers::Owner, Replaces::Nothing)?;
+        let refuse = |what: &str| {
+            let cause = format!("is {what}, where the only copy of a secret would be lost; name a new file");
+            Err(Failure::bad_input(cause).within(path.display()))
+        };
+        match fs::metadata(path) {
+            Ok(found) if found.file_type().is_char_device() || found.file_type().is_block_device() => {
+                refuse("a device")
+            }
+            Ok(found) if is_console(&found) => refuse("this command's own output"),
+            // A pipe can lead to a program that encrypts the secret.
+            Ok(found) if is_stream(path) && (found.len() == 0 || !found.is_file()) => Ok(file),
+            _ if path.symlink_metadata().is_ok() => Err(file.unwritable(io::ErrorKind::AlreadyExists.into())),
+            _ => Ok(file),
+        }
+    }
+
+    fn checked(path: &Path, readers: Readers, replaces: Replaces) -> Result<Self> {
+        let file = Self { path: path.to_owned(), readers, replaces };
         if path == Path::new("-") {
             return Err(Failure::bad_input("an output needs a file name; --json prints to standard output"));
         }
         if path.is_dir() {
             return Err(file.unwritable(io::ErrorKind::IsADirectory.into()));
         }
-        if !file.is_stream() {
-            if holds_secrets(path) {
-                let cause = "is a release's secrets file, which is never written over";
-                return Err(Failure::bad_input(cause).within(path.display()));
-            }
+        file.spare_secret()?;
+        if !is_stream(path) {
             Draft::beside(&file.target(), readers).map_err(|error| file.unwritable(error))?;
-        }
-        Ok(file)
-    }
-
-    /// For the only copy of a secret. It takes the place of no other file.
-    pub(crate) fn for_secret(path: &Path) -> Result<Self> {
-        let file = Self { replaces: false, ..Self::new(path, Readers::Owner)? };
-        if !file.is_stream() && path.symlink_metadata().is_ok() {
-            return Err(file.unwritable(io::ErrorKind::AlreadyExists.into()));
         }
         Ok(file)
     }
@@ -77,22 +102,49 @@ impl OutFile {
     /// The file appears only if `fill` succeeds.
     pub(crate) fn write_with<T>(&self, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         let unwritable = |error| self.unwritable(error);
-        if self.is_stream() {
+        // A secret may have appeared here since the command started.
+        self.spare_secret()?;
+        if is_stream(&self.path) {
             return fill(&mut File::options().append(true).open(&self.path).map_err(unwritable)?);
         }
         let target = self.target();
-        let mut draft = Draft::beside(&target, self.readers).map_err(unwritable)?;
+        let mut draft = match (self.readers, self.replaces) {
+            (Readers::Anyone, _) | (_, Replaces::Anything) => Draft::beside(&target, self.readers),
+            (Readers::Owner, Replaces::Nothing) => Draft::of_secret(&target),
+            // Replacing a file in one step needs a temporary name, which a secret must not have.
+            (Readers::Owner, Replaces::NoSecret) => {
+                drop(fs::remove_file(&target));
+                Draft::of_secret(&target)
+            }
+        }
+        .map_err(unwritable)?;
         let filled = fill(&mut draft.file)?;
-        let draft = draft.finish().map_err(unwritable)?;
-        let persisted = if self.replaces { draft.persist(target) } else { draft.persist_noclobber(target) };
-        persisted.map(|_| filled).map_err(|error| unwritable(error.error))
+        match draft.create() {
+            Err(error)
+                if error.kind() == io::ErrorKind::AlreadyExists && self.replaces != Replaces::Nothing =>
+            {
+                self.spare_secret()?;
+                draft.replace()
+            }
+            created => created,
+        }
+        .map(|()| filled)
+        .map_err(unwritable)
     }
 
-    /// A pipe or a device is written to, never replaced.
-    fn is_stream(&self) -> bool {
-        self.path.starts_with("/dev/fd")
-            || self.path == Path::new("/dev/stdout")
-            || fs::metadata(&self.path).is_ok_and(|metadata| !metadata.is_file())
+    /// Fails if writing would destroy a secret.
+    fn spare_secret(&self) -> Result<()> {
+        let cause = match secret::kind(&self.target()) {
+            _ if self.replaces == Replaces::Anything => return Ok(()),
+            Ok(None) => return Ok(()),
+            Ok(Some(kind)) => format!("is {kind}, which is never written over"),
+            // A descriptor that the shell has opened for writing cannot always be read.
+            Err(_) if is_stream(&self.path) => return Ok(()),
+            Err(error) => {
+                format!("is not written over, as it may be a secret and cannot be read: {}", error.kind())
+            }
+        };
+        Err(Failure::bad_input(cause).within(self.path.display()))
     }
 
     /// The file behind any symbolic link.
@@ -111,10 +163,18 @@ impl OutFile {
     }
 }
 
-fn holds_secrets(path: &Path) -> bool {
-    let mut start = Vec::new();
-    File::open(path).and_then(|file| file.take(256).read_to_end(&mut start)).is_ok()
-        && Secrets::starts(&start)
+/// A pipe, a device or an open descriptor is written to, never replaced.
+fn is_stream(path: &Path) -> bool {
+    ["/dev/fd", "/proc/self/fd", "/dev/stdout", "/dev/stderr"].iter().any(|start| path.starts_with(start))
+        || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
+}
+
+/// Whether standard output or standard error goes to this file or pipe, under whatever name.
+fn is_console(file: &Metadata) -> bool {
+    [io::stdout().as_fd(), io::stderr().as_fd()].iter().any(|console| {
+        let console = console.try_clone_to_owned().and_then(|copy| File::from(copy).metadata());
+        console.is_ok_and(|console| (console.dev(), console.ino()) == (file.dev(), file.ino()))
+    })
 }
 
 /// Fails if one file would be written twice, or over one that is read.
@@ -123,15 +183,58 @@ pub(crate) fn require_distinct<'a>(
     read: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
     let place = |path: &PathBuf| {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let unmade = || Some(fs::canonicalize(folder).ok()?.join(path.file_name()?));
+        let unmade = || Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
         fs::canonicalize(path).ok().or_else(unmade).unwrap_or_else(|| path.clone())
     };
     let mut taken: BTreeSet<PathBuf> = read.into_iter().map(place).collect();
-    match written.into_iter().find(|path| !path.starts_with("/dev") && !taken.insert(place(path))) {
+    match written.into_iter().find(|path| !is_stream(path) && !taken.insert(place(path))) {
         Some(path) => {
             Err(Failure::bad_input(format!("{}: is named twice, and would be written over", path.display())))
         }
         None => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const OPENING: &str = r#"{"salt": "00", "encoding": "00"}"#;
+
+    #[test]
+    fn a_secret_that_appears_during_the_work_is_spared() {
+        for appears_while_writing in [false, true] {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("out");
+            let out = OutFile::new(&path, Readers::Anyone).unwrap();
+            let appear = |is_time| is_time && fs::write(&path, OPENING).is_ok();
+            appear(!appears_while_writing);
+            let failure = out.write_with(|_| Ok(appear(appears_while_writing))).unwrap_err();
+            assert!(failure.message.ends_with("is a commitment's opening, which is never written over"));
+            assert_eq!(fs::read_to_string(&path).unwrap(), OPENING);
+            assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+        }
+    }
+
+    /// A kill can come between any two system calls, so the test watches every name that the folder ever has.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_secret_never_has_a_second_name() {
+        use rustix::fs::inotify::{self, CreateFlags, Reader, WatchFlags};
+
+        let folder = tempfile::tempdir().unwrap();
+        let [only, copy] = ["only", "copy"].map(|name| folder.path().join(name));
+        fs::write(&copy, "no secret").unwrap();
+        let outs = [OutFile::for_secret(&only).unwrap(), OutFile::new(&copy, Readers::Owner).unwrap()];
+        let watch = inotify::init(CreateFlags::NONBLOCK | CreateFlags::CLOEXEC).unwrap();
+        inotify::add_watch(&watch, folder.path(), WatchFlags::CREATE | WatchFlags::MOVED_TO).unwrap();
+        outs.iter().for_each(|out| out.write(OPENING).unwrap());
+
+        let mut buffer = [std::mem::MaybeUninit::uninit(); 1024];
+        let (mut events, mut names) = (Reader::new(watch, &mut buffer), Vec::new());
+        while let Ok(event) = events.next() {
+            names.push(event.file_name().unwrap().to_owned());
+        }
+        assert_eq!(names, [c"only", c"copy"].map(ToOwned::to_owned));
     }
 }

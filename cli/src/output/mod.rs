@@ -6,6 +6,7 @@ pub mod file;
 mod filed;
 pub(crate) mod pages;
 mod progress;
+mod secret;
 pub mod summary;
 mod times;
 
@@ -47,7 +48,7 @@ impl Console {
 
     /// One line on standard output.
     pub fn line(&self, text: impl Display) {
-        self.raw(format!("{}\n", escape::visible(&text.to_string())).as_bytes());
+        self.raw(format!("{}\n", escape::line(&text.to_string())).as_bytes());
     }
 
     /// One line of JSON on standard output.
@@ -65,7 +66,15 @@ impl Console {
 
     /// Rows with their columns lined up.
     pub fn table<const N: usize>(&self, indent: &str, rows: &[[String; N]]) {
-        let width = |cell: &str| escape::visible(cell).width().min(MAX_COLUMN_WIDTH);
+        // Cells are escaped before they are measured, so that an escape does not push its row aside.
+        let escaped = |row: &[String; N]| -> [String; N] {
+            let first = row.iter().position(|cell| !cell.trim().is_empty());
+            std::array::from_fn(|at| {
+                if Some(at) == first { escape::line(&row[at]) } else { escape::visible(&row[at]) }
+            })
+        };
+        let rows: Vec<_> = rows.iter().map(escaped).collect();
+        let width = |cell: &str| cell.width().min(MAX_COLUMN_WIDTH);
         let widths: [usize; N] =
             std::array::from_fn(|column| rows.iter().map(|row| width(&row[column])).max().unwrap_or(0));
         for row in rows {
@@ -81,7 +90,7 @@ impl Console {
     /// One line on standard error.
     pub fn note(&self, text: impl Display) {
         self.progress.clear();
-        let _ = writeln!(stderr(), "{}", escape::visible(&text.to_string()));
+        let _ = writeln!(stderr(), "{}", escape::line(&text.to_string()));
     }
 
     /// A line for a reader, which `--json` moves to standard error.

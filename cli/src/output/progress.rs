@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 use crepe_core::limits::Monitor;
 
+use super::escape;
+
 const REDRAW_EVERY: Duration = Duration::from_millis(250);
 const ERASE_LINE: &str = "\r\x1b[2K";
 
@@ -29,7 +31,8 @@ impl Line {
             _ => String::new(),
         };
         let seconds = started.elapsed().as_secs();
-        let _ = write!(stderr(), "{ERASE_LINE}{}{activity}{lemmas} ({seconds} s)", self.prefix);
+        let text = escape::line(&format!("{}{activity}{lemmas} ({seconds} s)", self.prefix));
+        let _ = write!(stderr(), "{ERASE_LINE}{text}");
         self.drawn = true;
     }
 

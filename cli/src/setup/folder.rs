@@ -208,7 +208,7 @@ impl Folder<'_> {
                 let copied = fs::copy(&path, &copy).and_then(|_| File::open(&copy)?.sync_all());
                 copied.map_err(|error| unwritable(&copy, &error))?;
             }
-            files.push(OutFile::new(&path, entry.readers)?);
+            files.push(OutFile::for_rotation(&path, entry.readers)?);
         }
         files.iter().zip(entries).try_for_each(|(file, entry)| file.write(&entry.text))?;
         Ok((files.iter().map(|file| file.path().to_owned()).collect(), retired))

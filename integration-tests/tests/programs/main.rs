@@ -7,6 +7,7 @@ mod command {
     mod batches;
     mod bench;
     mod cases;
+    mod ci_logs;
     mod diff;
     mod engines;
     mod files;
@@ -15,6 +16,7 @@ mod command {
     mod proof_files;
     mod releases;
     mod rule_files;
+    mod secret_files;
     mod slips;
     mod snapshots;
     mod terminal;

@@ -45,8 +45,9 @@ fn commit_and_check_opening_warn_of_slips() {
     for (pattern, words, column) in [("v1.re", "--pattern-file", None), ("^a$ ", "accepts no text", Some(4))]
     {
         let committed = site.json(&["commit", "--engine", "go", pattern]);
-        site.crepe(&["commitments", "export", text(&committed["sha256"]), "--out", "opening"]).exits(0);
-        let opened = site.json(&["check-opening", "opening", "--engine", "go", pattern]);
+        let sha256 = text(&committed["sha256"]);
+        site.crepe(&["commitments", "export", sha256, "--out", sha256]).exits(0);
+        let opened = site.json(&["check-opening", sha256, "--engine", "go", pattern]);
         for answer in [committed, opened] {
             assert!(messages(&answer).contains(words), "{answer}");
             assert_eq!(answer["warnings"][0]["column"].as_u64(), column);
