@@ -1,74 +1,84 @@
 //! The files that a path had in a revision of its git repository. They are read into memory, and never written.
+//!
+//! A comparison with the wrong old version can pass a rule that catches less. So where git leaves room for doubt
+//! about which files the old rules were, [`list`] fails and names the cause.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
+mod lfs;
+mod links;
+mod moves;
+mod repository;
+mod staged;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use zeroize::Zeroizing;
 
 use crate::failure::{Failure, Result};
 use crate::input;
+use repository::{Kind, Repository, Revision};
 
 pub struct Blob {
     /// Empty if the path was this file itself.
     pub below: PathBuf,
     pub is_link: bool,
     pub bytes: u64,
-    repository: PathBuf,
+    repository: Repository,
     object: String,
-}
-
-fn git<'a>(folder: &Path, arguments: impl IntoIterator<Item = &'a OsStr>) -> Result<Zeroizing<Vec<u8>>> {
-    let mut git = Command::new("git");
-    // A hook is given these for its own folder.
-    git.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE").arg("-C").arg(folder).arg("--literal-pathspecs");
-    let ran = git.args(arguments).stdin(Stdio::null()).output();
-    let ran =
-        ran.map_err(|error| Failure::bad_input(format!("--base needs git, which cannot be run: {error}")))?;
-    if !ran.status.success() {
-        return Err(Failure::bad_input(String::from_utf8_lossy(&ran.stderr).trim()).within("git"));
-    }
-    Ok(ran.stdout.into())
+    /// Set if git holds only a pointer to the file.
+    pointer: Option<lfs::Pointer>,
 }
 
 /// In the order of their paths. There are none if the path is new.
 pub fn list(revision: &str, path: &Path) -> Result<Vec<Blob>> {
-    let path = path.canonicalize().map_err(|error| input::unreadable(error).within(path.display()))?;
-    let top = git(
-        path.ancestors().find(|folder| folder.is_dir()).unwrap_or(&path),
-        ["rev-parse", "--show-toplevel"].map(OsStr::new),
-    )?;
-    let top = Path::new(OsStr::from_bytes(top.strip_suffix(b"\n").unwrap_or(&top)));
-    let command =
-        ["ls-tree", "-r", "-z", "--long", "--full-name", "--end-of-options", revision].map(OsStr::new);
-    let listing = git(top, command.into_iter().chain([path.as_os_str()]))?;
-    let blob = |entry: &[u8]| {
-        let (fields, name) = entry.split_at(entry.iter().position(|&byte| byte == b'\t')?);
-        let [mode, kind, object, bytes] =
-            str::from_utf8(fields).ok()?.split_whitespace().collect::<Vec<_>>()[..]
-        else {
-            return None;
-        };
-        let below = top.join(OsStr::from_bytes(&name[1..])).strip_prefix(&path).ok()?.to_owned();
-        let is_link = mode == "120000" || kind != "blob";
-        Some(Blob {
-            below,
-            is_link,
-            bytes: bytes.parse().unwrap_or(0),
-            repository: top.to_owned(),
-            object: object.to_owned(),
-        })
-    };
-    let entries = listing.split(|&byte| byte == 0).filter(|entry| !entry.is_empty());
-    let blobs: Option<Vec<_>> = entries.map(blob).collect();
-    let mut blobs = blobs.ok_or_else(|| Failure::bad_input("git's list of files cannot be read"))?;
+    let present = path.canonicalize().map_err(|error| input::unreadable(error).within(path.display()))?;
+    let repository = Repository::holding(&present)?;
+    let revision = repository.revision(revision)?;
+    list_in(&revision, path, &present).map_err(|failure| failure.within(path.display()))
+}
+
+fn list_in(revision: &Revision, path: &Path, present: &Path) -> Result<Vec<Blob>> {
+    revision.require_recorded_by_superproject()?;
+    let old = links::resolve(revision, path)?;
+    let repository = &revision.repository;
+    staged::require_working_tree_is_commit(repository, present, &old.links)?;
+
+    let mut pointers = lfs::pointers(revision, &old.path)?;
+    let mut blobs = Vec::new();
+    for entry in revision.files_under(&old.path)? {
+        let Ok(below) = entry.path.strip_prefix(&old.path) else { continue };
+        // A link to a folder has no rule file's name, so the caller would skip it and all the rules behind it.
+        if entry.kind != Kind::File && !is_hidden(below) && links::led_to_folder(revision, &entry) {
+            let cause = "was a link to a folder or a submodule, which --base cannot follow; give the old rules as a path";
+            return Err(Failure::bad_input(format!("{} {cause}", repository.name(&entry.path))));
+        }
+        let pointer = pointers.remove(&entry.path);
+        blobs.push(Blob {
+            below: below.to_owned(),
+            is_link: entry.kind != Kind::File,
+            bytes: pointer.as_ref().map_or(entry.bytes, |pointer| pointer.bytes),
+            repository: repository.clone(),
+            object: entry.object,
+            pointer,
+        });
+    }
     blobs.sort_by(|a, b| a.below.cmp(&b.below));
+    let holds_rules = |blob: &Blob| blob.below == Path::new("") || moves::is_named_as_rules(&blob.below);
+    if !blobs.iter().any(|blob| holds_rules(blob) && !is_hidden(&blob.below)) {
+        moves::require_not_moved(revision, present)?;
+    }
     Ok(blobs)
+}
+
+/// Whether a folder of rules is read without the file at `below`.
+fn is_hidden(below: &Path) -> bool {
+    below.iter().any(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
 impl Blob {
     pub fn read(&self) -> Result<Zeroizing<Vec<u8>>> {
-        git(&self.repository, ["cat-file", "blob", &self.object].map(OsStr::new))
+        match &self.pointer {
+            Some(pointer) => pointer.read(&self.repository),
+            None => self.repository.blob(&self.object),
+        }
     }
 }

@@ -11,6 +11,7 @@ mod command {
     mod diff;
     mod engines;
     mod files;
+    mod git_base;
     mod limits;
     mod owner;
     mod proof_files;

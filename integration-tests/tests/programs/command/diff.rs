@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{ENDLESS, Ran, Scratch, changes, program, rules, text};
+use crate::support::{ENDLESS, Ran, Scratch, changes, rules, text};
 
 fn diff(old: &[(&str, &str)], new: &[(&str, &str)], options: &[&str]) -> Ran {
     let scratch = Scratch::new();
@@ -105,41 +105,4 @@ fn users_text_stays_text() {
     assert_eq!(markdown.lines().skip(4).collect::<Vec<_>>(), [row]);
     assert!(!diff(&old, &new, &[]).stdout.contains('\u{1b}'));
     assert_eq!(diff(&old, &new, &["--json"]).json()["id"], id);
-}
-
-#[test]
-fn the_old_rules_can_come_from_git() {
-    let scratch = Scratch::new();
-    let git = |args: &str| Ran::of(scratch.command("git").args(args.split(' '))).exits(0);
-    std::fs::create_dir_all(scratch.path("rules/web")).unwrap();
-    scratch.write("rules/web/a b.jsonl", rules(&[("kept", "a")]));
-    scratch.write("rules/gone.jsonl", rules(&[("gone", "a")]));
-    scratch.write("rules/README", "(");
-    git("init -q");
-    git("add .");
-    git("-c user.name=test -c user.email=test@example.invalid commit -qm rules");
-    std::fs::remove_file(scratch.path("rules/gone.jsonl")).unwrap();
-    scratch.write("rules/web/a b.jsonl", rules(&[("kept", "a|b")]));
-    scratch.write("rules/new.jsonl", rules(&[("new", "a")]));
-
-    let since = |revision, path| scratch.crepe(&["diff", "--json", "--base", revision, path]);
-    assert_eq!(changes(&since("HEAD", "./rules/")), "new:added kept:wider gone:removed");
-    assert_eq!(changes(&since("HEAD", "rules/web/a b.jsonl")), "kept:wider");
-    assert_eq!(
-        changes(&since("HEAD", "rules/new.jsonl").says("HEAD:rules/new.jsonl: holds no rules")),
-        "new:added"
-    );
-    Ran::of(
-        scratch
-            .command(program("crepe"))
-            .current_dir("/")
-            .args(["diff", "--base", "HEAD"])
-            .arg(scratch.path("rules")),
-    )
-    .exits(1);
-    std::os::unix::fs::symlink("../elsewhere.jsonl", scratch.path("rules/linked.jsonl")).unwrap();
-    git("add .");
-    git("-c user.name=test -c user.email=test@example.invalid commit -qm link");
-    since("HEAD", "rules").exits(2).says("--base cannot follow");
-    since("nowhere", "rules").exits(2).says("git: ");
 }
