@@ -1,5 +1,7 @@
 //! `crepe release`: sealed releases of a rule set, and proofs of how one relates to another.
 
+#[allow(dead_code)]
+mod artifact;
 mod attest;
 mod audit;
 mod changes;
