@@ -1,4 +1,4 @@
-# Give the rules' path, and any options of `crepe diff`, as `args`.
+# Give the rules' path, and any options of `crepe diff`, as `args`: for example, [rules, --require, wider, --strict].
 - id: crepe-diff
   name: crepe diff
   description: Says how each regular-expression rule has changed. Builds Crêpe, which needs Rust.
