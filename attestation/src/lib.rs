@@ -176,20 +176,20 @@ pub fn verify(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attested, Atte
     open(envelope_json, keys).map(|attestation| attestation.attested)
 }
 
-/// The signed statement, if its predicate is of the `wanted` type, and the id of the key that signed it.
+/// The signed statement, if its predicate is of a `wanted` type, and the id of the key that signed it.
 fn open_payload<P: DeserializeOwned>(
     envelope_json: &[u8],
     keys: &[PublicKey],
-    wanted: &str,
+    wanted: &[&str],
 ) -> Result<(InToto<P>, String), AttestationError> {
     let (payload, keyid) = envelope::open(envelope_json, keys)?;
     let unreadable = AttestationError::Payload;
     let outline: InToto<IgnoredAny> =
         serde_json::from_slice(&payload).map_err(|_| unreadable("it is not an in-toto statement"))?;
     match (&*outline.statement_type, &*outline.predicate_type) {
-        (STATEMENT_TYPE, found) if found == wanted => {}
+        (STATEMENT_TYPE, found) if wanted.contains(&found) => {}
         (STATEMENT_TYPE, PREDICATE_TYPE) => return Err(unreadable("it is about one claim, not a release")),
-        (STATEMENT_TYPE, release::PREDICATE_TYPE) => {
+        (STATEMENT_TYPE, release::PREDICATE_TYPE | release::WHOLE_RULES_TYPE) => {
             return Err(unreadable("it is about a release, not one claim"));
         }
         _ => return Err(unreadable("its type is unknown")),
@@ -200,7 +200,7 @@ fn open_payload<P: DeserializeOwned>(
 /// The same as [`verify`], and says more.
 pub fn open(envelope_json: &[u8], keys: &[PublicKey]) -> Result<Attestation, AttestationError> {
     let (InToto { subject: signed_subject, predicate, .. }, keyid) =
-        open_payload(envelope_json, keys, PREDICATE_TYPE)?;
+        open_payload(envelope_json, keys, &[PREDICATE_TYPE])?;
     let Predicate { id, statement, proof, leaked, verifier, prover, verified_at, software, .. } = predicate;
     if signed_subject != subject(&statement) {
         return Err(AttestationError::Payload("its subject is not its statement"));

@@ -1,5 +1,8 @@
 //! The attestation of a whole release: what became of each rule between two manifests.
 
+use std::ops::Not;
+
+use crepe_core::Calculus;
 use crepe_core::release::{Relation, Relations, RuleChange, Upgrade};
 use crepe_core::statement::Digest;
 use serde::{Deserialize, Serialize};
@@ -10,6 +13,8 @@ use super::{
 };
 
 pub(crate) const PREDICATE_TYPE: &str = "urn:crepe:release-attestation:v1";
+/// For a manifest of version 2. A program that knows only the first type would overlook a row's conditions.
+pub(crate) const WHOLE_RULES_TYPE: &str = "urn:crepe:release-attestation:v2";
 const SUBJECT_NAMES: [&str; 2] = ["old manifest", "new manifest"];
 
 /// What a verifier has put its signature to.
@@ -22,6 +27,9 @@ pub struct AttestedRelease {
     /// The digests of the old and the new manifest.
     pub manifests: [Digest; 2],
     pub rules: Vec<RuleChange>,
+    /// Some proof was in the paper's calculus. A verifier that reads only version 1 of the manifest does not say.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub uses_paper: bool,
     pub verifier: String,
     pub prover: String,
     /// In RFC 3339 form.
@@ -34,6 +42,8 @@ pub struct AttestedRelease {
 struct Predicate {
     id: String,
     rules: Vec<RuleChange>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    uses_paper: bool,
     verifier: String,
     prover: String,
     verified_at: String,
@@ -47,22 +57,25 @@ pub struct Tally<'a> {
     /// Signs the rules' own envelopes, which never leave the verifier.
     pub key: &'a SigningKey,
     passed: Relations,
+    uses_paper: bool,
 }
 
 impl<'a> Tally<'a> {
     pub fn new(upgrade: &'a Upgrade<'a>, id: &'a str, key: &'a SigningKey) -> Self {
-        Self { upgrade, id, key, passed: Relations::new() }
+        Self { upgrade, id, key, passed: Relations::new(), uses_paper: false }
     }
 
     #[must_use]
     pub fn admit(&mut self, position: u32, relation: Relation, envelope_json: &str) -> bool {
-        let is_attested =
-            super::verify(envelope_json.as_bytes(), &[self.key.public_key()]).is_ok_and(|attested| {
+        let attested =
+            super::verify(envelope_json.as_bytes(), &[self.key.public_key()]).ok().filter(|attested| {
                 attested.id == self.id
-                    && Some(attested.statement) == self.upgrade.statement(position, relation)
+                    && Some(&attested.statement) == self.upgrade.statement(position, relation).as_ref()
             });
-        self.passed.extend(is_attested.then_some((position, relation)));
-        is_attested
+        let Some(attested) = attested else { return false };
+        self.passed.insert(position, relation);
+        self.uses_paper |= attested.leaked["calculus"] == serde_json::json!(Calculus::Paper);
+        true
     }
 
     /// The envelope, as JSON. A reload may have replaced the key since the first rule.
@@ -76,10 +89,12 @@ impl<'a> Tally<'a> {
         let payload = InToto {
             statement_type: STATEMENT_TYPE.into(),
             subject: SUBJECT_NAMES.into_iter().zip(self.upgrade.digests()).map(subject).collect(),
-            predicate_type: PREDICATE_TYPE.into(),
+            predicate_type: if self.upgrade.is_version_1() { PREDICATE_TYPE } else { WHOLE_RULES_TYPE }
+                .into(),
             predicate: Predicate {
                 id: self.id.into(),
                 rules: self.upgrade.changes(&self.passed),
+                uses_paper: self.uses_paper,
                 verifier: circumstances.verifier.into(),
                 prover: circumstances.prover.into(),
                 verified_at: rfc3339(circumstances.time).ok_or(AttestationError::Time)?,
@@ -92,11 +107,12 @@ impl<'a> Tally<'a> {
 
 /// Checks that one of `keys` has signed the envelope, and only then reads what it says.
 pub fn open(envelope_json: &[u8], keys: &[PublicKey]) -> Result<AttestedRelease, AttestationError> {
-    let (InToto { subject, predicate, .. }, keyid) = open_payload(envelope_json, keys, PREDICATE_TYPE)?;
-    let Predicate { id, rules, verifier, prover, verified_at, software } = predicate;
+    let (InToto { subject, predicate, .. }, keyid) =
+        open_payload(envelope_json, keys, &[PREDICATE_TYPE, WHOLE_RULES_TYPE])?;
+    let Predicate { id, rules, uses_paper, verifier, prover, verified_at, software } = predicate;
     let manifests = match &subject[..] {
         [old, new] if [&old.name, &new.name] == SUBJECT_NAMES => [old.digest.sha256, new.digest.sha256],
         _ => return Err(AttestationError::Payload("its subject is not two manifests")),
     };
-    Ok(AttestedRelease { keyid, id, manifests, rules, verifier, prover, verified_at, software })
+    Ok(AttestedRelease { keyid, id, manifests, rules, uses_paper, verifier, prover, verified_at, software })
 }

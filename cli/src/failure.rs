@@ -11,6 +11,7 @@ use crepe_core::protocol::file::FileError;
 use crepe_core::release::{ProofError, ReleaseError};
 use crepe_core::statement::{ShapeError, Which};
 use crepe_proto::v1::{self, Reason};
+use crepe_rules::{Cause, JobError};
 use crepe_svc_common::encoding::NotText;
 use serde::Serialize;
 
@@ -176,6 +177,45 @@ impl From<ProofError> for Failure {
                 }
             }
             ProofError::Damaged(_) | ProofError::OtherManifests(_) => Self::rejected(error),
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
+impl From<crepe_rules::Error> for Failure {
+    fn from(error: crepe_rules::Error) -> Self {
+        use crepe_rules::Error::{RepeatedId, TooDeep, TooManyRules, TooMuchExpansion};
+        let raise = |flag| Self::new(Exit::Limit, format!("{error}; {flag} raises the limit"));
+        match error {
+            TooManyRules { .. } => raise("--max-rules"),
+            TooDeep { .. } => raise("--max-file-depth"),
+            TooMuchExpansion { .. } => raise("--max-file-expansion"),
+            RepeatedId { .. } => {
+                Self::bad_input(format!("{error}; if these are no ids, --id-key names the key that is"))
+            }
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
+impl From<&crepe_rules::PatternError> for Failure {
+    fn from(error: &crepe_rules::PatternError) -> Self {
+        match error.cause {
+            Cause::Limit(exceeded) => Self::from(exceeded).within(&error.place),
+            Cause::Stopped(stopped) => Self::from(stopped).within(&error.place),
+            _ => Self { column: error.column, ..Self::bad_input(error) },
+        }
+    }
+}
+
+impl From<JobError> for Failure {
+    fn from(error: JobError) -> Self {
+        match error {
+            JobError::Rules(error) => error.into(),
+            JobError::Garbled(error) => (&error).into(),
+            JobError::Release(error) => error.into(),
+            JobError::Proof { error, .. } => error.into(),
+            JobError::OtherOrder { .. } => Self::rejected(error),
             _ => Self::bad_input(error),
         }
     }

@@ -8,6 +8,9 @@ pub const COMMITMENT: &str = "crepe pattern commitment v1";
 /// Opens the commitment to the text of a rule that cannot be read.
 pub(crate) const TEXT_COMMITMENT: &str = "crepe rule text commitment v1";
 
+/// Opens each salted hash in version 2 of a manifest.
+pub(crate) const CONDITIONS: &str = "crepe manifest conditions v2";
+
 /// Opens the canonical bytes of a statement.
 pub const STATEMENT: &str = "crepe statement v1";
 

@@ -67,6 +67,8 @@ pub mod tables;
 mod v1;
 mod version;
 #[doc(hidden)]
+pub mod work;
+#[doc(hidden)]
 pub mod zk;
 
 #[doc(inline)]

@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crepe_core::owner::{Unproved, openings_of};
-use crepe_core::release::{Secrets, Upgrade};
 use crepe_proto::parse_digest;
 use crepe_proto::v1::release_offer_service_server::ReleaseOfferService;
 use crepe_proto::v1::release_service_server::ReleaseService;
 use crepe_proto::v1::{self, Failure, Progress, Reason, Release, SubmitReleaseResponse};
+use crepe_rules::{ChangedPattern, Secrets, Unproved, changed_patterns};
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::outbox::Outbox;
@@ -128,16 +127,14 @@ fn changed_rules(
     mut release: Release,
     [old, new]: &[Secrets; 2],
 ) -> Result<(Release, Vec<NewRule>), Failure> {
-    let upgrade = Upgrade::new(old.manifest(), new.manifest())?;
-    let unread = |unproved: Unproved| Failure::bad_input(unproved.to_string());
-    let rule = |(position, id)| NewRule {
+    let unread = || Failure::bad_input(Unproved::Unread.to_string());
+    let rule = |ChangedPattern { position, openings, .. }| NewRule {
         position,
-        openings: openings_of([old, new], id)
-            .map(|both| both.map(|opening| opening.to_json()))
-            .map_err(unread),
+        openings: openings.map(|both| both.map(|opening| opening.to_json())).ok_or_else(unread),
     };
-    let rules: Vec<_> = upgrade.changed().map(rule).collect();
-    [release.old_sha256, release.new_sha256] = upgrade.digests().map(|digest| digest.to_string());
+    let rules: Vec<_> = changed_patterns([old, new])?.into_iter().map(rule).collect();
+    [release.old_sha256, release.new_sha256] =
+        [old, new].map(|secrets| secrets.manifest().digest().to_string());
     release.progress = Some(Progress { done: 0, total: rules.len() as u64 });
     Ok((release, rules))
 }

@@ -1,4 +1,6 @@
-use crate::Place;
+use crepe_core::release::{ProofError, ReleaseError};
+
+use crate::{PatternError, Place};
 
 /// Why a file cannot be read. It never holds a pattern's text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,4 +22,39 @@ pub enum Error {
     /// [`Options::max_expansion`](crate::Options::max_expansion).
     #[error("{place}: aliases or repeated names add more than {limit} bytes to the file")]
     TooMuchExpansion { place: Place, limit: usize },
+}
+
+/// Why a comparison, or a step of a release, cannot be done. It never holds a pattern's text.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum JobError {
+    /// Two rules ended up with one id.
+    #[error(transparent)]
+    Rules(#[from] Error),
+    /// A line makes no sense. It may be a rule, which a release must not leave out.
+    #[error(transparent)]
+    Garbled(PatternError),
+    /// There is nothing to seal.
+    #[error("the set holds no rules")]
+    NoRules,
+    /// [`LoadOptions::is_version_1`](crate::LoadOptions::is_version_1) was not as this job needs it.
+    #[error("the rules were loaded for another version of the manifest")]
+    OtherVersion,
+    /// The manifests or the secrets do not go together, or pass a limit.
+    #[error(transparent)]
+    Release(#[from] ReleaseError),
+    /// A proof cannot be written, cannot be read, or is rejected.
+    #[error("{error}")]
+    Proof {
+        /// Which proof of a chain it is, counted from 0.
+        step: usize,
+        /// What is wrong with it.
+        error: ProofError,
+    },
+    /// A proof's two manifests were given newest first.
+    #[error("the proof is for these manifests in the other order")]
+    OtherOrder {
+        /// Which proof of a chain it is, counted from 0.
+        step: usize,
+    },
 }

@@ -1,6 +1,8 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use crepe_core::pattern::Engine;
+
 use crate::Dialect;
 
 /// Where a rule or a mistake stands.
@@ -121,4 +123,16 @@ pub enum Problem {
     UnknownFlag,
     #[error("the rule cannot be read: {cause}")]
     Unreadable { cause: String },
+    #[error("its directive names the engine {own}, but the options name {asked}")]
+    OtherEngine { own: Engine, asked: Engine },
+    #[error("the pattern starts with one of Crêpe's own directives, which its product does not accept")]
+    Directive,
+    #[error(
+        "SpamAssassin drops this rule: its pattern holds its own delimiter without a backslash, or Perl code"
+    )]
+    Dropped,
+    #[error("the pattern has the raw byte 0x85, which may be white space; write it as \\x85")]
+    RawByte,
+    #[error("a regex in this list is invalid, or has a \\Q without an \\E")]
+    InList,
 }

@@ -56,14 +56,9 @@ impl RuleSet {
         let text = lines::clean(text);
         let mut sink = Sink::new(file, text.len(), self.rules.len(), options);
         read::read(&text, format, &mut sink)?;
-        let Found { mut rules, skipped, others } = sink.found;
+        sink.found.prefix_groups(group);
+        let Found { mut rules, skipped, others, .. } = sink.found;
         self.claim_ids(&rules)?;
-        for rule in rules.iter_mut().filter(|_| !group.is_empty()) {
-            rule.group = match rule.group.as_str() {
-                "" => group.to_owned(),
-                list => format!("{group}:{list}"),
-            };
-        }
         self.rules.append(&mut rules);
         for (name, text) in others {
             self.others.entry(name).or_default().push_str(&text);

@@ -1,29 +1,26 @@
 //! `crepe diff`: how each rule changed between two versions of a rule set, in the clear.
 
-mod finding;
 mod report;
 
-use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use crepe_core::release::{Change, Requirement};
-use serde::Serialize;
+use crepe_rules::{Detail, RuleChange};
 
 use crate::failure::{Exit, Failure, Result};
 use crate::input;
 use crate::limits::LimitArgs;
 use crate::output::Console;
 use crate::parallel::Jobs;
-use crate::release::Require;
+use crate::release::RequireArgs;
 use crate::rules::{RuleArgs, Source, no_rules};
-use finding::{Finding, Pair};
+use report::Finding;
 
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   crepe diff old/gitleaks.toml gitleaks.toml
-  crepe diff --markdown --require wider old/rules rules
+  crepe diff --markdown --require wider --strict old/rules rules
   crepe diff --base HEAD rules.yaml
 
 Exit status:
@@ -46,9 +43,8 @@ pub struct Diff {
     /// The changes that fail the build [default, without --require: wider,narrower,different,added,removed,flipped,error]
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
     fail_on: Vec<Trigger>,
-    /// Fail unless every rule fires on the same texts as before, on at least those, or on at most those
-    #[arg(long, value_name = "RELATION")]
-    require: Option<Require>,
+    #[command(flatten)]
+    require: RequireArgs,
     #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
@@ -57,21 +53,7 @@ pub struct Diff {
     jobs: Jobs,
 }
 
-/// What became of a rule's pattern.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Kind {
-    Unchanged,
-    Equal,
-    Wider,
-    Narrower,
-    Different,
-    Added,
-    Removed,
-    Error,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Trigger {
     Equal,
     Wider,
@@ -80,33 +62,31 @@ enum Trigger {
     Added,
     Removed,
     Flipped,
-    // A part of the set other than a pattern has changed.
+    // Something has changed that is not the regex of a rule.
     Other,
     Error,
     None,
 }
 
 impl Trigger {
-    fn is_set_off_by(self, finding: &Finding) -> bool {
-        let kind = match self {
-            Self::Equal => Kind::Equal,
-            Self::Wider => Kind::Wider,
-            Self::Narrower => Kind::Narrower,
-            Self::Different => Kind::Different,
-            Self::Added => Kind::Added,
-            Self::Removed => Kind::Removed,
-            Self::Error => Kind::Error,
-            Self::Flipped => return finding.flipped,
-            Self::Other => return !finding.other_parts.is_empty(),
-            Self::None => return false,
-        };
-        finding.change == kind
+    fn is_set_off_by(self, row: &RuleChange, detail: &Detail) -> bool {
+        match self {
+            Self::Other => {
+                !detail.other_parts.is_empty()
+                    || row.conditions
+                    || !row.doubts.is_empty()
+                    || (row.extra && row.is_notable())
+            }
+            _ if row.extra => false,
+            Self::Flipped => row.flipped,
+            _ => self.to_possible_value().is_some_and(|name| name.get_name() == detail.change_name(row)),
+        }
     }
 }
 
 impl Diff {
     pub fn run(mut self, console: &Console) -> Result<Exit> {
-        if self.fail_on.is_empty() && self.require.is_none() {
+        if self.fail_on.is_empty() && self.require.require.is_none() {
             use Trigger::{Added, Different, Error, Flipped, Narrower, Removed, Wider};
             self.fail_on = vec![Wider, Narrower, Different, Added, Removed, Flipped, Error];
         }
@@ -118,65 +98,44 @@ impl Diff {
         if input::is_stdin(before.path) && input::is_stdin(after.path) {
             return Err(Failure::bad_input("standard input can hold only one of the two versions"));
         }
-        let old = self.rules.read(before, std::iter::empty(), console)?;
-        let new = self.rules.read(after, old.rules.iter().map(|rule| &rule.core), console)?;
-        match (old.rules.is_empty(), new.rules.is_empty()) {
+        let reading = self.rules.options(self.limits.limits(), false);
+        let (old, new) =
+            (self.rules.read(before, &reading, console)?.set, self.rules.read(after, &reading, console)?.set);
+        match (old.is_empty(), new.is_empty()) {
             (true, true) => return Err(no_rules(after)),
+            // Every rule would count as a gain, though the old ones may only be in a form that was not read.
+            (true, false) if old.has_content() && self.require.require.is_some() => {
+                return Err(no_rules(before));
+            }
             (true, false) => console.warn(no_rules(before)),
             (false, true) => console.warn(no_rules(after)),
             (false, false) => {}
         }
 
-        let mut unpaired: HashMap<&str, _> = old.rules.iter().map(|rule| (&*rule.core.id, rule)).collect();
-        let mut pairs: Vec<_> =
-            new.rules.iter().map(|new| Pair::of(unpaired.remove(new.id()), new)).collect();
-        pairs.extend(old.rules.iter().filter(|rule| unpaired.contains_key(rule.id())).map(Pair::Removed));
-        let limits = self.limits.limits();
-        let chains = &old.chains() & &new.chains();
-        let findings =
-            self.jobs.map(&pairs, "comparing", &console.progress, |pair| pair.judge(&chains, &limits));
-
-        let exits: Vec<Exit> = findings.iter().map(|finding| self.exit(finding)).collect();
-        let settings = changed_parts(&old.others, &new.others);
-        let report = report::Report { findings: &findings, exits: &exits, settings: &settings };
-        report.show(self.markdown, console);
-        let settings_fail =
-            !settings.is_empty() && self.fail_on.iter().any(|trigger| matches!(trigger, Trigger::Other));
-        Ok(exits.into_iter().chain(settings_fail.then_some(Exit::Rejected)).max().unwrap_or(Exit::Success))
+        let mut found = self.jobs.run(reading.limits, console, |work| crepe_rules::diff(&old, &new, work))?;
+        let conclusion = self.require.judge(&mut found.report);
+        let findings: Vec<_> = found
+            .report
+            .rows
+            .iter()
+            .zip(&found.details)
+            .map(|(row, detail)| self.finding(row, detail))
+            .collect();
+        report::Report { findings: &findings, settings: &found.settings, conclusion: &conclusion }
+            .show(self.markdown, console);
+        let settings_fail = !found.settings.is_empty() && self.fail_on.contains(&Trigger::Other);
+        let exits =
+            findings.iter().map(|finding| finding.exit).chain(settings_fail.then_some(Exit::Rejected));
+        Ok(exits.max().unwrap_or(Exit::Success))
     }
 
-    fn exit(&self, finding: &Finding) -> Exit {
-        let exit = |trigger: &Trigger| match (trigger, &finding.error) {
-            (Trigger::Error, Some(failure)) => failure.exit,
-            _ if trigger.is_set_off_by(finding) => Exit::Rejected,
-            _ => Exit::Success,
-        };
-        let required = self.require.map(|require| finding.held_to(require.into()));
-        self.fail_on.iter().map(exit).chain(required).max().unwrap_or(Exit::Success)
+    fn finding<'a>(&self, row: &'a RuleChange, detail: &'a Detail) -> Finding<'a> {
+        let (error, meets) = (detail.error.as_ref().map(Failure::from), self.require.is_met_by(row));
+        let of_error = error.as_ref().map_or(Exit::Rejected, |failure| failure.exit);
+        let triggers = self.fail_on.iter().filter(|trigger| trigger.is_set_off_by(row, detail));
+        let exits =
+            triggers.map(|&trigger| if trigger == Trigger::Error { of_error } else { Exit::Rejected });
+        let exit = exits.chain((meets == Some(false)).then_some(of_error)).max().unwrap_or(Exit::Success);
+        Finding { row, detail, error, meets, exit }
     }
-}
-
-impl Finding<'_> {
-    fn held_to(&self, requirement: Requirement) -> Exit {
-        let change = match self.change {
-            Kind::Unchanged => Change::Unchanged,
-            Kind::Equal => Change::Equal,
-            Kind::Wider => Change::Wider,
-            Kind::Narrower => Change::Narrower,
-            Kind::Added => Change::Added,
-            Kind::Removed => Change::Removed,
-            Kind::Different | Kind::Error => Change::Unproved,
-        };
-        let change = if self.link { change.to_chain() } else { change };
-        if requirement.is_met_by(change, self.negated, self.flipped) {
-            return Exit::Success;
-        }
-        self.error.as_ref().map_or(Exit::Rejected, |failure| failure.exit)
-    }
-}
-
-/// The names of the parts that differ, or that only one side has.
-fn changed_parts<'a>(old: &'a BTreeMap<String, String>, new: &'a BTreeMap<String, String>) -> Vec<&'a str> {
-    let changed = new.iter().filter(|(name, text)| old.get(*name) != Some(text)).map(|(name, _)| name);
-    changed.chain(old.keys().filter(|name| !new.contains_key(*name))).map(String::as_str).collect()
 }

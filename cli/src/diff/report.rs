@@ -1,95 +1,160 @@
 //! Shows the findings on a terminal, as Markdown or as JSON.
 
-use super::{Finding, Kind};
-use crate::failure::Exit;
+use crepe_rules::{Detail, RuleChange, remarks};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::failure::{Exit, Failure};
+use crate::output::Console;
 use crate::output::escape::{quoted, visible};
-use crate::output::{Console, summary};
-use crate::release::LINK;
+use crate::release::{Conclusion, named_totals};
 
 /// A longer example is shown by its two ends. JSON has all of it.
 const SHOWN_CHARS: usize = 160;
 const SHOWN_NAMES: usize = 8;
 
+/// One row, and what it means for the build.
+pub struct Finding<'a> {
+    pub row: &'a RuleChange,
+    pub detail: &'a Detail,
+    pub error: Option<Failure>,
+    pub meets: Option<bool>,
+    pub exit: Exit,
+}
+
 pub struct Report<'a> {
     pub findings: &'a [Finding<'a>],
-    /// What each finding means for the build.
-    pub exits: &'a [Exit],
-    /// The changed parts that belong to no rule with a pattern.
-    pub settings: &'a [&'a str],
+    /// The set's own directives and settings that have changed.
+    pub settings: &'a [String],
+    pub conclusion: &'a Conclusion,
 }
 
 /// Words of ours, and then any text of the user's.
-type Detail = (&'static str, Option<String>);
+type Remark = (String, Option<String>);
 
-impl Kind {
-    fn name(self) -> &'static str {
-        ["unchanged", "equal", "wider", "narrower", "different", "added", "removed", "error"][self as usize]
-    }
+/// A row as `release verify` prints it, with the owner's name for its change and the details.
+#[derive(Serialize)]
+struct JsonRow<'a> {
+    id: &'a str,
+    change: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gained: &'a Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lost: &'a Option<String>,
+    #[serde(flatten)]
+    error: &'a Option<Failure>,
+    #[serde(flatten)]
+    rest_of_row: Value,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    other_parts: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meets: Option<bool>,
 }
 
 impl Finding<'_> {
-    fn is_notable(&self) -> bool {
-        self.change != Kind::Unchanged || self.flipped || !self.other_parts.is_empty()
+    fn change(&self) -> &'static str {
+        self.detail.change_name(self.row)
     }
 
-    fn details(&self) -> Vec<Detail> {
-        let negation = match (self.flipped, self.negated) {
-            (true, true) => Some("flipped: it now fires when its pattern does not match"),
-            (true, false) => Some("flipped: it now fires when its pattern matches"),
-            (false, true) => Some("negated: it fires when its pattern does not match"),
-            (false, false) => None,
-        };
+    fn is_notable(&self) -> bool {
+        self.row.is_notable() || !self.detail.other_parts.is_empty()
+    }
+
+    fn warnings(&self) -> impl Iterator<Item = String> {
+        let unread = self.detail.unread.iter().map(|error| Failure::from(error).message);
+        unread.chain(self.detail.warnings.iter().map(ToString::to_string))
+    }
+
+    fn json(&self) -> JsonRow<'_> {
+        let (Detail { gained, lost, other_parts, place, .. }, mut rest_of_row) =
+            (self.detail, json!(self.row));
+        rest_of_row
+            .as_object_mut()
+            .into_iter()
+            .for_each(|fields| fields.retain(|key, _| key != "id" && key != "change"));
+        JsonRow {
+            id: &self.row.id,
+            change: self.change(),
+            gained,
+            lost,
+            error: &self.error,
+            rest_of_row,
+            other_parts,
+            warnings: self.warnings().map(|message| json!({ "message": message })).collect(),
+            file: place.as_ref().map(|place| &*place.file),
+            line: place.as_ref().and_then(|place| place.line),
+            meets: self.meets,
+        }
+    }
+
+    fn remarks(&self) -> Vec<Remark> {
+        let Detail { gained, lost, other_parts, .. } = self.detail;
         let texts = [
-            ("gained", self.gained.as_deref().map(example)),
-            ("lost", self.lost.as_deref().map(example)),
+            ("gained", gained.as_deref().map(example)),
+            ("lost", lost.as_deref().map(example)),
             ("", self.error.as_ref().map(ToString::to_string)),
-            ("also changed:", (!self.other_parts.is_empty()).then(|| names(&self.other_parts))),
+            ("renamed from", self.row.was.clone()),
+            ("also changed:", (!other_parts.is_empty()).then(|| names(other_parts))),
         ];
-        texts
+        let texts = texts
             .into_iter()
             .filter(|(_, text)| text.is_some())
-            .chain(negation.into_iter().chain(self.link.then_some(LINK)).map(|words| (words, None)))
-            .collect()
+            .map(|(words, text)| (words.to_owned(), text));
+        texts.chain(remarks(self.row).into_iter().map(|words| (words, None))).collect()
     }
 }
 
 impl Report<'_> {
     pub fn show(&self, markdown: bool, console: &Console) {
         for finding in self.findings {
-            for caution in &finding.warnings {
-                console.warn(format_args!("rule {}: {}", finding.id, caution.message));
-            }
+            finding
+                .warnings()
+                .for_each(|warning| console.warn(format_args!("rule {}: {warning}", finding.row.id)));
         }
-        if console.json {
-            self.findings.iter().for_each(|finding| console.json_line(finding));
+        if markdown {
+            return self.markdown(console);
+        } else if console.json {
+            self.findings.iter().for_each(|finding| console.json_line(&finding.json()));
             self.settings_line(str::to_owned).iter().for_each(|line| console.note(line));
-        } else if markdown {
-            self.markdown(console);
         } else {
             self.table(console);
         }
+        self.conclusion.show(console);
     }
 
     fn notable(&self) -> impl Iterator<Item = (&Finding<'_>, bool)> {
-        let fails = self.exits.iter().map(|exit| *exit != Exit::Success);
-        self.findings.iter().zip(fails).filter(|(finding, _)| finding.is_notable())
+        self.findings
+            .iter()
+            .filter(|finding| finding.is_notable())
+            .map(|finding| (finding, finding.exit != Exit::Success))
     }
 
     fn totals(&self) -> String {
-        summary::totals(self.findings.iter().map(|finding| (finding.change, finding.flipped)), Kind::name)
+        named_totals(self.findings.iter().map(|finding| (finding.row, finding.change())))
     }
 
     fn settings_line(&self, show: fn(&str) -> String) -> Option<String> {
         (!self.settings.is_empty())
-            .then(|| format!("Also changed, and not compared: {}", show(&names(self.settings))))
+            .then(|| format!("Also changed, outside the rules: {}", show(&names(self.settings))))
     }
 
     fn table(&self, console: &Console) {
         let mut rows = Vec::new();
         for (finding, fails) in self.notable() {
-            let mut details = finding.details().into_iter().map(|detail| join(detail, str::to_owned));
-            let (mark, change) = (if fails { "!" } else { "" }, finding.change.name());
-            rows.push([mark.into(), finding.id.into(), change.into(), details.next().unwrap_or_default()]);
+            let mut details = finding.remarks().into_iter().map(|detail| join(detail, str::to_owned));
+            let (mark, change) = (if fails { "!" } else { "" }, finding.change());
+            rows.push([
+                mark.into(),
+                finding.row.id.clone(),
+                change.into(),
+                details.next().unwrap_or_default(),
+            ]);
             rows.extend(details.map(|detail| [String::new(), String::new(), String::new(), detail]));
         }
         if !rows.is_empty() {
@@ -110,25 +175,24 @@ impl Report<'_> {
             ["", "| Rule | Change | Details |", "|---|---|---|"].iter().for_each(|line| console.line(line));
         }
         for (finding, fails) in self.notable() {
-            let warnings = finding.warnings.iter().map(|caution| ("warning:", Some(caution.message.clone())));
-            let details = finding.details().into_iter().chain(warnings);
+            let warnings = finding.warnings().map(|warning| ("warning:".to_owned(), Some(warning)));
+            let details = finding.remarks().into_iter().chain(warnings);
             let details: Vec<_> = details.map(|detail| join(detail, cell)).collect();
-            let change = if fails {
-                format!("**{}** (fails)", finding.change.name())
-            } else {
-                finding.change.name().into()
-            };
-            console.line(format_args!("| {} | {change} | {} |", cell(finding.id), details.join("; ")));
+            let change =
+                if fails { format!("**{}** (fails)", finding.change()) } else { finding.change().into() };
+            console.line(format_args!("| {} | {change} | {} |", cell(&finding.row.id), details.join("; ")));
         }
-        if let Some(line) = self.settings_line(code) {
+        let Conclusion { caveats, verdict } = self.conclusion;
+        let verdict = verdict.iter().map(|verdict| format!("**{verdict}**"));
+        for line in self.settings_line(code).into_iter().chain(caveats.iter().cloned()).chain(verdict) {
             console.line("");
             console.line(line);
         }
     }
 }
 
-fn join((words, text): Detail, show: fn(&str) -> String) -> String {
-    let parts = [words.to_owned(), text.as_deref().map(show).unwrap_or_default()];
+fn join((words, text): Remark, show: fn(&str) -> String) -> String {
+    let parts = [words, text.as_deref().map(show).unwrap_or_default()];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
@@ -141,7 +205,7 @@ fn example(text: &str) -> String {
     format!("{} … {} ({length} characters)", part(0), part(length - SHOWN_CHARS / 4))
 }
 
-fn names(all: &[&str]) -> String {
+fn names(all: &[String]) -> String {
     match all.split_at_checked(SHOWN_NAMES) {
         Some((shown, rest @ [_, ..])) => format!("{} and {} more", shown.join(", "), rest.len()),
         _ => all.join(", "),

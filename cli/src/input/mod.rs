@@ -74,20 +74,23 @@ pub(crate) fn admit_length(bytes: u64, max_mib: u64, flag: &str) -> Result<()> {
     if bytes.div_ceil(1 << 20) > max_mib { Err(too_long(max_mib, flag)) } else { Ok(()) }
 }
 
-/// The text of a file that may have up to `max_mib`, which `flag` raises.
-pub(crate) fn read_text(path: &Path, max_mib: u64, flag: &str) -> Result<Private> {
+/// The bytes of a file that may have up to `max_mib`, which `flag` raises.
+pub(crate) fn read_bytes(path: &Path, max_mib: u64, flag: &str) -> Result<Zeroizing<Vec<u8>>> {
     let read = || {
         if let (false, Ok(file)) = (is_stdin(path), path.metadata()) {
             admit_length(file.len(), max_mib, flag)?;
         }
         let bytes =
             read_bounded(path, max_mib.saturating_mul(1 << 20))?.ok_or_else(|| too_long(max_mib, flag))?;
-        if release::has_signature(&bytes) {
-            return Err(Failure::bad_input(RELEASE_PROOF));
-        }
-        Ok(Encoding::decode_file(&bytes)?)
+        if release::has_signature(&bytes) { Err(Failure::bad_input(RELEASE_PROOF)) } else { Ok(bytes) }
     };
     read().map_err(|failure| failure.within(name(path)))
+}
+
+/// The same as text.
+pub(crate) fn read_text(path: &Path, max_mib: u64, flag: &str) -> Result<Private> {
+    Encoding::decode_file(&read_bytes(path, max_mib, flag)?)
+        .map_err(|error| Failure::from(error).within(name(path)))
 }
 
 /// Reads a statement, opening, key or attestation, and hands its text to `parse`.

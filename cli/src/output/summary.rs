@@ -1,7 +1,5 @@
 //! Statements, sizes and attestations in words.
 
-use std::collections::BTreeMap;
-
 use crepe_attestation::Attested;
 use crepe_core::pattern::Reading;
 use crepe_core::protocol::ProofKind;
@@ -89,22 +87,6 @@ fn listed<'a>(fields: impl Iterator<Item = (&'a String, &'a Value)>) -> String {
 /// A number of things, such as "1 rule" or "2 rules".
 pub(crate) fn count(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
-}
-
-/// Such as "3 rules: 2 equal, 1 wider; 1 flipped.", from each rule's change and whether it is flipped.
-pub(crate) fn totals<C: Copy + Ord>(
-    rules: impl Iterator<Item = (C, bool)>,
-    name: fn(C) -> &'static str,
-) -> String {
-    let (mut changes, mut flipped) = (BTreeMap::<C, usize>::new(), 0);
-    for (change, is_flipped) in rules {
-        *changes.entry(change).or_default() += 1;
-        flipped += usize::from(is_flipped);
-    }
-    let listed: Vec<_> =
-        changes.iter().map(|(&change, number)| format!("{number} {}", name(change))).collect();
-    let flipped = if flipped == 0 { String::new() } else { format!("; {flipped} flipped") };
-    format!("{}: {}{flipped}.", count(changes.values().sum(), "rule"), listed.join(", "))
 }
 
 pub fn bytes(count: u64) -> String {

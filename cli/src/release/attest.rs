@@ -7,6 +7,7 @@ use crepe_attestation::PublicKey;
 use crepe_attestation::release::{self, AttestedRelease};
 use crepe_core::release::{Manifest, Upgrade};
 use crepe_proto::v1;
+use crepe_rules::{Proved, report_on};
 use serde_json::{Value, json};
 
 use super::changes::RequireArgs;
@@ -49,27 +50,39 @@ impl Attest {
     pub fn run(self, verifier: &Service, console: &Console) -> Result<Exit> {
         require_distinct(&self.out, [&self.old, &self.new])?;
         let out = OutFile::optional(self.out.as_deref(), Readers::Anyone)?;
-        let manifests = [&self.documents.manifest(&self.old)?, &self.documents.manifest(&self.new)?];
+        let both = [self.documents.manifest(&self.old)?, self.documents.manifest(&self.new)?];
+        let manifests = both.each_ref();
         self.ties.check(manifests)?;
         Upgrade::new(manifests[0], manifests[1])?;
         let record =
             verifier.attest_release(manifests, self.prover.unwrap_or_default(), &console.progress)?;
-        let attested = open_for(manifests, &record.envelope_json, &signing_keys(verifier)?)?;
+        let (attested, proved) = open_for(manifests, &record.envelope_json, &signing_keys(verifier)?)?;
         out.iter().try_for_each(|file| file.write(&record.envelope_json))?;
 
         console.aside(signed_by(&attested));
-        describe([&self.old, &self.new].map(|path| input::name(path)).into_iter().zip(manifests), console);
-        self.require.show(&attested.rules, console);
+        let mut report = report_on(&both, &[proved])?.report;
+        describe(
+            [&self.old, &self.new].map(|path| input::name(path)).into_iter().zip(manifests),
+            &report,
+            console,
+        );
+        let conclusion = self.require.judge(&mut report);
+        self.require.show(&report.rows, console);
         console.aside(match out {
             Some(file) => format!("Wrote {}.", file.path().display()),
             None => format!("`crepe release attestations get {} --out FILE` saves it.", record.id),
         });
-        Ok(self.require.conclude(&attested.rules, console))
+        Ok(conclusion.show(console))
     }
 }
 
-/// Checks an attestation's signature, and that it is about these manifests.
-pub fn open_for(manifests: [&Manifest; 2], envelope: &str, keys: &[PublicKey]) -> Result<AttestedRelease> {
+/// Checks an attestation's signature, and that it is about these manifests. Only its relations are taken on the
+/// verifier's word: all else is judged from the manifests again.
+pub fn open_for(
+    manifests: [&Manifest; 2],
+    envelope: &str,
+    keys: &[PublicKey],
+) -> Result<(AttestedRelease, Proved)> {
     let attested = release::open(envelope.as_bytes(), keys)?;
     if attested.manifests != manifests.map(Manifest::digest) {
         let [old, new] = attested.manifests;
@@ -77,7 +90,9 @@ pub fn open_for(manifests: [&Manifest; 2], envelope: &str, keys: &[PublicKey]) -
             "the attestation is for other manifests: from {old} to {new}"
         )));
     }
-    Ok(attested)
+    let relations = Upgrade::new(manifests[0], manifests[1])?.relations_in(&attested.rules);
+    let proved = Proved::new(relations, attested.uses_paper);
+    Ok((attested, proved))
 }
 
 pub fn signed_by(AttestedRelease { id, verifier, prover, verified_at, .. }: &AttestedRelease) -> String {
@@ -94,7 +109,7 @@ pub fn show_attestation(attested: &AttestedRelease, console: &Console) {
     console.line(format_args!("  old manifest: SHA-256 {old}"));
     console.line(format_args!("  new manifest: SHA-256 {new}"));
     console.line("");
-    RequireArgs { require: None }.show(&attested.rules, console);
+    RequireArgs::default().show(&attested.rules, console);
 }
 
 #[derive(Subcommand)]

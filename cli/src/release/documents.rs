@@ -34,6 +34,10 @@ impl Documents {
         input::read_text(path, self.max_release_mib, SIZE_FLAG)
     }
 
+    pub fn max_mib(self) -> u64 {
+        self.max_release_mib
+    }
+
     /// Fails if a file of this length could not be read back.
     pub fn admit(self, bytes: usize) -> Result<()> {
         input::admit_length(bytes as u64, self.max_release_mib, SIZE_FLAG)
@@ -41,6 +45,19 @@ impl Documents {
 
     fn read<T>(self, path: &Path, parse: fn(&[u8]) -> std::result::Result<T, ReleaseError>) -> Result<T> {
         parse(self.text(path)?.as_bytes()).map_err(|error| Failure::from(error).within(input::name(path)))
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct FormatVersion {
+    /// Write this version of the formats; 1 holds only regexes, and is for customers with an older crepe [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=2))]
+    format_version: Option<u8>,
+}
+
+impl FormatVersion {
+    pub fn is_1(self) -> bool {
+        self.format_version == Some(1)
     }
 }
 

@@ -1,6 +1,5 @@
 //! `crepe release`: sealed releases of a rule set, and proofs of how one relates to another.
 
-#[allow(dead_code)]
 mod artifact;
 mod attest;
 mod audit;
@@ -19,7 +18,7 @@ use crate::failure::{Exit, Result};
 use crate::output::Console;
 use crate::service::config::{prover, verifier};
 pub use attest::show_attestation;
-pub use changes::{LINK, Require};
+pub use changes::{Conclusion, RequireArgs, named_totals};
 
 #[derive(Subcommand)]
 pub enum Release {

@@ -4,13 +4,12 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::limits::{Budget, Limit, Limits};
-use crepe_core::owner::{Recipe, Unproved, openings_of, prove_rule};
-use crepe_core::protocol::{PreparedProof, file};
-use crepe_core::release::{self, Change, ProofError, Relation, RuleChange, RuleProof, Secrets, Upgrade};
+use crepe_rules::{
+    Change, JobError, ProofError, ProveOptions, Report, Secrets, Unproved, Written, changed_patterns,
+};
 
-use super::changes::RequireArgs;
-use super::documents::Documents;
+use super::changes::{Conclusion, RequireArgs};
+use super::documents::{Documents, FormatVersion};
 use crate::failure::{Exit, Failure, Result};
 use crate::limits::LimitArgs;
 use crate::options::MethodArgs;
@@ -40,13 +39,13 @@ impl UpgradeArgs {
     /// Reads both releases, and warns of what is likely a slip.
     pub fn read(&self, console: &Console) -> Result<[Secrets; 2]> {
         let [old, new] = [self.documents.secrets(&self.old)?, self.documents.secrets(&self.new)?];
-        let upgrade = Upgrade::new(old.manifest(), new.manifest())?;
+        let changed = changed_patterns([&old, &new])?;
         if old.manifest().label().previous == Some(new.manifest().digest()) {
             console.warn("the releases are in the wrong order: the second is the older one");
         } else if new.manifest().label().previous.is_none() && old.manifest() != new.manifest() {
             console.warn("the new release was sealed without --after, so every rule counts as changed");
         }
-        let openings = upgrade.changed().filter_map(|(_, id)| openings_of([&old, &new], id).ok());
+        let openings = changed.iter().filter_map(|pattern| pattern.openings);
         let shapes: Vec<_> = openings.map(|both| both.map(|opening| opening.encoding.shape)).collect();
         if self.pad_alike && shapes.windows(2).any(|pair| pair[0] != pair[1]) {
             console.warn("the rules' commitments differ in size, and a customer will see that; `seal --pad-alike` hides it");
@@ -73,6 +72,8 @@ pub struct Prove {
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     #[command(flatten)]
+    version: FormatVersion,
+    #[command(flatten)]
     upgrade: UpgradeArgs,
     #[command(flatten)]
     limits: LimitArgs,
@@ -85,84 +86,51 @@ impl Prove {
         require_distinct([&self.out], [&self.upgrade.old, &self.upgrade.new])?;
         let out = OutFile::for_binary(&self.out)?;
         let [old, new] = &self.upgrade.read(console)?;
-        let upgrade = Upgrade::new(old.manifest(), new.manifest())?;
-        let (changed, limits): (Vec<_>, _) = (upgrade.changed().collect(), self.limits.limits());
-
-        let mut recipe = self.upgrade.method.recipe();
-        if self.upgrade.pad_alike {
-            let measure =
-                |(_, id): &(u32, &str)| Some(prove([old, new], id, recipe, &limits).ok()?.1.sizes().clone());
-            let sizes = self.jobs.map(&changed, "measuring", &console.progress, measure);
-            recipe.padding =
-                sizes.iter().flatten().fold(recipe.padding, |padding, sizes| padding.covering(sizes));
+        if self.version.is_1() && [old, new].iter().any(|release| release.outline().is_some()) {
+            return Err(Failure::bad_input(
+                "--format-version 1 needs two releases that were sealed with --format-version 1",
+            ));
         }
-        let outcomes = self
-            .jobs
-            .map(&changed, "proving", &console.progress, |(_, id)| prove([old, new], id, recipe, &limits));
-        let (mut proofs, mut causes) = (Vec::new(), HashMap::new());
-        for ((position, id), outcome) in changed.into_iter().zip(outcomes) {
-            match outcome {
-                Ok((relation, proof)) => proofs.push(RuleProof::new(position, relation, proof)),
-                Err(failure) => drop(causes.insert(id.to_owned(), failure.message)),
-            }
-        }
-        warn_of_outgrown(
-            proofs.iter().flat_map(|rule| recipe.padding.outgrown_by(rule.proof.sizes())),
-            console,
-        );
-        let bytes = out.write_with(|writer| {
-            let mut on_progress = |done, all| console.progress.count("writing the proof", done, all);
-            release::write(&upgrade, &proofs, writer, &mut on_progress).map_err(|error| {
-                if let ProofError::Io(error) = error { out.unwritable(error) } else { error.into() }
+        let mut options = ProveOptions::default();
+        (options.recipe, options.pads_alike) = (self.upgrade.method.recipe(), self.upgrade.pad_alike);
+        let Written { report, unproved, outgrown, bytes, .. } = out.write_with(|writer| {
+            let prove = |work: &crepe_rules::Work| crepe_rules::prove([old, new], options, work, writer);
+            self.jobs.run(self.limits.limits(), console, prove).map_err(|error| match error {
+                JobError::Proof { error: ProofError::Io(error), .. } => out.unwritable(error),
+                _ => error.into(),
             })
         })?;
 
-        let rules = upgrade.changes(&proofs.iter().map(|rule| (rule.position, rule.relation)).collect());
-        let rules = show_to_owner(rules, [old, new], &causes, self.upgrade.require, console);
+        warn_of_outgrown(outgrown.into_iter(), console);
+        let cause = |(id, unproved)| match unproved {
+            Unproved::Failed(error) => (id, Failure::from(error).message),
+            _ => (id, unproved.to_string()),
+        };
+        let conclusion =
+            show_to_owner(report, &unproved.into_iter().map(cause).collect(), self.upgrade.require, console);
         console.aside(format_args!(
             "Wrote {} ({}). Anyone who has the two manifests can check it with `crepe release verify`.",
             self.out.display(),
             summary::bytes(bytes)
         ));
-        Ok(self.upgrade.require.conclude(&rules, console))
+        Ok(conclusion.show(console))
     }
 }
 
-fn prove(
-    releases: [&Secrets; 2],
-    id: &str,
-    recipe: Recipe,
-    limits: &Limits,
-) -> Result<(Relation, PreparedProof)> {
-    let proved =
-        openings_of(releases, id).and_then(|openings| prove_rule(openings, recipe, &Budget::new(*limits)));
-    let (relation, proof) = proved.map_err(|unproved| match unproved {
-        Unproved::Failed(error) => error.into(),
-        _ => Failure::rejected(unproved),
-    })?;
-    limits.admit(Limit::MemoryMib, file::memory_bytes(&proof)?.div_ceil(1 << 20))?;
-    Ok((relation, proof))
-}
-
-/// Shows what a customer will see, but under the rules' own ids, and with the `causes` of unproved ones.
+/// Shows what a customer will see, with the `causes` of the unproved rules by their ids.
 pub fn show_to_owner(
-    mut rules: Vec<RuleChange>,
-    [old, new]: [&Secrets; 2],
+    mut report: Report,
     causes: &HashMap<String, String>,
     require: RequireArgs,
     console: &Console,
-) -> Vec<RuleChange> {
-    for rule in &mut rules {
+) -> Conclusion {
+    let conclusion = require.judge(&mut report);
+    for row in report.rows.iter().filter(|row| row.change == Change::Unproved) {
         let cause = causes
-            .get(&rule.id)
+            .get(&row.id)
             .map_or("one version is about bytes and the other about characters", String::as_str);
-        if let Some((own, _)) = new.rule(&rule.id).or_else(|| old.rule(&rule.id)) {
-            rule.id.clone_from(&own.id);
-        }
-        if rule.change == Change::Unproved {
-            console.warn(format_args!("rule {} is unproved: {cause}", rule.id));
-        }
+        console.warn(format_args!("rule {} is unproved: {cause}", row.id));
     }
-    require.show(&rules, console);
-    rules
+    require.show(&report.rows, console);
+    conclusion
 }

@@ -1,21 +1,22 @@
 //! `crepe release seal` and `crepe release manifest`.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::pattern::Reading;
-use crepe_core::release::{self, Fault, SealOptions, Sealed, Secrets};
+use crepe_rules::{JobError, SealOptions, SealedSet};
 use serde_json::json;
 
-use super::documents::{Documents, sha256};
+use super::audit::find_in_artifact;
+use super::documents::{Documents, FormatVersion, sha256};
 use crate::failure::{Exit, Failure, Result};
 use crate::limits::LimitArgs;
 use crate::options::ShapeArgs;
 use crate::output::Console;
 use crate::output::file::{OutFile, Readers, require_distinct};
 use crate::output::summary::{count, row};
-use crate::rules::{Rule, RuleArgs, no_rules};
+use crate::parallel::Jobs;
+use crate::rules::{RuleArgs, no_rules};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -51,6 +52,8 @@ pub struct Seal {
     #[arg(long)]
     pad_alike: bool,
     #[command(flatten)]
+    version: FormatVersion,
+    #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
     shape: ShapeArgs,
@@ -58,6 +61,8 @@ pub struct Seal {
     limits: LimitArgs,
     #[command(flatten)]
     documents: Documents,
+    #[command(flatten)]
+    jobs: Jobs,
 }
 
 impl Seal {
@@ -69,14 +74,9 @@ impl Seal {
         )?;
         let manifest_out = OutFile::new(&self.out, Readers::Anyone)?;
         let after = self.after.as_deref().map(|path| self.documents.secrets(path)).transpose()?;
-        let rules =
-            self.rules.read((&self.path).into(), after.iter().flat_map(Secrets::rules), console)?.rules;
-        require_whole(&rules)?;
-        if rules.is_empty() {
-            return Err(no_rules((&self.path).into()));
-        }
-
-        let files: BTreeSet<PathBuf> = rules.iter().map(|rule| rule.place.file.as_str().into()).collect();
+        let reading = self.rules.options(self.limits.limits(), self.version.is_1());
+        let loaded = self.rules.read((&self.path).into(), &reading, console)?;
+        let files: BTreeSet<PathBuf> = loaded.files.iter().map(|file| file.name.as_str().into()).collect();
         require_distinct([&self.out], &files)?;
 
         let mut options = SealOptions::default();
@@ -84,9 +84,13 @@ impl Seal {
         (options.is_fresh, options.hides_ids, options.pads_alike) =
             (self.fresh, self.hide_ids, self.pad_alike);
         options.label.artifact = self.artifact.as_deref().map(sha256).transpose()?;
-        console.progress.set_activity("sealing");
-        let to_seal = rules.iter().map(|rule| rule.core.clone()).collect();
-        let sealed = release::seal(to_seal, after.as_ref(), &options, &self.limits.limits())?;
+        let absolute = |path| std::path::absolute(path).ok()?.into_os_string().into_string().ok();
+        options.artifact_path = self.artifact.as_deref().and_then(absolute);
+        let seal = |work: &crepe_rules::Work| crepe_rules::seal(&loaded.set, after.as_ref(), &options, work);
+        let sealed = self.jobs.run(reading.limits, console, seal).map_err(|error| match error {
+            JobError::NoRules => no_rules((&self.path).into()),
+            _ => error.into(),
+        })?;
         let secrets = sealed.secrets.to_json();
         self.documents.admit(secrets.len() + 1).map_err(|failure| failure.within(self.secrets.display()))?;
         manifest_out.write_with(|writer| {
@@ -96,28 +100,22 @@ impl Seal {
             secrets_out.write(&secrets)
         })?;
 
-        for (position, fault) in &sealed.unread {
-            let (rule, cause) = (&rules[*position], explain(fault));
-            let cause = rule.locate(rule.problem.clone().unwrap_or(cause));
-            console.warn(format_args!(
-                "rule {} is sealed as text, and no change to it can be proved: {cause}",
-                rule.id()
-            ));
+        warn(&sealed, console);
+        if self.version.is_1() && after.is_some_and(|after| after.outline().is_some()) {
+            console.warn(
+                "this release has version 1 and the one before has version 2, so it will meet no --require",
+            );
         }
-        for rule in rules.iter().filter(|rule| sealed.secrets.rule(rule.id()).is_some()) {
-            if Reading::split(&rule.core.pattern).1 == rule.id() {
-                console.warn(format_args!(
-                    "{}: the rule's id, which is public, is its pattern; --hide-ids hides it",
-                    rule.place
-                ));
-            }
+        if let Some(artifact) = self.artifact.as_deref().filter(|path| !self.version.is_1() && path.is_file())
+            && let Err(failure) = find_in_artifact(artifact, &loaded.files, &reading, self.documents)
+        {
+            console.warn(format_args!("an audit will not find these rules in the artifact: {failure}"));
         }
-        after.iter().for_each(|after| warn_of_new_readings(after, &rules, console));
         self.show(&sealed, console);
         Ok(Exit::Success)
     }
 
-    fn show(&self, Sealed { secrets, kept, unread, .. }: &Sealed, console: &Console) {
+    fn show(&self, SealedSet { secrets, kept, unread, .. }: &SealedSet, console: &Console) {
         let (manifest, [out, secrets_out]) =
             (secrets.manifest(), [&self.out, &self.secrets].map(|path| path.to_string_lossy()));
         let (sha256, rules) = (manifest.digest(), manifest.rules().len());
@@ -126,7 +124,11 @@ impl Seal {
         });
         console.report(&report, || {
             let kept = self.after.as_ref().map(|_| format!(", {kept} of them unchanged"));
-            console.line(format_args!("Sealed {}{}.", count(rules, "rule"), kept.unwrap_or_default()));
+            let sealed = match secrets.outline().map_or(rules, |outline| outline.rules.len()) {
+                wholes if wholes == rules => count(rules, "rule"),
+                wholes => format!("{} with {}", count(wholes, "rule"), count(rules, "pattern")),
+            };
+            console.line(format_args!("Sealed {sealed}{}.", kept.unwrap_or_default()));
             let manifest = row(&out, format_args!("public; its SHA-256 is {sha256}"));
             let secrets = row(&secrets_out, "as secret as the rules; keep it, to prove the next release");
             console.table("  ", &[manifest, secrets]);
@@ -134,29 +136,22 @@ impl Seal {
     }
 }
 
-/// A line that makes no sense may be a rule, which a manifest must not leave out.
-pub fn require_whole(rules: &[Rule]) -> Result<()> {
-    let garbled =
-        rules.iter().filter(|rule| rule.is_garbled).find_map(|rule| Some(rule.locate(rule.problem.clone()?)));
-    garbled.map_or(Ok(()), Err)
-}
-
-pub fn explain(fault: &Fault) -> Failure {
-    match fault.clone() {
-        Fault::Unreadable(error) => error.into(),
-        Fault::Limit(exceeded) => exceeded.into(),
-        other => Failure::rejected(other),
+fn warn(SealedSet { unread, warnings, exposed, reread, .. }: &SealedSet, console: &Console) {
+    for (id, cause) in unread {
+        let cause = Failure::from(cause);
+        console.warn(format_args!("rule {id} is sealed as text, and no change to it can be proved: {cause}"));
     }
-}
-
-/// The likely cause is a flag that was forgotten.
-fn warn_of_new_readings(after: &Secrets, rules: &[Rule], console: &Console) {
-    let readings: HashMap<&str, _> = after.rules().map(|rule| (&*rule.id, rule.reading())).collect();
-    let is_reread = |rule: &&Rule| readings.get(rule.id()).is_some_and(|old| *old != rule.core.reading());
-    if let number @ 1.. = rules.iter().filter(is_reread).count() {
+    warnings.iter().for_each(|(id, warning)| console.warn(format_args!("rule {id}: {warning}")));
+    for place in exposed {
+        console.warn(format_args!(
+            "{place}: the rule's id, which is public, is its pattern; --hide-ids hides it"
+        ));
+    }
+    // The likely cause is a flag that was forgotten.
+    if *reread > 0 {
         console.warn(format_args!(
             "the engine or options of {} are not those of the release before, and a customer will see that",
-            count(number, "rule")
+            count(*reread, "rule")
         ));
     }
 }

@@ -1,8 +1,9 @@
 //! `crepe release submit`, `list` and `delete`: releases at your prover.
 
 use clap::Args;
-use crepe_core::release::Upgrade;
+use crepe_core::Calculus;
 use crepe_proto::v1;
+use crepe_rules::{Proved, owners_report};
 use serde_json::{Value, json};
 
 use super::prove::{UpgradeArgs, show_to_owner, warn_of_outgrown};
@@ -31,9 +32,8 @@ pub struct Submit {
 impl Submit {
     pub fn run(self, prover: &Service, console: &Console) -> Result<Exit> {
         let [old, new] = &self.upgrade.read(console)?;
-        let upgrade = Upgrade::new(old.manifest(), new.manifest())?;
-        let options =
-            v1::ReleaseOptions::new(self.upgrade.method.recipe(), self.upgrade.pad_alike, self.verifiers);
+        let recipe = self.upgrade.method.recipe();
+        let options = v1::ReleaseOptions::new(recipe, self.upgrade.pad_alike, self.verifiers);
         let (release, v1::SubmitReleaseResponse { rules: results, outgrown, .. }) =
             prover.submit_release([old, new], options, !self.no_wait, &console.progress)?;
         if self.no_wait {
@@ -44,24 +44,19 @@ impl Submit {
         }
         warn_of_outgrown(outgrown.iter().map(String::as_str), console);
         let cause = |rule: &v1::RuleRelation| {
-            Some((
-                new.manifest().rules().get(rule.position as usize)?.id.clone(),
-                rule.failure.as_ref()?.message.clone(),
-            ))
+            let (own, _) = new.rule(&new.manifest().rules().get(rule.position as usize)?.id)?;
+            Some((own.id.clone(), rule.failure.as_ref()?.message.clone()))
         };
-        let rules = upgrade.changes(&results.iter().filter_map(v1::RuleRelation::proved).collect());
-        let rules = show_to_owner(
-            rules,
-            [old, new],
-            &results.iter().filter_map(cause).collect(),
-            self.upgrade.require,
-            console,
-        );
+        let mut proved = Proved::new(results.iter().filter_map(v1::RuleRelation::proved).collect(), false);
+        proved.uses_paper = recipe.calculus == Calculus::Paper && !proved.relations.is_empty();
+        let (report, causes) =
+            (owners_report([old, new], &proved)?, results.iter().filter_map(cause).collect());
+        let conclusion = show_to_owner(report, &causes, self.upgrade.require, console);
         console.aside(format_args!(
             "The prover is ready to prove it, as release {}. A customer needs the two manifests and `crepe release attest`.",
             release.id
         ));
-        Ok(self.upgrade.require.conclude(&rules, console))
+        Ok(conclusion.show(console))
     }
 }
 

@@ -1,11 +1,11 @@
 //! `crepe release verify`: anyone's offline check of a release, or of a chain of them.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::release::{self, Manifest, ProofError, ReleaseProof, RuleChange, Upgrade};
 use crepe_core::statement::Digest;
+use crepe_rules::{JobError, Manifest, ProofError, ReleaseError, Report, Verified};
 
 use super::attest::{open_for, signed_by};
 use super::changes::{RequireArgs, totals};
@@ -85,62 +85,67 @@ impl Verify {
         let (paths, proofs) = self.files.split_at(self.files.len() / 2 + 1);
         let manifests = paths.iter().map(|path| self.documents.manifest(path)).collect::<Result<Vec<_>>>()?;
         self.ties.check([&manifests[0], &manifests[proofs.len()]])?;
-        let (keys, mut signers) = (input::read_keys(&self.keys)?, Vec::new());
-        let link = |(pair, path): (&[Manifest], &PathBuf)| {
-            if self.keys.is_empty() {
-                return self.link([&pair[0], &pair[1]], path, console);
-            }
-            let attested = open_for([&pair[0], &pair[1]], &self.documents.text(path)?, &keys);
-            let attested = attested.map_err(|failure| failure.within(input::name(path)))?;
-            signers.push(signed_by(&attested));
-            Ok(attested.rules)
+        let Verified { mut report, steps, .. } = if self.keys.is_empty() {
+            self.check_proofs(&manifests, proofs, console)?
+        } else {
+            self.check_attestations(&manifests, proofs, console)?
         };
-        let links = manifests.windows(2).zip(proofs).map(link).collect::<Result<Vec<_>>>()?;
-
-        if self.keys.is_empty() {
-            console.aside(if proofs.len() == 1 { "The proof is good." } else { "The proofs are good." });
-        }
-        signers.iter().for_each(|line| console.aside(line));
-        describe(paths.iter().map(|path| input::name(path)).zip(&manifests), console);
-        if links.len() > 1 {
-            for (pair, rules) in paths.windows(2).zip(&links) {
-                console.aside(format_args!(
-                    "From {} to {}, {}",
-                    input::name(&pair[0]),
-                    input::name(&pair[1]),
-                    totals(rules)
-                ));
+        describe(paths.iter().map(|path| input::name(path)).zip(&manifests), &report, console);
+        if steps.len() > 1 {
+            for (pair, step) in paths.windows(2).zip(&steps) {
+                let [from, to] = [&pair[0], &pair[1]].map(|path| input::name(path));
+                console.aside(format_args!("From {from} to {to}, {}", totals(&step.rows)));
             }
             console.aside("From the first to the last:");
         }
-        let rules = links.into_iter().reduce(release::across).unwrap_or_default();
-        self.require.show(&rules, console);
-        Ok(self.require.conclude(&rules, console))
+        let conclusion = self.require.judge(&mut report);
+        self.require.show(&report.rows, console);
+        Ok(conclusion.show(console))
     }
 
-    fn link(&self, [old, new]: [&Manifest; 2], path: &Path, console: &Console) -> Result<Vec<RuleChange>> {
+    fn check_proofs(&self, manifests: &[Manifest], paths: &[PathBuf], console: &Console) -> Result<Verified> {
         let limits = self.limits.limits();
-        let (file, in_file) =
-            (input::seekable(path, &limits)?, |error| Failure::from(error).within(input::name(path)));
-        let proof = ReleaseProof::open(file).map_err(|error| match error {
-            ProofError::Foreign => {
-                Failure::bad_input(format!("{error}; an attestation needs --key")).within(input::name(path))
+        let files = paths.iter().map(|path| input::seekable(path, &limits)).collect::<Result<Vec<_>>>()?;
+        let verified = self.jobs.run(limits, console, |work| crepe_rules::verify(manifests, files, work));
+        let verified = verified.map_err(|error| match error {
+            JobError::Proof { step, error: ProofError::Foreign } => {
+                Failure::bad_input(format!("{error}; an attestation needs --key"))
+                    .within(input::name(&paths[step]))
             }
-            _ => in_file(error),
+            JobError::Proof { step, .. } | JobError::OtherOrder { step } => {
+                Failure::from(error).within(input::name(&paths[step]))
+            }
+            JobError::Release(ReleaseError::OtherIds) => Failure::rejected(error),
+            _ => error.into(),
         })?;
-        if old != new && proof.manifests() == [new.digest(), old.digest()] {
-            return Err(Failure::rejected("the proof is for these manifests in the other order")
-                .within(input::name(path)));
-        }
-        let (upgrade, progress) = (Upgrade::new(old, new).map_err(Failure::rejected)?, &console.progress);
-        let on_progress = |done, all| progress.count("checking the proof", done, all);
-        Ok(upgrade
-            .changes(&proof.verify(&upgrade, &limits, self.jobs.count(), &on_progress).map_err(in_file)?))
+        console.aside(if paths.len() == 1 { "The proof is good." } else { "The proofs are good." });
+        Ok(verified)
+    }
+
+    fn check_attestations(
+        &self,
+        manifests: &[Manifest],
+        paths: &[PathBuf],
+        console: &Console,
+    ) -> Result<Verified> {
+        let keys = input::read_keys(&self.keys)?;
+        let open = |(pair, path): (&[Manifest], &PathBuf)| {
+            let opened = open_for([&pair[0], &pair[1]], &self.documents.text(path)?, &keys);
+            opened.map_err(|failure| failure.within(input::name(path)))
+        };
+        let (attested, proved): (Vec<_>, Vec<_>) =
+            manifests.windows(2).zip(paths).map(open).collect::<Result<_>>()?;
+        attested.iter().for_each(|attested| console.aside(signed_by(attested)));
+        Ok(crepe_rules::report_on(manifests, &proved)?)
     }
 }
 
 /// Each manifest's digest, and all that only its owner says of it.
-pub fn describe<'a>(manifests: impl Iterator<Item = (String, &'a Manifest)>, console: &Console) {
+pub fn describe<'a>(
+    manifests: impl Iterator<Item = (String, &'a Manifest)>,
+    report: &Report,
+    console: &Console,
+) {
     let mut last: Option<&Manifest> = None;
     console.aside("");
     for (name, manifest) in manifests {
@@ -176,10 +181,14 @@ pub fn describe<'a>(manifests: impl Iterator<Item = (String, &'a Manifest)>, con
             .or_default() += 1;
     }
     let readings: Vec<_> =
-        readings.iter().map(|(words, &rules)| format!("{words} ({})", count(rules, "rule"))).collect();
+        readings.iter().map(|(words, &rules)| format!("{words} ({})", count(rules, "pattern"))).collect();
+    if !report.products.is_empty() {
+        console.aside(format_args!(
+            "  The vendor says that these rules are for {}.",
+            report.product_titles().join("; and for ")
+        ));
+    }
     console.aside(format_args!("  Read, on the owner's word, for {}.", readings.join("; ")));
-    console.aside(
-        "  Only patterns are covered, and only as far as you know these digests to be those of the releases.",
-    );
+    console.aside("  This is true of the shipped rules only if these are the digests of their releases, and an audit has passed.");
     console.aside("");
 }

@@ -1,45 +1,19 @@
-//! Finds and reads the files of a rule set.
+//! Finds and reads the files of a rule set, on the disk or in a revision.
 
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
-use clap::Args;
-use crepe_core::release::Secrets;
-use crepe_rules::{Error, Format, Options, RuleSet};
-use crepe_svc_common::encoding::Encoding;
+use crepe_rules::{LoadOptions, RuleFile};
 use walkdir::WalkDir;
 
-use super::{format_names, git};
-use crate::failure::{Exit, Failure, Result};
+use super::git::{self, Blob};
+use crate::failure::{Failure, Result};
 use crate::input;
 
 const SIZE_FLAG: &str = "--max-file-mib";
-
-#[derive(Args)]
-pub struct FileArgs {
-    /// The files' format [default: by a file's name, or else by its text]
-    #[arg(long, value_name = "NAME", value_parser = format_names())]
-    format: Option<Format>,
-    /// The key or column of a rule's id, or '' for none [default: id, rule_id or name]
-    #[arg(long, value_name = "KEY")]
-    id_key: Option<String>,
-    /// The key or column of a rule's pattern [default: pattern, regex or regexp]
-    #[arg(long, value_name = "KEY")]
-    pattern_key: Option<String>,
-    /// Rules in one set
-    #[arg(long, value_name = "N", default_value_t = 100_000, help_heading = "Limits")]
-    max_rules: usize,
-    /// Size of one rule file
-    #[arg(long, value_name = "N", default_value_t = 64, help_heading = "Limits")]
-    max_file_mib: u64,
-    /// Depth of a rule file's lists and maps, up to 256 [default: 64]
-    #[arg(long, value_name = "N", help_heading = "Limits")]
-    max_file_depth: Option<usize>,
-    /// Bytes that aliases may add to a rule file [default: 16 MiB and 32 times its size]
-    #[arg(long, value_name = "N", help_heading = "Limits")]
-    max_file_expansion: Option<usize>,
-}
 
 /// Where a rule set is.
 #[derive(Clone, Copy)]
@@ -55,6 +29,12 @@ impl<'a> From<&'a PathBuf> for Source<'a> {
     }
 }
 
+impl Source<'_> {
+    pub fn is_folder(&self) -> bool {
+        !input::is_stdin(self.path) && self.path.is_dir()
+    }
+}
+
 impl Display for Source<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.revision.iter().try_for_each(|revision| write!(f, "{revision}:"))?;
@@ -65,136 +45,173 @@ impl Display for Source<'_> {
 const HIDDEN: &str = "hidden files and folders";
 const OTHER_KINDS: &str = "files of other kinds";
 
-fn skip(set: &mut RuleSet, what: &str) {
-    *set.skipped.entry(what.to_owned()).or_default() += 1;
-}
+/// What was left out: a plural noun phrase, and how many.
+type Skipped = BTreeMap<String, usize>;
 
 fn is_hidden(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(b".")
+    name.as_encoded_bytes().starts_with(b".") && name != "." && name != ".."
 }
 
-impl FileArgs {
-    pub fn read(&self, Source { path, revision }: Source) -> Result<RuleSet> {
-        let mut set = RuleSet::default();
-        match revision {
-            Some(revision) => self.add_revision(&mut set, revision, path),
-            None if !input::is_stdin(path) && path.is_dir() => self.add_folder(&mut set, path),
-            None => self.add_file(&mut set, path, Path::new(""), self.format_of(path)),
-        }?;
-        Ok(set)
+/// Whether the file at this path within a folder is one of the folder's rule files.
+pub fn is_rule_file(path: &Path, options: &LoadOptions) -> bool {
+    let has_format = |name: &OsStr| options.format_in_folder(&name.to_string_lossy()).is_some();
+    !path.iter().any(is_hidden) && path.file_name().is_some_and(has_format)
+}
+
+pub struct Finder<'a> {
+    source: Source<'a>,
+    options: &'a LoadOptions,
+    max_mib: u64,
+    /// The files that the rules have named so far, or why one of them could not be read.
+    data_files: RefCell<Result<BTreeMap<String, RuleFile>>>,
+    old_folder: OnceCell<Result<Vec<Blob>>>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(source: Source<'a>, options: &'a LoadOptions, max_mib: u64) -> Self {
+        Self {
+            source,
+            options,
+            max_mib,
+            data_files: RefCell::new(Ok(BTreeMap::new())),
+            old_folder: OnceCell::new(),
+        }
     }
 
-    fn add_folder(&self, set: &mut RuleSet, folder: &Path) -> Result<()> {
+    /// In the order of their paths.
+    pub fn rule_files(&self) -> Result<(Vec<RuleFile>, Skipped)> {
+        let (Source { path, revision }, mut skipped) = (self.source, Skipped::new());
+        let mut skip = |what: &str| *skipped.entry(what.to_owned()).or_default() += 1;
+        let files = match revision {
+            Some(revision) => self.in_revision(revision, &mut skip)?,
+            None if self.source.is_folder() => self.in_folder(&mut skip)?,
+            None => vec![self.on_disk(path, Path::new(""))?],
+        };
+        Ok((files, skipped))
+    }
+
+    fn in_folder(&self, skip: &mut dyn FnMut(&str)) -> Result<Vec<RuleFile>> {
+        let (folder, mut files) = (self.source.path, Vec::new());
         let mut entries =
             WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
         while let Some(entry) = entries.next() {
             match entry {
                 Ok(entry) if is_hidden(entry.file_name()) => {
-                    skip(set, HIDDEN);
+                    skip(HIDDEN);
                     if entry.file_type().is_dir() {
                         entries.skip_current_dir();
                     }
                 }
                 Ok(entry) if entry.file_type().is_dir() => {}
-                Ok(entry) => {
-                    match self.format_in_folder(entry.path()).filter(|_| entry.file_type().is_file()) {
-                        None => skip(set, OTHER_KINDS),
-                        format => self.add_file(
-                            set,
-                            entry.path(),
-                            entry.path().strip_prefix(folder).unwrap_or(folder),
-                            format,
-                        )?,
+                Ok(entry) => match entry.path().strip_prefix(folder).unwrap_or(folder) {
+                    below if entry.file_type().is_file() && is_rule_file(below, self.options) => {
+                        files.push(self.on_disk(entry.path(), below)?);
                     }
-                }
+                    _ => skip(OTHER_KINDS),
+                },
                 // Editors leave hidden links to nowhere.
                 Err(error)
                     if error.depth() > 0 && error.path().and_then(Path::file_name).is_some_and(is_hidden) =>
                 {
-                    skip(set, HIDDEN);
+                    skip(HIDDEN)
                 }
                 Err(error) => return Err(Failure::bad_input(format!("a folder cannot be read: {error}"))),
             }
         }
-        Ok(())
+        Ok(files)
     }
 
-    fn add_revision(&self, set: &mut RuleSet, revision: &str, path: &Path) -> Result<()> {
+    fn in_revision(&self, revision: &str, skip: &mut dyn FnMut(&str)) -> Result<Vec<RuleFile>> {
+        let (path, mut files) = (self.source.path, Vec::new());
         for blob in git::list(revision, path)? {
             let is_in_folder = blob.below != Path::new("");
             let file = if is_in_folder { path.join(&blob.below) } else { path.to_owned() };
-            let format = if is_in_folder { self.format_in_folder(&file) } else { self.format_of(&file) };
             if blob.below.iter().any(is_hidden) {
-                skip(set, HIDDEN);
-            } else if is_in_folder && format.is_none() && !(blob.is_link && file.is_dir()) {
-                skip(set, OTHER_KINDS);
+                skip(HIDDEN);
+            } else if is_in_folder
+                && !is_rule_file(&blob.below, self.options)
+                && !(blob.is_link && file.is_dir())
+            {
+                skip(OTHER_KINDS);
             } else {
-                let name = Source { path: &file, revision: Some(revision) }.to_string();
-                let read = || {
-                    if blob.is_link {
-                        let cause = "is a link or a submodule, which --base cannot follow; give the old rules as a path";
-                        return Err(Failure::bad_input(cause));
-                    }
-                    input::admit_length(blob.bytes, self.max_file_mib, SIZE_FLAG)?;
-                    Ok(Encoding::decode_file(&blob.read()?)?)
-                };
-                let text = read().map_err(|failure: Failure| failure.within(&name))?;
-                self.add(set, &name, &blob.below, &text, format)?;
+                files.push(self.of_blob(&blob, &file, &blob.below)?);
             }
         }
-        Ok(())
+        Ok(files)
     }
 
-    fn format_of(&self, file: &Path) -> Option<Format> {
-        self.format.or_else(|| Format::from_file_name(&file.to_string_lossy()))
+    fn on_disk(&self, file: &Path, below: &Path) -> Result<RuleFile> {
+        let mut bytes = input::read_bytes(file, self.max_mib, SIZE_FLAG)?;
+        Ok(RuleFile::in_folder(input::name(file), below.to_string_lossy(), std::mem::take(&mut *bytes)))
     }
 
-    /// Any text reads as patterns, a licence included, so a folder's text files are read only on request.
-    fn format_in_folder(&self, file: &Path) -> Option<Format> {
-        match (self.format, Format::from_file_name(&file.file_name()?.to_string_lossy())) {
-            (None, named) => named.filter(|&format| format != Format::Text),
-            (Some(asked), named) => named.is_none_or(|named| named == asked).then_some(asked),
-        }
-    }
-
-    fn add_file(&self, set: &mut RuleSet, file: &Path, group: &Path, format: Option<Format>) -> Result<()> {
-        self.add(
-            set,
-            &input::name(file),
-            group,
-            &input::read_text(file, self.max_file_mib, SIZE_FLAG)?,
-            format,
-        )
-    }
-
-    fn add(
-        &self,
-        set: &mut RuleSet,
-        name: &str,
-        group: &Path,
-        text: &str,
-        format: Option<Format>,
-    ) -> Result<()> {
-        if Secrets::starts(text.as_bytes()) {
-            skip(set, "secrets files");
-            return Ok(());
-        }
-        let mut options = Options::default();
-        (options.id_key, options.pattern_key) = (self.id_key.clone(), self.pattern_key.clone());
-        (options.max_rules, options.max_depth) = (Some(self.max_rules), self.max_file_depth);
-        options.max_expansion = self.max_file_expansion;
-        let format = format.unwrap_or_else(|| Format::guess(text));
-        set.read(name, &group.to_string_lossy(), text, format, &options).map_err(|error| {
-            let raise = |flag| Failure::new(Exit::Limit, format!("{error}; {flag} raises the limit"));
-            match error {
-                Error::TooManyRules { .. } => raise("--max-rules").within(name),
-                Error::TooDeep { .. } => raise("--max-file-depth"),
-                Error::TooMuchExpansion { .. } => raise("--max-file-expansion"),
-                Error::RepeatedId { .. } => Failure::bad_input(format!(
-                    "{error}; if these are no ids, --id-key names the key that is"
-                )),
-                _ => Failure::bad_input(error),
+    fn of_blob(&self, blob: &Blob, file: &Path, below: &Path) -> Result<RuleFile> {
+        let name = Source { path: file, ..self.source }.to_string();
+        let read = || {
+            if blob.is_link {
+                let cause =
+                    "is a link or a submodule, which --base cannot follow; give the old rules as a path";
+                return Err(Failure::bad_input(cause));
             }
-        })
+            input::admit_length(blob.bytes, self.max_mib, SIZE_FLAG)?;
+            blob.read()
+        };
+        let mut bytes = read().map_err(|failure| failure.within(&name))?;
+        Ok(RuleFile::in_folder(name, below.to_string_lossy(), std::mem::take(&mut *bytes)))
+    }
+
+    /// The file at `below` within the set's folder, or beside its one file, if there is one.
+    pub fn data_file(&self, below: &str) -> std::result::Result<Option<Vec<u8>>, String> {
+        let mut known = self.data_files.borrow_mut();
+        let files = known.as_mut().map_err(|failure| failure.to_string())?;
+        if !files.contains_key(below) {
+            match self.find_data_file(Path::new(below)) {
+                Ok(found) => files.extend(found.map(|file| (below.to_owned(), file))),
+                Err(failure) => {
+                    *known = Err(failure.clone());
+                    return Err(failure.message);
+                }
+            }
+        }
+        Ok(files.get(below).map(|file| file.bytes.to_vec()))
+    }
+
+    fn find_data_file(&self, below: &Path) -> Result<Option<RuleFile>> {
+        let Source { path, revision } = self.source;
+        let folder = match path.parent() {
+            _ if self.source.is_folder() => path,
+            Some(folder) if path.is_file() => {
+                if folder == Path::new("") {
+                    Path::new(".")
+                } else {
+                    folder
+                }
+            }
+            _ => return Ok(None),
+        };
+        let file = folder.join(below);
+        match revision {
+            None => file.is_file().then(|| self.on_disk(&file, below)).transpose(),
+            Some(revision) if file.is_file() => {
+                git::list(revision, &file)?.first().map(|blob| self.of_blob(blob, &file, below)).transpose()
+            }
+            // Only its folder can be asked about a file that has been deleted since.
+            Some(revision) => {
+                let blobs = self
+                    .old_folder
+                    .get_or_init(|| git::list(revision, folder))
+                    .as_ref()
+                    .map_err(Failure::clone)?;
+                blobs
+                    .iter()
+                    .find(|blob| blob.below == below)
+                    .map(|blob| self.of_blob(blob, &file, below))
+                    .transpose()
+            }
+        }
+    }
+
+    pub fn into_data_files(self) -> Result<Vec<RuleFile>> {
+        Ok(self.data_files.into_inner()?.into_values().collect())
     }
 }

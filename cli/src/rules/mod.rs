@@ -2,26 +2,24 @@
 
 mod files;
 mod git;
-mod spelling;
-
-use std::collections::{BTreeMap, HashSet};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use crepe_core::pattern::{Engine, ReadOptions, Reading};
-use crepe_core::release::{self, Unnamed};
-use crepe_rules::{Dialect, Earlier, Format, Place, Problem, assign_ids};
+use crepe_core::limits::Limits;
+use crepe_rules::{Engine, Error, Format, LoadOptions, LoadedSet, Product, RuleFile};
 
 use crate::failure::{Failure, Result};
 use crate::options::engine_names;
 use crate::output::Console;
-use files::FileArgs;
-pub use files::Source;
-pub use spelling::Columns;
+use files::Finder;
+pub use files::{Source, is_rule_file};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading rules")]
 pub struct RuleArgs {
+    /// Read the files as this product does; none is for plain rules [default: recognised from each file]
+    #[arg(long, value_name = "NAME", value_parser = product_names())]
+    product: Option<Product>,
     /// A rule matches a whole text, not anywhere in it
     #[arg(long)]
     whole: bool,
@@ -37,8 +35,32 @@ pub struct RuleArgs {
     /// Give \d, \w, \s and case folding their Unicode meaning, not ASCII
     #[arg(long)]
     unicode: bool,
-    #[command(flatten)]
-    files: FileArgs,
+    /// The files' format [default: by a file's name, or else by its text]
+    #[arg(long, value_name = "NAME", value_parser = format_names())]
+    format: Option<Format>,
+    /// The key or column of a rule's id, or '' for none [default: id, rule_id or name]
+    #[arg(long, value_name = "KEY")]
+    id_key: Option<String>,
+    /// The key or column of a rule's pattern [default: pattern, regex or regexp]
+    #[arg(long, value_name = "KEY")]
+    pattern_key: Option<String>,
+    /// Rules in one set
+    #[arg(long, value_name = "N", default_value_t = 100_000, help_heading = "Limits")]
+    max_rules: usize,
+    /// Size of one rule file
+    #[arg(long, value_name = "N", default_value_t = 64, help_heading = "Limits")]
+    max_file_mib: u64,
+    /// Depth of a rule file's lists and maps, up to 256 [default: 64]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_file_depth: Option<usize>,
+    /// Bytes that aliases may add to a rule file [default: 16 MiB and 32 times its size]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_file_expansion: Option<usize>,
+}
+
+fn product_names() -> impl TypedValueParser<Value = Product> {
+    let names = PossibleValuesParser::new(Product::ALL.iter().map(|product| product.name()));
+    names.try_map(|name| Product::from_name(&name).ok_or("unknown"))
 }
 
 fn format_names() -> impl TypedValueParser<Value = Format> {
@@ -47,101 +69,54 @@ fn format_names() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name())).try_map(named)
 }
 
-pub struct Rule {
-    /// Its id, and its pattern as it is read.
-    pub core: release::Rule,
-    pub place: Place,
-    pub columns: Columns,
-    /// Why its pattern is never read.
-    pub problem: Option<Failure>,
-    /// Its line or row makes no sense, so not even its text is known.
-    pub is_garbled: bool,
-    pub others: BTreeMap<String, String>,
-}
-
-impl Rule {
-    pub fn id(&self) -> &str {
-        &self.core.id
-    }
-
-    /// Says where the rule stands, and turns a column into one of its pattern as written.
-    pub fn locate(&self, mut failure: Failure) -> Failure {
-        self.columns.locate(&mut failure.message, &mut failure.column);
-        failure.within(&self.place)
-    }
-}
-
-pub struct RuleSet {
-    pub rules: Vec<Rule>,
-    /// Settings, and rules that have no pattern.
-    pub others: BTreeMap<String, String>,
-}
-
-impl RuleSet {
-    /// The id of each chain's head, and of each rule that is in no chain.
-    pub fn chains(&self) -> HashSet<&String> {
-        self.rules.iter().map(|rule| rule.core.link_of.as_ref().unwrap_or(&rule.core.id)).collect()
-    }
+/// A rule set, and all that was read to load it.
+pub struct Loaded {
+    pub set: LoadedSet,
+    /// The rule files, and then the files that they name.
+    pub files: Vec<RuleFile>,
 }
 
 impl RuleArgs {
-    /// A rule with no id of its own takes that of its partner among the `earlier` rules.
-    pub fn read<'a>(
-        &self,
-        source: Source,
-        earlier: impl Iterator<Item = &'a release::Rule>,
-        console: &Console,
-    ) -> Result<RuleSet> {
+    pub fn options(&self, limits: Limits, is_version_1: bool) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        (options.product, options.format, options.engine) = (self.product, self.format, self.engine);
+        (options.is_bytes, options.is_unicode, options.is_whole) = (self.bytes, self.unicode, self.whole);
+        (options.is_version_1, options.limits) = (is_version_1, limits);
+        let files = &mut options.files;
+        (files.id_key, files.pattern_key) = (self.id_key.clone(), self.pattern_key.clone());
+        (files.max_rules, files.max_depth) = (Some(self.max_rules), self.max_file_depth);
+        files.max_expansion = self.max_file_expansion;
+        options
+    }
+
+    /// Loads the set at `source`, and says what was skipped or guessed.
+    pub fn read(&self, source: Source, options: &LoadOptions, console: &Console) -> Result<Loaded> {
+        if options.is_version_1 && options.product.is_some() {
+            return Err(Failure::bad_input(
+                "--product cannot be used with version 1 of the manifest, which names no product",
+            ));
+        }
         console.progress.set_activity("reading the rules");
-        let set = self.files.read(source)?;
-        if !set.skipped.is_empty() {
-            let skipped: Vec<_> =
-                set.skipped.iter().map(|(what, count)| format!("{what}: {count}")).collect();
+        let finder = Finder::new(source, options, self.max_file_mib);
+        let (mut files, mut skipped) = finder.rule_files()?;
+        let set = crepe_rules::load_with(&files, &|path| finder.data_file(path), options);
+        files.extend(finder.into_data_files()?);
+        let set = set.map_err(|error| match error {
+            Error::TooManyRules { .. } => Failure::from(error).within(source),
+            _ => error.into(),
+        })?;
+
+        skipped.extend(set.skipped().iter().map(|(what, count)| (what.clone(), *count)));
+        if !skipped.is_empty() {
+            let skipped: Vec<_> = skipped.iter().map(|(what, count)| format!("{what}: {count}")).collect();
             console.note(format_args!("{source}: skipped {}", skipped.join("; ")));
         }
-        let (mut unnamed, mut taken) = (Vec::new(), Vec::new());
-        for rule in earlier {
-            taken.push(rule.id.as_str());
-            unnamed.extend(
-                rule.unnamed.iter().map(|old| Earlier::new(&rule.id, &old.group, &old.pattern, &old.flags)),
-            );
+        for name in set.guessed_as_text() {
+            console.warn(format_args!(
+                "{name}: nothing shows this file's format, so it is read as one pattern a line; --format text says so"
+            ));
         }
-        let ids = assign_ids(&set.rules, &unnamed, &taken);
-        let rules = set.rules.into_iter().zip(ids).map(|(rule, id)| self.rule(rule, id)).collect();
-        Ok(RuleSet { rules, others: set.others })
-    }
-
-    fn rule(&self, rule: crepe_rules::Rule, id: String) -> Rule {
-        let (own, _) = Reading::split(&rule.pattern);
-        let clash = own.engine.zip(self.engine).filter(|(own, asked)| own != asked).map(|(own, asked)| {
-            Failure::bad_input(format!("its directive names the engine {own}, but the options name {asked}"))
-        });
-        let (text, columns) = spelling::spell(&rule, self.reading(own, rule.dialect));
-        let mut core =
-            release::Rule::new(id, text, ReadOptions { search: !self.whole, unicode: self.unicode });
-        let problem = rule.problem.as_ref().map(Failure::bad_input).or(clash);
-        (core.negated, core.is_incomplete) = (rule.negated, problem.is_some());
-        if rule.dialect == Some(Dialect::ModSecurity) {
-            core.link_of = rule.id.as_deref().and_then(|id| Some(id.rsplit_once('.')?.0.to_owned()));
-        }
-        if rule.id.is_none() {
-            core.unnamed = Some(Unnamed::new(rule.group, rule.pattern, rule.flags));
-        }
-        let is_garbled = matches!(rule.problem, Some(Problem::Unreadable { .. }));
-        Rule { core, place: rule.place, columns, problem, is_garbled, others: rule.others }
-    }
-
-    /// A product's texts are bytes only for as long as its own engine reads them.
-    fn reading(&self, own: Reading, dialect: Option<Dialect>) -> Reading {
-        let (usual, reads_bytes) = match dialect {
-            Some(Dialect::Gitleaks) => (Some(Engine::Go), false),
-            Some(Dialect::NoseyParker) => (Some(Engine::Rust), true),
-            Some(Dialect::Uap) => (Some(Engine::JavaScript), false),
-            Some(Dialect::ModSecurity | Dialect::SpamAssassin) => (Some(Engine::Pcre), true),
-            _ => (None, false),
-        };
-        let engine = own.engine.or(self.engine).or(usual);
-        Reading::new(engine, own.bytes || self.bytes || (reads_bytes && engine == usual))
+        Ok(Loaded { set, files })
     }
 }
 

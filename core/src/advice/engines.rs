@@ -13,6 +13,8 @@ use crate::tables::Problem;
 
 /// The work that one decision may take: some tens of milliseconds. Each engine needs two at most.
 const EFFORT: u64 = 1 << 18;
+/// The engines among which the default reading takes sides. Each further one would slow every claim that holds.
+const CONSULTED: [Engine; 5] = [Engine::Pcre, Engine::Python, Engine::JavaScript, Engine::Go, Engine::Rust];
 const SIDES: [Which; 2] = [Which::Left, Which::Right];
 
 /// A spelling that an engine reads otherwise than the default reading does.
@@ -51,7 +53,7 @@ pub fn about_engines(claim: Claim, sides: [&Source; 2], limits: &Limits) -> Vec<
         return Vec::new();
     }
     let mut groups: Vec<Group> = Vec::new();
-    for found in Engine::ALL.iter().filter_map(|&engine| inquiry.consult(engine)) {
+    for found in CONSULTED.into_iter().filter_map(|engine| inquiry.consult(engine)) {
         let alike =
             |group: &&mut Group| (group.refuted, group.differences()) == (found.refuted, found.differences());
         match groups.iter_mut().find(alike) {
@@ -238,6 +240,7 @@ fn names(engines: &[Engine]) -> String {
         Engine::JavaScript => "JavaScript",
         Engine::Go => "Go",
         Engine::Rust => "Rust",
+        Engine::Perl => "Perl",
     };
     let titles: Vec<&str> = engines.iter().map(title).collect();
     match titles.split_last() {

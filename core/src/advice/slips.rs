@@ -27,7 +27,7 @@ pub fn about_side(claim: Claim, which: Which, source: &Source) -> Vec<Advice> {
     all.map(|advice| Advice { side: Some(which), ..advice }).collect()
 }
 
-/// Python and Rust are Unicode already, so only these two give less than the option asks for.
+/// Python, Rust and Perl are Unicode already, so only these two give less than the option asks for.
 fn idle_unicode(source: &Source) -> Option<Advice> {
     let sentence = match source.split().0.engine.filter(|_| source.options.unicode)? {
         Engine::JavaScript => {

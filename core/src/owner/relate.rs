@@ -17,6 +17,18 @@ pub struct Difference {
     pub lost: Option<Refutation>,
 }
 
+impl Difference {
+    /// The closest relation that holds, if any does.
+    pub fn relation(&self) -> Option<Relation> {
+        match (&self.gained, &self.lost) {
+            (None, None) => Some(Relation::Equal),
+            (Some(_), None) => Some(Relation::Wider),
+            (None, Some(_)) => Some(Relation::Narrower),
+            (Some(_), Some(_)) => None,
+        }
+    }
+}
+
 /// The one relation that a text which separates the old pattern, on the left, from the new leaves possible.
 fn left_open_by(found: &Refutation) -> Relation {
     if found.accepted_by == Which::Right { Relation::Wider } else { Relation::Narrower }

@@ -18,6 +18,8 @@ pub enum CaseRule {
     SimpleAndTurkic,
     /// JavaScript's without `u`: equal capitals, if the capital is one unit and does not turn into ASCII.
     Capitals,
+    /// Perl's under `aa`: simple folding, but never between an ASCII character and one beyond ASCII.
+    SimpleApartFromAscii,
 }
 
 /// Sorted pairs of distinct code points that are equal when case is ignored, in both directions.
@@ -61,6 +63,9 @@ static SIMPLE_AND_TURKIC: LazyLock<Pairs> = LazyLock::new(|| {
     all
 });
 
+static SIMPLE_APART_FROM_ASCII: LazyLock<Pairs> =
+    LazyLock::new(|| SIMPLE.iter().copied().filter(|&(a, b)| (a < 0x80) == (b < 0x80)).collect());
+
 static CAPITALS: LazyLock<Pairs> = LazyLock::new(|| {
     let mut families: BTreeMap<char, Vec<char>> = BTreeMap::new();
     for character in cased().take_while(|&c| u32::from(c) < BMP_END) {
@@ -74,15 +79,35 @@ static CAPITALS: LazyLock<Pairs> = LazyLock::new(|| {
     pairs(families.into_values())
 });
 
+/// Each character that Unicode's full case folding turns into several, with those: `ß` with `ss`, for example.
+pub static LONG_FOLDS: LazyLock<Vec<(char, Vec<char>)>> = LazyLock::new(|| {
+    let folded = |character: char| -> Vec<char> {
+        character.to_lowercase().flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
+    };
+    cased().map(|character| (character, folded(character))).filter(|(_, fold)| fold.len() > 1).collect()
+});
+
 impl CaseRule {
-    /// Adds the other cases of every member. The spans may overlap and come in any order.
-    pub fn fold(self, spans: &[Span]) -> Points {
-        let pairs: &Pairs = match self {
+    fn pairs(self) -> &'static Pairs {
+        match self {
             Self::Ascii => &ASCII,
             Self::Simple => &SIMPLE,
             Self::SimpleAndTurkic => &SIMPLE_AND_TURKIC,
             Self::Capitals => &CAPITALS,
-        };
+            Self::SimpleApartFromAscii => &SIMPLE_APART_FROM_ASCII,
+        }
+    }
+
+    /// The lowest code point among the cases of `code`, which can stand for them all.
+    pub fn lowest_case(self, code: u32) -> u32 {
+        let pairs = self.pairs();
+        let first = pairs.partition_point(|&(member, _)| member < code);
+        pairs[first..].iter().take_while(|pair| pair.0 == code).map(|pair| pair.1).fold(code, u32::min)
+    }
+
+    /// Adds the other cases of every member. The spans may overlap and come in any order.
+    pub fn fold(self, spans: &[Span]) -> Points {
+        let pairs = self.pairs();
         let points = normalized(spans.to_vec());
         let mut folded = points.clone();
         for (start, end) in points {

@@ -23,7 +23,7 @@ mod tree;
 use serde::{Deserialize, Serialize};
 
 pub use error::{PatternError, SyntaxError, SyntaxErrorKind, Warning, WarningKind};
-pub use reading::{Engine, Reading, UnknownEngine};
+pub use reading::{DOLLAR_END_ONLY, Engine, Reading, UnknownEngine};
 pub use refusal::ReadError;
 pub use regex::{CharIndex, CharRange, Class, ClassId, Node, NodeId, Regex};
 
@@ -51,18 +51,40 @@ pub struct Parsed {
 
 /// Reads a pattern. Directives at its start can name the engine whose reading is wanted.
 pub fn read(text: &str, options: ReadOptions, limits: &Limits) -> Result<Parsed, ReadError> {
-    let limits = &within_format(limits);
-    limits.admit(Limit::PatternBytes, text.len() as u64)?;
-    let (reading, pattern) = Reading::split(text);
-    let source = syntax::Source { pattern, skipped: text.len() - pattern.len(), reading, options };
-    let mut tree = TreeBuilder::default();
-    let scanned = syntax::scan(source, limits, &mut tree, None)?;
+    let (limits, mut tree) = (&within_format(limits), TreeBuilder::default());
+    let scanned = scan(text, options, limits, &mut tree)?;
     let mut tree = tree.finish(scanned.root);
-    if engines::dialect(reading.engine).empty_round_ends_count {
+    if engines::dialect(Reading::split(text).0.engine).empty_round_ends_count {
         tree = tree.ending_counts_at_an_empty_round();
     }
     let regex = lower::lower(&tree, scanned.units, options.search, limits)?;
     Ok(Parsed { regex, warnings: scanned.warnings })
+}
+
+fn scan(
+    text: &str,
+    options: ReadOptions,
+    limits: &Limits,
+    tree: &mut TreeBuilder,
+) -> Result<syntax::Scanned, ReadError> {
+    limits.admit(Limit::PatternBytes, text.len() as u64)?;
+    let (reading, pattern) = Reading::split(text);
+    let source = syntax::Source { pattern, skipped: text.len() - pattern.len(), reading, options };
+    syntax::scan(source, limits, tree, None)
+}
+
+/// Finds the errors in a pattern's syntax, which is much quicker than reading it.
+pub fn check_syntax(text: &str, options: ReadOptions, limits: &Limits) -> Result<(), ReadError> {
+    scan(text, options, &within_format(limits), &mut TreeBuilder::default()).map(drop)
+}
+
+/// Whether each of the `others` has exactly the parts that `text` has. One that cannot be read has none.
+pub fn are_read_alike(text: &str, others: &[&str], options: ReadOptions, limits: &Limits) -> bool {
+    // In one builder, equal meanings are equal parts.
+    let (limits, mut tree) = (&within_format(limits), TreeBuilder::default());
+    let mut root = |text| scan(text, options, limits, &mut tree).ok().map(|scanned| scanned.root);
+    let own = root(text);
+    own.is_some() && others.iter().all(|other| root(other) == own)
 }
 
 /// [`read`], with the nearest [`PatternError`] for a refusal.

@@ -7,6 +7,10 @@ use serde::{Deserialize, Serialize};
 
 pub(super) const ENGINE_DIRECTIVE: &str = "(*ENGINE=";
 pub(super) const BYTES_DIRECTIVE: &str = "(*BYTES)";
+/// A setting that only Crêpe's `pcre` reader knows. It stands for PCRE's option DOLLAR_ENDONLY, which has no spelling.
+pub const DOLLAR_END_ONLY: &str = "(*DOLLAR_ENDONLY)";
+pub(super) const UNKNOWN_ENGINE: &str =
+    "this engine is unknown: the engines are pcre, python, javascript, go, rust and perl";
 
 /// A regex engine whose reading of a pattern can be asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -23,10 +27,13 @@ pub enum Engine {
     Go,
     /// Rust's `regex` crate.
     Rust,
+    /// Perl's, as `qr/$text/` compiles a string. What Perl warns of is refused.
+    Perl,
 }
 
 impl Engine {
-    pub const ALL: &'static [Self] = &[Self::Pcre, Self::Python, Self::JavaScript, Self::Go, Self::Rust];
+    pub const ALL: &'static [Self] =
+        &[Self::Pcre, Self::Python, Self::JavaScript, Self::Go, Self::Rust, Self::Perl];
 
     /// The name in directives, flags and JSON.
     pub fn name(self) -> &'static str {
@@ -36,6 +43,7 @@ impl Engine {
             Self::JavaScript => "javascript",
             Self::Go => "go",
             Self::Rust => "rust",
+            Self::Perl => "perl",
         }
     }
 }
@@ -48,7 +56,7 @@ impl fmt::Display for Engine {
 
 /// A name that is no [`Engine`]'s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("this engine is unknown: the engines are pcre, python, javascript, go and rust")]
+#[error("{UNKNOWN_ENGINE}")]
 #[non_exhaustive]
 pub struct UnknownEngine;
 

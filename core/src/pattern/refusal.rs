@@ -68,6 +68,30 @@ impl ReadError {
         }
     }
 
+    /// Whether the engine itself refuses the pattern. Other errors are about what Crêpe can read.
+    pub fn is_invalid(&self) -> bool {
+        use SyntaxErrorKind::{
+            Backreference, Callout, CharacterName, CodeUnit, Conditional, LocaleFlag, PreviousMatchAnchor,
+            Recursion, Verb,
+        };
+        match self.0 {
+            Failure::Syntax { cause: Cause::Rejected(..), .. } => true,
+            Failure::Syntax { cause: Cause::Kind(kind), .. } => !matches!(
+                kind,
+                Backreference
+                    | Callout
+                    | CharacterName
+                    | CodeUnit
+                    | Conditional
+                    | LocaleFlag
+                    | PreviousMatchAnchor
+                    | Recursion
+                    | Verb
+            ),
+            Failure::Syntax { cause: Cause::Other(..), .. } | Failure::Limit(_) => false,
+        }
+    }
+
     pub(super) fn syntax(column: usize, cause: Cause, engine: Option<Engine>) -> Self {
         Self(Failure::Syntax { column, cause, engine })
     }

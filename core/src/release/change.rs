@@ -1,8 +1,14 @@
 //! What became of a rule from one release to another, and whether that meets a requirement.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
+
+use super::{Direction, Doubt};
+
+/// The id of the row that stands for a set's own directives and settings.
+pub const SET_ROW: &str = "/";
 
 /// What a proof shows of a rule's new pattern, beside its old one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +36,7 @@ impl Relation {
     }
 }
 
-/// It is about the pattern alone.
+/// How a rule's pattern changed between two releases. Its conditions are reported separately.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -69,7 +75,17 @@ impl Change {
         ["unchanged", "equal", "wider", "narrower", "unproved", "added", "removed"][self as usize]
     }
 
-    /// What a link's coming or going does to a chain that stays: one more condition catches less.
+    /// The relation that it stands for, if a proof can show it.
+    pub fn relation(self) -> Option<Relation> {
+        match self {
+            Self::Equal => Some(Relation::Equal),
+            Self::Wider => Some(Relation::Wider),
+            Self::Narrower => Some(Relation::Narrower),
+            _ => None,
+        }
+    }
+
+    /// Adding a link makes a chain match less, so it counts as a removal, and the reverse.
     #[must_use]
     pub fn to_chain(self) -> Self {
         match self {
@@ -80,7 +96,7 @@ impl Change {
     }
 
     /// What follows from this change and the `next`. Nothing does if the rule was added and removed.
-    fn then(self, next: Self) -> Option<Self> {
+    pub(super) fn then(self, next: Self) -> Option<Self> {
         Some(match (self, next) {
             (Self::Added, Self::Removed) => return None,
             (Self::Added, _) => Self::Added,
@@ -95,7 +111,53 @@ impl Change {
     }
 }
 
-/// What a customer asks of every rule: that it fires on the same texts, on at least those, or on at most those.
+/// What one change does to the texts that a rule set catches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Effect {
+    /// The set catches exactly what it did.
+    Same,
+    /// It catches at least that.
+    More,
+    /// It catches at most that.
+    Less,
+    /// Nothing is shown.
+    Unknown,
+}
+
+impl Effect {
+    /// The effect of a step in this direction.
+    pub(super) fn of(direction: Direction) -> Self {
+        match direction {
+            Direction::More => Self::More,
+            Direction::Less => Self::Less,
+            Direction::Unknown => Self::Unknown,
+        }
+    }
+
+    /// An added or a removed pattern counts here as a rule of its own, which catches.
+    pub(super) fn of_pattern(change: Change, direction: Direction) -> Self {
+        match change {
+            Change::Unchanged | Change::Equal => Self::Same,
+            Change::Wider => Self::of(direction),
+            Change::Narrower => Self::of(!direction),
+            Change::Added => Self::More,
+            Change::Removed => Self::Less,
+            Change::Unproved => Self::Unknown,
+        }
+    }
+
+    fn then(self, next: Self) -> Self {
+        match (self, next) {
+            (only, Self::Same) | (Self::Same, only) => only,
+            _ if self == next => self,
+            _ => Self::Unknown,
+        }
+    }
+}
+
+/// What a customer asks of a new release: that it catches the same texts, at least those, or at most those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Requirement {
@@ -105,45 +167,116 @@ pub enum Requirement {
 }
 
 impl Requirement {
-    /// A rule is `flipped` if its negation has changed.
+    /// Judges a pattern alone. It is `flipped` if its negation has changed.
     pub fn is_met_by(self, change: Change, negated: bool, flipped: bool) -> bool {
-        let fires_more = match change {
-            _ if flipped => return false,
-            Change::Unchanged | Change::Equal => return true,
-            Change::Unproved => return false,
-            Change::Wider | Change::Narrower => (change == Change::Wider) != negated,
-            Change::Added | Change::Removed => change == Change::Added,
-        };
-        self == if fires_more { Self::Wider } else { Self::Narrower }
+        let direction = if negated { Direction::Less } else { Direction::More };
+        !flipped && self.allows(Effect::of_pattern(change, direction))
+    }
+
+    fn allows(self, effect: Effect) -> bool {
+        matches!(
+            (self, effect),
+            (_, Effect::Same) | (Self::Wider, Effect::More) | (Self::Narrower, Effect::Less)
+        )
     }
 }
 
+/// One row of a comparison. It is about a pattern, about a rule that has none, or about [the set](SET_ROW).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RuleChange {
     pub id: String,
     pub change: Change,
     /// It fires when its pattern does not match, in the last release that has it.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "Not::not")]
     pub negated: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    /// Its negation has changed.
+    #[serde(default, skip_serializing_if = "Not::not")]
     pub flipped: bool,
     /// Its owner says that it is read by another engine, or with other options.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "Not::not")]
     pub reread: bool,
     /// It was added to, or removed from, a chain that both releases have.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "Not::not")]
     pub link: bool,
+    /// The conditions of its rule have changed.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub conditions: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Doubt>,
+    /// On an added row: the id of the removed row that this one is, renamed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub was: Option<String>,
+    /// How a renamed pattern relates to what it was, unless it has kept its commitment.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub since: Option<Change>,
+    /// The direction of the pattern, or of the rule that was added or removed, unless it is [`Direction::More`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
+    /// No product was named, and one that might run the pattern does not confirm its `change`.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub disputed: bool,
+    /// Version 1 of the manifest has no such row.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub extra: bool,
+    /// What all of this does to the set. It is known only if both manifests have version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub catches: Option<Effect>,
 }
 
 impl RuleChange {
+    pub(super) fn new(id: String, change: Change) -> Self {
+        Self {
+            id,
+            change,
+            negated: false,
+            flipped: false,
+            reread: false,
+            link: false,
+            conditions: false,
+            doubts: Vec::new(),
+            was: None,
+            since: None,
+            direction: None,
+            disputed: false,
+            extra: false,
+            catches: None,
+        }
+    }
+
+    /// The row of a set whose own directives and settings are as they were.
+    pub fn of_set() -> Self {
+        Self { extra: true, ..Self::new(SET_ROW.to_owned(), Change::Unchanged) }
+    }
+
+    /// Whether it is the row of the set itself.
+    pub fn is_of_set(&self) -> bool {
+        self.extra && self.id == SET_ROW
+    }
+
+    /// Whether there is anything to report.
+    pub fn is_notable(&self) -> bool {
+        self.change != Change::Unchanged
+            || self.flipped
+            || !self.doubts.is_empty()
+            || self.catches.is_some_and(|effect| effect != Effect::Same)
+    }
+
+    /// Judges the whole rule, as far as the manifests describe it. Doubts do not count here.
     pub fn meets(&self, requirement: Requirement) -> bool {
+        self.catches.map_or_else(|| self.meets_by_pattern(requirement), |effect| requirement.allows(effect))
+    }
+
+    /// Judges only what version 1 of the manifest holds: each regex, its negation and its chain.
+    pub fn meets_by_pattern(&self, requirement: Requirement) -> bool {
         let change = if self.link { self.change.to_chain() } else { self.change };
-        requirement.is_met_by(change, self.negated, self.flipped)
+        self.extra || requirement.is_met_by(change, self.negated, self.flipped)
     }
 }
 
 /// The changes from a first release to a third, given those from the first to the second and from that to the third.
+///
+/// [`from_first_to_last`](super::from_first_to_last) is more exact, and trusts nothing that the second one says.
 pub fn across(earlier: Vec<RuleChange>, later: Vec<RuleChange>) -> Vec<RuleChange> {
     let places: HashMap<String, usize> = earlier.iter().map(|rule| rule.id.clone()).zip(0..).collect();
     let mut earlier: Vec<_> = earlier.into_iter().map(Some).collect();
@@ -151,7 +284,8 @@ pub fn across(earlier: Vec<RuleChange>, later: Vec<RuleChange>) -> Vec<RuleChang
         let Some(first) = places.get(&next.id).and_then(|&place| earlier[place].take()) else {
             return Some(next);
         };
-        let change = first.change.then(next.change)?;
+        // A renamed rule that is then removed was there from the start.
+        let change = first.change.then(next.change).or(first.was.as_ref().map(|_| Change::Removed))?;
         let is_in_both = !matches!(change, Change::Added | Change::Removed);
         let flipped = if first.change == Change::Removed {
             first.negated != next.negated
@@ -163,6 +297,16 @@ pub fn across(earlier: Vec<RuleChange>, later: Vec<RuleChange>) -> Vec<RuleChang
             flipped: is_in_both && flipped,
             reread: is_in_both && (first.reread || next.reread),
             link: !is_in_both && (first.link || next.link),
+            conditions: first.conditions || next.conditions,
+            doubts: BTreeSet::from_iter(first.doubts.iter().chain(&next.doubts).copied())
+                .into_iter()
+                .collect(),
+            catches: first
+                .catches
+                .zip(next.catches)
+                .map(|(a, b)| a.then(b))
+                .or(first.catches)
+                .or(next.catches),
             ..next
         })
     };

@@ -1,4 +1,4 @@
-//! The public record of a release: each rule's id and commitment.
+//! The public record of a release: each pattern's id and commitment and, in version 2, the whole rules.
 
 use std::collections::BTreeSet;
 
@@ -6,9 +6,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use super::ReleaseError;
+use super::{Change, Outline, Part, ReleaseError};
 use crate::pattern::Engine;
-use crate::statement::{Digest, Document, VERSION};
+use crate::statement::{Digest, Document};
 
 /// Tells the two documents apart, so that secrets are never taken for what may be published.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,6 +78,42 @@ pub struct Entry {
     /// The id of the rule that heads the chain in which this one is a link. A chain fires when all its rules do.
     pub link_of: Option<String>,
     pub reading: RuleReading,
+    /// Present in version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<Part>,
+    /// A salted hash of the pattern's text, where more than its language matters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spelling: Option<Digest>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub earlier: Option<Earlier>,
+}
+
+impl Entry {
+    /// Whether version 1 of the manifest leaves this pattern out.
+    pub(super) fn is_extra(&self) -> bool {
+        self.part.as_ref().is_some_and(|part| part.extra)
+    }
+
+    /// The id of its chain's head, if it is a later link.
+    pub(super) fn head(&self) -> Option<&str> {
+        match &self.part {
+            Some(part) => Some(&*part.rule).filter(|rule| *rule != self.id && !part.extra),
+            None => self.link_of.as_deref(),
+        }
+    }
+}
+
+/// What the owner says of a pattern's earlier version, beyond what a proof can show. An audit checks it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Earlier {
+    /// The earlier version's commitment.
+    pub sha256: Digest,
+    pub spelling: Option<Digest>,
+    /// `unchanged` says that the same text was committed to again, because it is now read, or read more exactly.
+    /// A relation says that it holds in each product that might run the pattern.
+    pub change: Change,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,7 +124,26 @@ struct Stored {
     release: Label,
     /// Names the key under which the ids are hashed, if they are.
     hidden_ids: Option<Digest>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    set: Option<Outline>,
     rules: Vec<Entry>,
+}
+
+pub(super) fn check_version(version: u64, has_outline: bool) -> Result<(), ReleaseError> {
+    match (version, has_outline) {
+        (1, false) | (2, true) => Ok(()),
+        _ => Err(ReleaseError::Malformed("version 2 must have the key `set`, and version 1 must not")),
+    }
+}
+
+fn distinct<'a>(ids: impl Iterator<Item = &'a String>) -> Result<BTreeSet<&'a String>, ReleaseError> {
+    let mut seen = BTreeSet::new();
+    for id in ids {
+        if !seen.insert(id) {
+            return Err(ReleaseError::RepeatedId(id.clone()));
+        }
+    }
+    Ok(seen)
 }
 
 /// No two of its rules have one id.
@@ -102,15 +157,28 @@ impl Manifest {
     pub(super) fn new(
         release: Label,
         hidden_ids: Option<Digest>,
+        set: Option<Outline>,
         rules: Vec<Entry>,
     ) -> Result<Self, ReleaseError> {
-        Self::checked(Stored { format: Kind::Manifest, version: VERSION, release, hidden_ids, rules })
+        let version = if set.is_some() { 2 } else { 1 };
+        Self::checked(Stored { format: Kind::Manifest, version, release, hidden_ids, set, rules })
     }
 
     fn checked(stored: Stored) -> Result<Self, ReleaseError> {
-        let mut ids = BTreeSet::new();
-        if let Some(repeated) = stored.rules.iter().find(|rule| !ids.insert(&rule.id)) {
-            return Err(ReleaseError::RepeatedId(repeated.id.clone()));
+        check_version(stored.version, stored.set.is_some())?;
+        distinct(stored.rules.iter().map(|entry| &entry.id))?;
+        let wholes = distinct(stored.set.iter().flat_map(|set| &set.rules).map(|rule| &rule.id))?;
+        let fits = |entry: &Entry| match (&stored.set, &entry.part) {
+            (Some(_), Some(part)) => {
+                wholes.contains(&part.rule) && part.needs_spelling() == entry.spelling.is_some()
+            }
+            (None, None) => entry.spelling.is_none() && entry.earlier.is_none(),
+            _ => false,
+        };
+        if !stored.rules.iter().all(fits) {
+            return Err(ReleaseError::Malformed(
+                "a pattern's `part` or `spelling` does not fit its version or its rule",
+            ));
         }
         let mut manifest = Self { stored, digest: Digest([0; 32]) };
         manifest.digest = Digest(Sha256::digest(manifest.to_json()).into());
@@ -137,6 +205,17 @@ impl Manifest {
         &self.stored.release
     }
 
+    /// 1 if it holds only patterns, and 2 if it holds whole rules.
+    pub fn version(&self) -> u64 {
+        self.stored.version
+    }
+
+    /// The whole rules, unless it has version 1.
+    pub fn outline(&self) -> Option<&Outline> {
+        self.stored.set.as_ref()
+    }
+
+    /// An entry for each pattern.
     pub fn rules(&self) -> &[Entry] {
         &self.stored.rules
     }

@@ -1,19 +1,28 @@
 //! Whole rule sets. A vendor seals each release into a public manifest, and proves how each rule relates to the
 //! release before. `docs/releases.md` has the formats.
 
+mod audit;
 mod change;
+mod judge;
 mod manifest;
+mod outline;
 mod proof;
+mod renames;
+mod rivals;
+mod rule;
 mod seal;
 mod secrets;
 mod upgrade;
 
-pub use change::{Change, Relation, Requirement, RuleChange, across};
-pub use manifest::{Entry, Label, Manifest, RuleReading};
-pub use proof::{ProofError, ReleaseProof, RuleProof, has_signature, write};
-pub use seal::{Fault, SealOptions, Sealed, seal};
-pub use secrets::{Rule, Secrets, Unnamed};
-pub use upgrade::{Relations, Upgrade};
+pub use change::{Change, Effect, Relation, Requirement, RuleChange, SET_ROW, across};
+pub use judge::from_first_to_last;
+pub use manifest::{Earlier, Entry, Label, Manifest, RuleReading};
+pub use outline::{Direction, Doubt, Order, Outline, Part, WholeRule};
+pub use proof::{ProofError, Proved, ReleaseProof, RuleProof, has_signature, write};
+pub use rule::{Fault, Rule, Unnamed};
+pub use seal::{SealOptions, Sealed, seal, seal_set, sketch};
+pub use secrets::Secrets;
+pub use upgrade::{Coverage, Relations, Upgrade};
 
 use crate::limits::LimitExceeded;
 use crate::statement::FormatError;
@@ -36,4 +45,6 @@ pub enum ReleaseError {
         "one release hides its ids and the other does not, or hides them under another key, so no rule can be paired"
     )]
     OtherIds,
+    #[error("the release is malformed: {0}")]
+    Malformed(&'static str),
 }

@@ -1,19 +1,26 @@
-//! Commits to a release's rules, and holds such commitments to the rules again.
+//! Commits to a release's rules.
 
-use super::secrets::{Seal, Secret};
-use super::{Label, ReleaseError, Rule, Secrets};
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::secrets::{EarlierSecret, Seal, Secret};
+use super::{Change, Fault, Label, Outline, ReleaseError, Rule, Secrets, renames, rivals};
+use crate::advice::{self, Advice, Source};
 use crate::limits::{Limit, LimitExceeded, Limits};
-use crate::pattern::{self, ReadError, Regex};
-use crate::statement::{Digest, Opening, Shape, ShapeError};
+use crate::statement::{Claim, Digest, Opening, Shape, ShapeError, Which};
+use crate::work::{Stage, Work};
 
 /// A row of an opening, in memory and as growing text.
 const MEMORY_PER_ROW: u64 = 64;
 
+/// The owner's choices for one release.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SealOptions {
     /// Its `previous` is filled in.
     pub label: Label,
+    /// Where the artifact that the label names was found. An audit looks there first. Version 1 does not keep it.
+    pub artifact_path: Option<String>,
     /// Commit again to rules that have not changed, so that the manifest does not show which have.
     pub is_fresh: bool,
     /// Later releases inherit this, with its key.
@@ -23,122 +30,219 @@ pub struct SealOptions {
     pub pads_alike: bool,
 }
 
-/// What is wrong with one rule.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Fault {
-    #[error(transparent)]
-    Unreadable(#[from] ReadError),
-    #[error(transparent)]
-    Limit(#[from] LimitExceeded),
-    #[error("its text is incomplete")]
-    Incomplete,
-    #[error("it is in the rule files, and was not sealed")]
-    NotSealed,
-    #[error("it was sealed, and is not in the rule files")]
-    NotInFiles,
-    #[error("it was sealed with another text, or read in another way")]
-    OtherText,
-    #[error("its negation or its chain is not the one that was sealed")]
-    OtherNegation,
-    #[error("its commitment stands for another pattern")]
-    OtherTerm,
-}
-
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Sealed {
     pub secrets: Secrets,
     /// How many rules have the commitment that they had before.
     pub kept: usize,
-    /// The rules that are newly sealed by their text alone, by position. No change to one can be proved.
+    /// The rules that are sealed by their text alone, by position. No change to one can be proved. A rule that was
+    /// already sealed so is listed again only if a higher limit could cure it.
     pub unread: Vec<(usize, Fault)>,
+    /// The likely slips in the patterns that were committed to, by position.
+    pub advice: Vec<(usize, Advice)>,
 }
 
-fn read(rule: &Rule, limits: &Limits) -> Result<Regex, Fault> {
-    if rule.is_incomplete {
-        return Err(Fault::Incomplete);
-    }
-    Ok(pattern::read(&rule.pattern, rule.options, limits)?.regex)
-}
-
-/// A rule with the id and the text that it had in the release `after` which this one comes keeps its commitment.
+/// Seals in version 1, which holds only patterns. A rule with the id and the text that it had in the release `after`
+/// which this one comes keeps its commitment.
 pub fn seal(
     rules: Vec<Rule>,
     after: Option<&Secrets>,
     options: &SealOptions,
     limits: &Limits,
 ) -> Result<Sealed, ReleaseError> {
+    seal_set(rules, None, after, options, &Work::new(*limits, 1, &|_| ()))
+}
+
+/// The same in version 2 if there is an `outline`. Each pattern must then have its part in one of the whole rules.
+pub fn seal_set(
+    patterns: Vec<Rule>,
+    outline: Option<Outline>,
+    after: Option<&Secrets>,
+    options: &SealOptions,
+    work: &Work,
+) -> Result<Sealed, ReleaseError> {
+    seal_with(patterns, outline, after, options, work, true)
+}
+
+/// Seals every pattern by its text alone. Nothing can be proved of the result, but two versions that are both at hand
+/// can then be judged exactly as their releases would be.
+pub fn sketch(
+    patterns: Vec<Rule>,
+    outline: Outline,
+    after: Option<&Secrets>,
+    work: &Work,
+) -> Result<Secrets, ReleaseError> {
+    Ok(seal_with(patterns, Some(outline), after, &SealOptions::default(), work, false)?.secrets)
+}
+
+fn seal_with(
+    mut patterns: Vec<Rule>,
+    mut outline: Option<Outline>,
+    after: Option<&Secrets>,
+    options: &SealOptions,
+    work: &Work,
+    reads_patterns: bool,
+) -> Result<Sealed, ReleaseError> {
     let id_key = match after.map(Secrets::id_key) {
         Some(None) if options.hides_ids => return Err(ReleaseError::OtherIds),
         Some(key) => key,
         None => options.hides_ids.then(|| Digest(rand::random())),
     };
-    let earlier = after.filter(|_| !options.is_fresh).map(Secrets::by_own_id).unwrap_or_default();
-    let kept_seal =
-        |rule: &Rule| Some(&earlier.get(&*rule.id).filter(|old| old.rule.has_pattern_of(rule))?.seal);
-
-    let mut at_least = options.at_least;
+    let mut old_ids = HashMap::new();
+    match &mut outline {
+        Some(outline) => {
+            outline.key =
+                after.and_then(Secrets::outline).map_or_else(|| Digest(rand::random()), |old| old.key);
+            old_ids.extend(after.into_iter().flat_map(|after| renames::trace(outline, &patterns, after)));
+        }
+        None => patterns.iter_mut().for_each(Rule::keep_version_1),
+    }
+    let mut sealer = Sealer {
+        limits: &work.limits,
+        is_fresh: options.is_fresh,
+        at_least: options.at_least,
+        reads_patterns,
+        rows: AtomicU64::new(0),
+    };
+    let jobs: Vec<_> = patterns.iter().zip(predecessors(&patterns, after, &old_ids)).collect();
     if options.pads_alike {
-        let shapes = rules.iter().filter_map(|rule| match kept_seal(rule) {
-            Some(Seal::Opening(opening)) => Some(opening.encoding.shape),
-            Some(Seal::Salt(_)) => None,
-            None => read(rule, limits).ok().map(|regex| Shape::fitting(&regex)),
-        });
-        at_least = shapes.chain(at_least).reduce(Shape::at_least);
+        let shapes = work.map(Stage::Measuring, &jobs, |&(rule, old)| sealer.shape(rule, old));
+        sealer.at_least = shapes.into_iter().flatten().chain(options.at_least).reduce(Shape::at_least);
     }
     if let Some(Err(ShapeError::Limit(exceeded))) =
-        options.at_least.map(|shape| Shape::SMALLEST.at_least(shape).validate(limits))
+        options.at_least.map(|shape| Shape::SMALLEST.at_least(shape).validate(&work.limits))
     {
         return Err(exceeded.into());
     }
-    let commit = |rule: &Rule| match Opening::commit_within(&read(rule, limits)?, at_least, limits) {
-        Ok(opening) => Ok(Seal::Opening(opening)),
-        Err(ShapeError::Limit(exceeded)) => Err(Fault::Limit(exceeded)),
-        Err(ShapeError::Malformed) => unreachable!("a shape is rounded up to a well-formed one"),
-    };
+    let stage = if reads_patterns { Stage::Sealing } else { Stage::Comparing };
+    let outcomes = work.map(stage, &jobs, |&(rule, old)| sealer.seal(rule, old));
 
-    let (mut secrets, mut kept, mut unread) = (Vec::with_capacity(rules.len()), 0, Vec::new());
-    let mut rows = 0;
-    for (position, rule) in rules.into_iter().enumerate() {
-        let seal = match kept_seal(&rule).inspect(|_| kept += 1) {
-            Some(seal) => seal.clone(),
-            None => commit(&rule).unwrap_or_else(|fault| {
-                unread.push((position, fault));
-                Seal::Salt(Digest(rand::random()))
-            }),
-        };
-        let secret = Secret { rule, seal };
-        rows += secret.opening().map_or(0, |opening| opening.encoding.shape.rows() as u64);
-        limits.admit(Limit::MemoryMib, (rows * MEMORY_PER_ROW).div_ceil(1 << 20))?;
-        secrets.push(secret);
+    let (mut secrets, mut kept, mut unread, mut advice) = (Vec::new(), 0, Vec::new(), Vec::new());
+    for (position, (rule, outcome)) in patterns.into_iter().zip(outcomes).enumerate() {
+        let (Commitment { seal, is_kept, fault, slips }, earlier) = outcome?;
+        kept += usize::from(is_kept);
+        unread.extend(fault.map(|fault| (position, fault)));
+        advice.extend(slips.into_iter().map(|slip| (position, slip)));
+        secrets.push(Secret { rule, seal, earlier });
     }
     let label = Label { previous: after.map(|after| after.manifest().digest()), ..options.label.clone() };
-    Ok(Sealed { secrets: Secrets::new(label, id_key, secrets)?, kept, unread })
+    let artifact_path = options.artifact_path.clone().filter(|_| outline.is_some());
+    Ok(Sealed {
+        secrets: Secrets::new(label, artifact_path, id_key, outline, secrets)?,
+        kept,
+        unread,
+        advice,
+    })
 }
 
-impl Secrets {
-    /// Every way in which the manifest does not stand for exactly these rules, with the rule's id.
-    pub fn audit(&self, rules: &[Rule], limits: &Limits) -> Vec<(String, Fault)> {
-        let mut sealed = self.by_own_id();
-        let mut check = |rule: &Rule| {
-            let secret = sealed.remove(&*rule.id).ok_or(Fault::NotSealed)?;
-            if !secret.rule.has_pattern_of(rule) {
-                return Err(Fault::OtherText);
-            }
-            if (secret.rule.negated, &secret.rule.link_of) != (rule.negated, &rule.link_of) {
-                return Err(Fault::OtherNegation);
-            }
-            // The text beside an opening is only its owner's note. What is proved is the opening.
-            match secret.opening() {
-                Some(opening) if !opening.matches(&read(rule, limits)?) => Err(Fault::OtherTerm),
-                _ => Ok(()),
-            }
+/// Each pattern's version in the release before: the one with its id, or with its part in a rule that was renamed.
+fn predecessors<'a>(
+    patterns: &[Rule],
+    after: Option<&'a Secrets>,
+    old_ids: &HashMap<String, String>,
+) -> Vec<Option<&'a Secret>> {
+    let by_id = after.map(Secrets::by_own_id).unwrap_or_default();
+    let with_part = |old: &&'a Secret| old.rule.part.as_ref().map(|part| ((&*part.rule, &*part.name), *old));
+    let by_part: HashMap<_, _> =
+        by_id.values().filter(|_| !old_ids.is_empty()).filter_map(with_part).collect();
+    let renamed = |rule: &Rule| {
+        let part = rule.part.as_ref()?;
+        by_part.get(&(&**old_ids.get(&part.rule)?, &*part.name)).copied()
+    };
+    patterns.iter().map(|rule| by_id.get(&*rule.id).copied().or_else(|| renamed(rule))).collect()
+}
+
+struct Sealer<'a> {
+    limits: &'a Limits,
+    is_fresh: bool,
+    at_least: Option<Shape>,
+    reads_patterns: bool,
+    /// The rows of all openings so far.
+    rows: AtomicU64,
+}
+
+struct Commitment {
+    seal: Seal,
+    is_kept: bool,
+    fault: Option<Fault>,
+    slips: Vec<Advice>,
+}
+
+impl Sealer<'_> {
+    fn kept<'s>(&self, rule: &Rule, old: Option<&'s Secret>) -> Option<&'s Seal> {
+        old.filter(|old| !self.is_fresh && old.rule.has_pattern_of(rule)).map(|old| &old.seal)
+    }
+
+    fn shape(&self, rule: &Rule, old: Option<&Secret>) -> Option<Shape> {
+        match self.kept(rule, old) {
+            Some(Seal::Opening(opening)) => Some(opening.encoding.shape),
+            _ => rule.read(self.limits).ok().map(|parsed| Shape::fitting(&parsed.regex)),
+        }
+    }
+
+    fn seal(
+        &self,
+        rule: &Rule,
+        old: Option<&Secret>,
+    ) -> Result<(Commitment, Option<Box<EarlierSecret>>), LimitExceeded> {
+        let hold = |rows: u64| {
+            let rows = self.rows.fetch_add(rows, Ordering::Relaxed) + rows;
+            self.limits.admit(Limit::MemoryMib, (rows * MEMORY_PER_ROW).div_ceil(1 << 20))
         };
-        let mut faults: Vec<_> =
-            rules.iter().filter_map(|rule| Some((rule.id.clone(), check(rule).err()?))).collect();
-        let extra = self.rules().filter(|rule| sealed.contains_key(&*rule.id));
-        faults.extend(extra.map(|rule| (rule.id.clone(), Fault::NotInFiles)));
-        faults
+        hold(0)?;
+        let commitment = self.commitment(rule, self.kept(rule, old));
+        hold(commitment.seal.opening().map_or(0, |opening| opening.encoding.shape.rows() as u64))?;
+        let earlier = old.and_then(|old| self.earlier(rule, old, commitment.is_kept));
+        Ok((commitment, earlier))
+    }
+
+    /// A pattern that was sealed as text is read again, since a limit may have been raised, or a reader improved.
+    fn commitment(&self, rule: &Rule, kept: Option<&Seal>) -> Commitment {
+        let unopened = |fault| Commitment {
+            seal: kept.cloned().unwrap_or_else(|| Seal::Salt(Digest(rand::random()))),
+            is_kept: kept.is_some(),
+            fault,
+            slips: Vec::new(),
+        };
+        if !self.reads_patterns || kept.is_some_and(|seal| seal.opening().is_some()) {
+            return unopened(None);
+        }
+        self.commit(rule)
+            .unwrap_or_else(|fault| unopened((kept.is_none() || fault.is_limit()).then_some(fault)))
+    }
+
+    fn commit(&self, rule: &Rule) -> Result<Commitment, Fault> {
+        let parsed = rule.read(self.limits)?;
+        let opening = match Opening::commit_within(&parsed.regex, self.at_least, self.limits) {
+            Ok(opening) => opening,
+            Err(ShapeError::Limit(exceeded)) => return Err(Fault::Limit(exceeded)),
+            Err(ShapeError::Malformed) => unreachable!("a shape is rounded up to a well-formed one"),
+        };
+        let slips = advice::about_side(
+            Claim::Equal,
+            Which::Right,
+            &Source::new(&rule.pattern, rule.options, &parsed),
+        );
+        Ok(Commitment { seal: Seal::Opening(opening), is_kept: false, fault: None, slips })
+    }
+
+    /// What version 2 records of the pattern's earlier version, where a proof cannot say it all.
+    fn earlier(&self, rule: &Rule, old: &Secret, is_kept: bool) -> Option<Box<EarlierSecret>> {
+        let is_disputed =
+            rule.part.as_ref()?.disputed || old.rule.part.as_ref().is_some_and(|part| part.disputed);
+        let record =
+            |change| Some(Box::new(EarlierSecret { rule: old.rule.clone(), seal: old.seal.clone(), change }));
+        let has_same_rivals = old.rule.rivals == rule.rivals || old.rule.part.is_none();
+        if !rule.has_text_of(&old.rule) || !has_same_rivals {
+            let relation = is_disputed.then(|| rivals::agreed_relation([&old.rule, rule], self.limits))?;
+            record(relation.ok()??.into())
+        } else if is_kept {
+            old.earlier.clone()
+        } else if self.is_fresh {
+            None
+        } else {
+            record(Change::Unchanged)
+        }
     }
 }

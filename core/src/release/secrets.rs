@@ -5,71 +5,13 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
-use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
+use zeroize::Zeroizing;
 
 use super::manifest::Kind;
-use super::{Entry, Label, Manifest, ReleaseError, RuleReading};
+use super::outline::Keys;
+use super::{Change, Earlier, Entry, Label, Manifest, Outline, ReleaseError, Rule};
 use crate::labels;
-use crate::pattern::{ReadOptions, Reading};
-use crate::statement::{Digest, Opening, VERSION};
-
-/// One rule, as its owner knows it.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize, ZeroizeOnDrop)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Rule {
-    pub id: String,
-    /// Behind any directives.
-    pub pattern: String,
-    #[zeroize(skip)]
-    pub options: ReadOptions,
-    pub negated: bool,
-    /// The id of its chain's head.
-    pub link_of: Option<String>,
-    /// The text stands for more than it says, as one with a macro does, so it is never read.
-    pub is_incomplete: bool,
-    pub unnamed: Option<Unnamed>,
-}
-
-/// What pairs a rule that has no id of its own with its next version.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize, Zeroize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Unnamed {
-    pub group: String,
-    pub pattern: String,
-    pub flags: String,
-}
-
-impl Unnamed {
-    pub fn new(group: String, pattern: String, flags: String) -> Self {
-        Self { group, pattern, flags }
-    }
-}
-
-impl Rule {
-    pub fn new(id: String, pattern: String, options: ReadOptions) -> Self {
-        Self { id, pattern, options, negated: false, link_of: None, is_incomplete: false, unnamed: None }
-    }
-
-    /// Whether the two have one text, read in one way.
-    pub fn has_pattern_of(&self, other: &Self) -> bool {
-        (&self.pattern, self.options, self.is_incomplete)
-            == (&other.pattern, other.options, other.is_incomplete)
-    }
-
-    pub fn reading(&self) -> RuleReading {
-        let (Reading { engine, bytes }, ReadOptions { search, unicode }) =
-            (Reading::split(&self.pattern).0, self.options);
-        RuleReading { engine, bytes, search, unicode }
-    }
-}
-
-impl fmt::Debug for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Rule(..)")
-    }
-}
+use crate::statement::{Digest, Opening};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
@@ -79,26 +21,66 @@ pub(super) enum Seal {
     Salt(Digest),
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Secret {
-    pub rule: Rule,
-    pub seal: Seal,
-}
-
-impl Secret {
-    fn commitment(&self) -> Digest {
-        match &self.seal {
-            Seal::Opening(opening) => opening.digest(),
-            Seal::Salt(salt) => {
+impl Seal {
+    fn commitment(&self, rule: &Rule) -> Digest {
+        match self {
+            Self::Opening(opening) => opening.digest(),
+            Self::Salt(salt) => {
                 let hash = Sha256::new_with_prefix(labels::TEXT_COMMITMENT).chain_update(salt.0);
-                Digest(hash.chain_update(&self.rule.pattern).finalize().into())
+                Digest(hash.chain_update(&rule.pattern).finalize().into())
             }
         }
     }
 
     pub fn opening(&self) -> Option<&Opening> {
-        if let Seal::Opening(opening) = &self.seal { Some(opening) } else { None }
+        if let Self::Opening(opening) = self { Some(opening) } else { None }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Secret {
+    pub rule: Rule,
+    pub seal: Seal,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub earlier: Option<Box<EarlierSecret>>,
+}
+
+/// A pattern's earlier version, kept so that an audit can check what an [`Earlier`] says of it.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct EarlierSecret {
+    pub rule: Rule,
+    pub seal: Seal,
+    pub change: Change,
+}
+
+impl Secret {
+    /// `first_ids` gives the first id of each rule that was renamed.
+    fn publish(&self, keys: Keys, first_ids: &HashMap<&str, &str>) -> Entry {
+        let Self { rule, seal, earlier } = self;
+        let first_id =
+            rule.part.as_ref().map_or("", |part| first_ids.get(&*part.rule).unwrap_or(&&*part.rule));
+        let spelling = |rule: &Rule| {
+            let part = rule.part.as_ref().filter(|part| part.needs_spelling())?;
+            let rivals = rule.rivals.iter().map(|text| text.as_deref().unwrap_or_default());
+            let fields = [first_id, &part.name, &rule.pattern].into_iter().chain(rivals);
+            Some(keys.salted("spelling", fields.map(str::as_bytes)))
+        };
+        Entry {
+            id: keys.id(&rule.id),
+            sha256: seal.commitment(rule),
+            negated: rule.negated,
+            link_of: rule.link_of.as_deref().map(|id| keys.id(id)),
+            reading: rule.reading(),
+            part: rule.part.as_ref().map(|part| keys.publish_part(part, first_id)),
+            spelling: spelling(rule),
+            earlier: earlier.as_deref().map(|EarlierSecret { rule, seal, change }| Earlier {
+                sha256: seal.commitment(rule),
+                spelling: spelling(rule),
+                change: *change,
+            }),
+        }
     }
 }
 
@@ -110,7 +92,11 @@ struct Stored {
     /// The digest of the manifest that the rest gives.
     manifest: Digest,
     release: Label,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    artifact_path: Option<String>,
     id_key: Option<Digest>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    set: Option<Outline>,
     /// In the order of the rule files.
     rules: Vec<Secret>,
 }
@@ -134,41 +120,40 @@ impl Secrets {
 
     pub(super) fn new(
         release: Label,
+        artifact_path: Option<String>,
         id_key: Option<Digest>,
+        set: Option<Outline>,
         rules: Vec<Secret>,
     ) -> Result<Self, ReleaseError> {
-        let hash = |key: Digest, text: &[&[u8]]| Digest(blake3::keyed_hash(&key.0, &text.concat()).into());
-        let public = |id: &String| {
-            id_key.map_or_else(|| id.clone(), |key| hash(key, &[&[1], id.as_bytes()]).to_string())
-        };
-        let entry = |secret @ Secret { rule, .. }: &Secret| Entry {
-            id: public(&rule.id),
-            sha256: secret.commitment(),
-            negated: rule.negated,
-            link_of: rule.link_of.as_ref().map(public),
-            reading: rule.reading(),
-        };
-        let mut entries: Vec<Entry> = rules.iter().map(entry).collect();
+        let keys = Keys { ids: id_key, conditions: set.as_ref().map(|set| set.key) };
+        let wholes = set.iter().flat_map(|set| &set.rules);
+        let first_ids = wholes.filter_map(|rule| Some((&*rule.id, rule.was.as_deref()?))).collect();
+        let mut entries: Vec<Entry> = rules.iter().map(|secret| secret.publish(keys, &first_ids)).collect();
         let places = entries.iter().map(|entry| entry.id.clone()).zip(0..).collect();
         if id_key.is_some() {
             // Their order would say which rules are neighbours.
             entries.sort_by(|a, b| a.id.cmp(&b.id));
         }
-        let manifest = Manifest::new(release.clone(), id_key.map(|key| hash(key, &[&[0]])), entries)?;
+        let outline = set.as_ref().map(|set| keys.publish(set));
+        let manifest = Manifest::new(release.clone(), keys.hidden_ids(), outline, entries)?;
         let stored = Stored {
             format: Kind::Secrets,
-            version: VERSION,
+            version: manifest.version(),
             manifest: manifest.digest(),
             release,
+            artifact_path,
             id_key,
+            set,
             rules,
         };
         Ok(Self { stored, manifest, places })
     }
 
     pub fn from_json(json: &[u8]) -> Result<Self, ReleaseError> {
-        let Stored { manifest, release, id_key, rules, .. } = Kind::Secrets.read(json)?;
-        let secrets = Self::new(release, id_key, rules)?;
+        let Stored { version, manifest, release, artifact_path, id_key, set, rules, .. } =
+            Kind::Secrets.read(json)?;
+        super::manifest::check_version(version, set.is_some())?;
+        let secrets = Self::new(release, artifact_path, id_key, set, rules)?;
         if secrets.manifest.digest() == manifest { Ok(secrets) } else { Err(ReleaseError::Damaged) }
     }
 
@@ -191,7 +176,22 @@ impl Secrets {
     /// The rule that has this id in the manifest, and its opening unless its pattern could not be read.
     pub fn rule(&self, public_id: &str) -> Option<(&Rule, Option<&Opening>)> {
         let secret = &self.stored.rules[*self.places.get(public_id)?];
-        Some((&secret.rule, secret.opening()))
+        Some((&secret.rule, secret.seal.opening()))
+    }
+
+    /// The whole rules under their real ids, unless the secrets have version 1.
+    pub fn outline(&self) -> Option<&Outline> {
+        self.stored.set.as_ref()
+    }
+
+    /// The id that the manifest gives to the rule or the pattern that has this real id.
+    pub fn public_id(&self, id: &str) -> String {
+        Keys { ids: self.stored.id_key, conditions: None }.id(id)
+    }
+
+    /// Where the artifact was when the release was sealed.
+    pub fn artifact_path(&self) -> Option<&str> {
+        self.stored.artifact_path.as_deref()
     }
 
     pub(super) fn by_own_id(&self) -> HashMap<&str, &Secret> {

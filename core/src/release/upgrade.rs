@@ -2,20 +2,53 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{Change, Entry, Manifest, Relation, ReleaseError, RuleChange};
+use super::{Change, Entry, Manifest, Outline, Relation, ReleaseError, RuleChange, WholeRule, judge};
 use crate::statement::{Claim, Digest, Side, Statement};
 
-/// What has been proved, by each rule's position in the new manifest.
+/// What has been proved, by each pattern's position in the new manifest.
 pub type Relations = BTreeMap<u32, Relation>;
+
+/// How much of the rules two manifests allow to be compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Coverage {
+    /// Their patterns and their conditions.
+    Whole,
+    /// Not their conditions, since the new release was not sealed after the old one.
+    OtherKeys,
+    /// Only their regexes, since the old manifest has version 1.
+    Version1,
+    /// A manifest of version 1 follows one of version 2. That could hide any change, so it meets no requirement.
+    Downgrade,
+}
 
 pub struct Upgrade<'a> {
     pub(super) old: &'a Manifest,
     pub(super) new: &'a Manifest,
-    earlier: HashMap<&'a str, &'a Entry>,
+    /// For each pattern of the new manifest, the position of its earlier version in the old one.
+    pub(super) partners: Vec<Option<usize>>,
+    /// The removed rule that an added one says it was, by the added rule's id.
+    pub(super) renames: HashMap<&'a str, &'a WholeRule>,
 }
 
-fn is_unchanged(old: &Entry, new: &Entry) -> bool {
+pub(super) fn is_unchanged(old: &Entry, new: &Entry) -> bool {
     (old.sha256, old.reading) == (new.sha256, new.reading)
+}
+
+/// Whether the new entry says that it is the old one's text, committed to again. An audit checks that.
+pub(super) fn is_resealed(old: &Entry, new: &Entry) -> bool {
+    let texts = |entry: &Entry| (entry.reading.bytes, entry.reading.search, entry.reading.unicode);
+    new.earlier.is_some_and(|earlier| (earlier.change, earlier.sha256) == (Change::Unchanged, old.sha256))
+        && texts(old) == texts(new)
+}
+
+fn renames<'a>([old, new]: [&'a Outline; 2]) -> HashMap<&'a str, &'a WholeRule> {
+    let only_in = |own: &'a Outline, other: &'a Outline| {
+        let others: HashSet<&str> = other.rules.iter().map(|rule| &*rule.id).collect();
+        own.rules.iter().filter(move |rule| !others.contains(&*rule.id))
+    };
+    let mut removed: HashMap<&str, _> = only_in(old, new).map(|rule| (rule.first_id(), rule)).collect();
+    only_in(new, old).filter_map(|rule| Some((&*rule.id, removed.remove(rule.first_id())?))).collect()
 }
 
 impl<'a> Upgrade<'a> {
@@ -23,7 +56,23 @@ impl<'a> Upgrade<'a> {
         if old.hidden_ids() != new.hidden_ids() {
             return Err(ReleaseError::OtherIds);
         }
-        Ok(Self { old, new, earlier: old.rules().iter().map(|rule| (rule.id.as_str(), rule)).collect() })
+        let renames = old.outline().zip(new.outline()).map(|both| renames(both.into())).unwrap_or_default();
+        let mut unpaired: HashMap<&str, usize> =
+            old.rules().iter().map(|entry| &*entry.id).zip(0..).collect();
+        let mut partners: Vec<_> = new.rules().iter().map(|entry| unpaired.remove(&*entry.id)).collect();
+        let in_rule = |position: usize| {
+            old.rules()[position].part.as_ref().map(|part| ((&*part.rule, &*part.name), position))
+        };
+        // In the order of the manifest, so that a repeated name pairs in the same way for everyone.
+        let is_unpaired = |position: &usize| unpaired.contains_key(&*old.rules()[*position].id);
+        let mut unpaired: HashMap<_, _> =
+            (0..old.rules().len()).filter(is_unpaired).filter_map(in_rule).collect();
+        for (partner, entry) in partners.iter_mut().zip(new.rules()).filter(|(partner, _)| partner.is_none())
+        {
+            let part = entry.part.as_ref();
+            *partner = part.and_then(|part| unpaired.remove(&(&*renames.get(&*part.rule)?.id, &*part.name)));
+        }
+        Ok(Self { old, new, partners, renames })
     }
 
     /// Of the old manifest, and of the new.
@@ -31,63 +80,77 @@ impl<'a> Upgrade<'a> {
         [self.old.digest(), self.new.digest()]
     }
 
-    /// The old and the new entry of a rule that has changed. Bytes and characters are different texts, so nothing
-    /// can be proved of a rule that moves between them.
+    pub fn coverage(&self) -> Coverage {
+        match (self.old.outline(), self.new.outline()) {
+            (Some(old), Some(new)) if old.key == new.key => Coverage::Whole,
+            (Some(_), Some(_)) => Coverage::OtherKeys,
+            (Some(_), None) => Coverage::Downgrade,
+            (None, _) => Coverage::Version1,
+        }
+    }
+
+    /// Whether both manifests have version 1.
+    pub fn is_version_1(&self) -> bool {
+        self.old.outline().is_none() && self.new.outline().is_none()
+    }
+
+    /// The old and the new entry of the pattern at this position in the new manifest, if it is in both.
+    pub(super) fn pair(&self, position: u32) -> Option<[&'a Entry; 2]> {
+        let partner = (*self.partners.get(position as usize)?)?;
+        Some([&self.old.rules()[partner], &self.new.rules()[position as usize]])
+    }
+
+    /// The same for a pattern that has changed. Bytes and characters are different texts, so nothing can be proved
+    /// of a pattern that moves between them.
     fn provable(&self, position: u32) -> Option<[&'a Entry; 2]> {
-        let new = self.new.rules().get(position as usize)?;
-        let old = *self.earlier.get(&*new.id)?;
-        (!is_unchanged(old, new) && old.reading.bytes == new.reading.bytes).then_some([old, new])
+        self.pair(position).filter(|[old, new]| {
+            !is_unchanged(old, new) && !is_resealed(old, new) && old.reading.bytes == new.reading.bytes
+        })
     }
 
-    /// The position and the id of each rule that a proof can say something of.
+    /// The position and the id of each pattern that a proof can say something of.
     pub fn changed(&self) -> impl Iterator<Item = (u32, &'a str)> {
-        (0..self.new.rules().len() as u32)
-            .filter_map(|position| Some((position, &*self.provable(position)?[1].id)))
+        self.changed_pairs().map(|(position, [_, id])| (position, id))
     }
 
-    /// What must be proved for the rule at `position` to have this relation.
+    /// The same, with the old id before the new. They differ if the rule was renamed.
+    pub fn changed_pairs(&self) -> impl Iterator<Item = (u32, [&'a str; 2])> {
+        (0..self.partners.len() as u32)
+            .filter_map(|position| Some((position, self.provable(position)?.map(|entry| &*entry.id))))
+    }
+
+    /// What must be proved for the pattern at `position` to have this relation.
     pub fn statement(&self, position: u32, relation: Relation) -> Option<Statement> {
         let (claim, [left, right]) =
             relation.claim(self.provable(position)?.map(|entry| Side::Committed { sha256: entry.sha256 }));
         Some(Statement { claim, left, right })
     }
 
-    /// Each rule of the new manifest, and then those that were removed.
+    /// What the commitments and the proofs show of a pattern that is in both manifests.
+    pub(super) fn shown(&self, position: u32, proved: &Relations) -> Change {
+        match (self.pair(position), self.provable(position).and(proved.get(&position))) {
+            (Some([old, new]), _) if is_unchanged(old, new) => Change::Unchanged,
+            (_, Some(&relation)) => relation.into(),
+            _ => Change::Unproved,
+        }
+    }
+
+    /// Each pattern of the new manifest; then those that were removed; then whatever else has changed.
     pub fn changes(&self, proved: &Relations) -> Vec<RuleChange> {
-        let [old_chains, new_chains] = [self.old, self.new].map(|manifest| {
-            manifest
-                .rules()
-                .iter()
-                .map(|rule| rule.link_of.as_ref().unwrap_or(&rule.id))
-                .collect::<HashSet<_>>()
-        });
-        let stays = |head: &String| old_chains.contains(head) && new_chains.contains(head);
-        let describe = |entry: &Entry, old: &Entry, change| RuleChange {
-            id: entry.id.clone(),
-            change,
-            negated: entry.negated,
-            flipped: old.negated != entry.negated,
-            reread: old.reading != entry.reading,
-            link: matches!(change, Change::Added | Change::Removed)
-                && entry.link_of.as_ref().is_some_and(stays),
-        };
-        let present = (0..).zip(self.new.rules()).map(|(position, new)| match self.earlier.get(&*new.id) {
-            None => describe(new, new, Change::Added),
-            Some(old) if is_unchanged(old, new) => describe(new, old, Change::Unchanged),
-            Some(old) => {
-                let relation = self.provable(position).and(proved.get(&position));
-                describe(new, old, relation.map_or(Change::Unproved, |&relation| relation.into()))
-            }
-        });
-        let kept: HashSet<&str> = self.new.rules().iter().map(|rule| rule.id.as_str()).collect();
-        let removed = self.old.rules().iter().filter(|old| !kept.contains(&*old.id));
-        present.chain(removed.map(|old| describe(old, old, Change::Removed))).collect()
+        judge::rows(self, self.coverage(), &|position| self.shown(position, proved))
+    }
+
+    /// The relations from which [`changes`](Self::changes) made these rows.
+    pub fn relations_in(&self, rows: &[RuleChange]) -> Relations {
+        let changes: HashMap<&str, Change> =
+            rows.iter().rev().map(|row| (&*row.id, row.since.unwrap_or(row.change))).collect();
+        self.changed().filter_map(|(position, id)| Some((position, changes.get(id)?.relation()?))).collect()
     }
 }
 
 impl Relation {
     /// The claim that says so, with its left and its right side.
-    pub(crate) fn claim<T>(self, [old, new]: [T; 2]) -> (Claim, [T; 2]) {
+    pub fn claim<T>(self, [old, new]: [T; 2]) -> (Claim, [T; 2]) {
         match self {
             Self::Equal => (Claim::Equal, [old, new]),
             Self::Wider => (Claim::Subset, [old, new]),

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::EncodingError;
 
-/// The version of each document that this build writes and reads.
+/// The version of a statement and of an opening.
 pub const VERSION: u64 = 1;
 
 /// Longest part of a JSON error that is kept: the error can quote a key or value of any length.
@@ -16,12 +16,17 @@ const MAX_CAUSE_CHARS: usize = 200;
 pub enum FormatError {
     #[error("not a valid {document}: {cause} (line {line}, column {column})")]
     Json { document: &'static str, cause: String, line: usize, column: usize },
-    #[error("the {document} has format version {found}, and this program reads version {VERSION}")]
+    #[error("the {document} has format version {found}, and this program reads {}", known_versions(document))]
     Version { document: &'static str, found: u64 },
     #[error("not a valid opening: {0}")]
     Field(&'static str),
     #[error("not a valid opening: {0}")]
     Encoding(#[from] EncodingError),
+}
+
+fn known_versions(document: &str) -> &'static str {
+    let is_of_release = [Document::Manifest, Document::Secrets].iter().any(|kind| kind.name() == document);
+    if is_of_release { "versions 1 and 2" } else { "version 1" }
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +48,10 @@ impl Document {
     }
 
     pub fn check_version(self, found: u64) -> Result<(), FormatError> {
-        if found == VERSION { Ok(()) } else { Err(FormatError::Version { document: self.name(), found }) }
+        match (self, found) {
+            (_, VERSION) | (Self::Manifest | Self::Secrets, 2) => Ok(()),
+            _ => Err(FormatError::Version { document: self.name(), found }),
+        }
     }
 
     /// Reads the version first, so that a newer document is refused as such and not for its new keys.

@@ -16,7 +16,7 @@ pub enum Role {
 }
 
 /// `Rule ID`, `rule_id` and `ruleId` are one key.
-fn folded(key: &str) -> String {
+pub fn folded(key: &str) -> String {
     key.chars().filter(|&c| !c.is_whitespace() && c != '_' && c != '-').flat_map(char::to_lowercase).collect()
 }
 

@@ -1,9 +1,10 @@
-//! A reader for each format.
+//! A reader for each format. They find each regex and its id, which is all that version 1 of the manifest holds, and
+//! what they make of a file for version 1 is frozen. The modules of `product` build on them.
 
 mod csv;
 mod guess;
 mod keys;
-mod modsecurity;
+pub mod modsecurity;
 mod sink;
 mod spamassassin;
 mod structured;
@@ -11,13 +12,34 @@ mod structured;
 use std::{panic, thread};
 
 pub use guess::guess;
-pub use sink::{Found, Sink};
+pub use keys::{folded, truth};
+pub use modsecurity::has_macro;
+pub use sink::{Found, Sink, append};
+pub use spamassassin::TESTS;
+pub use structured::{holds_rule, is_pattern, own_id};
 
 use crate::tree::{json, toml, yaml};
-use crate::{Error, Format, Problem, Rule, lines};
+use crate::{Error, Format, Options, Problem, Rule, lines};
 
 /// The parsers recurse before depth can be checked: TOML's 80 levels of tables and 80 of dotted keys multiply.
 const STACK_BYTES: usize = 32 << 20;
+
+/// Reads one file for version 2, which also wants the trees that the rules stand in.
+pub fn read_whole(
+    file: &str,
+    group: &str,
+    text: &str,
+    format: Format,
+    earlier_rules: usize,
+    options: &Options,
+) -> Result<Found, Error> {
+    let text = lines::clean(text);
+    let mut sink = Sink::new(file, text.len(), earlier_rules, options);
+    sink.is_for_whole_rules = true;
+    read(&text, format, &mut sink)?;
+    sink.found.prefix_groups(group);
+    Ok(sink.found)
+}
 
 pub fn read(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
     // YAML's parser would take it for the end of the file. JSON's refuses it, for one line at a time.
@@ -42,7 +64,7 @@ fn read_as(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
         Format::Yaml => {
             yaml::parse(text, sink)?.iter().try_for_each(|root| structured::read(root, format, sink))
         }
-        Format::Toml => structured::read(&*toml::parse(text, sink)?, format, sink),
+        Format::Toml => structured::read(&toml::parse(text, sink)?, format, sink),
         Format::ModSecurity => modsecurity::read(text, sink),
         Format::SpamAssassin => spamassassin::read(text, sink),
         Format::Csv => csv::read(text, sink),
@@ -50,7 +72,7 @@ fn read_as(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
     }
 }
 
-fn is_filled(line: &str) -> bool {
+pub fn is_filled(line: &str) -> bool {
     let line = line.trim_start();
     !line.is_empty() && !line.starts_with('#') && !line.starts_with("//")
 }

@@ -126,7 +126,7 @@ pub fn has_macro(pattern: &str) -> bool {
 }
 
 /// Each line with its continuations, unless it is blank or a comment.
-fn directives(text: &str) -> impl Iterator<Item = (Mark, String)> {
+pub fn directives(text: &str) -> impl Iterator<Item = (Mark, String)> {
     let is_comment = |line: &str| line.trim_start().starts_with('#');
     let mut lines = lines::numbered(text);
     std::iter::from_fn(move || {
@@ -142,7 +142,7 @@ fn directives(text: &str) -> impl Iterator<Item = (Mark, String)> {
 }
 
 /// Splits at white space outside quotes. Only a quote loses its backslash. `None` if a quote is never closed.
-fn words(text: &str) -> Option<Vec<String>> {
+pub fn words(text: &str) -> Option<Vec<String>> {
     let (mut words, mut chars) = (Vec::new(), text.chars());
     while let Some(first) = chars.find(|c| !c.is_whitespace()) {
         if first == '#' && words.len() >= 2 {

@@ -1,8 +1,10 @@
 //! Takes what a reader finds in one file, and holds it to the limits.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use crate::lines::Mark;
+use crate::tree::Node;
 use crate::{Error, Options, Place, Rule};
 
 const DEFAULT_DEPTH: usize = 64;
@@ -14,11 +16,26 @@ pub struct Found {
     pub rules: Vec<Rule>,
     pub skipped: BTreeMap<&'static str, usize>,
     pub others: BTreeMap<String, String>,
+    /// For whole rules: each document or line of JSON, YAML or TOML, with the number of rules before it.
+    pub roots: Vec<(usize, Arc<Node>)>,
+}
+
+impl Found {
+    /// In a folder, a rule's group starts with its file.
+    pub fn prefix_groups(&mut self, file: &str) {
+        for rule in self.rules.iter_mut().filter(|_| !file.is_empty()) {
+            rule.group = match rule.group.as_str() {
+                "" => file.to_owned(),
+                list => format!("{file}:{list}"),
+            };
+        }
+    }
 }
 
 pub struct Sink<'a> {
     pub options: &'a Options,
     pub found: Found,
+    pub is_for_whole_rules: bool,
     file: &'a str,
     earlier_rules: usize,
     max_expansion: usize,
@@ -29,7 +46,15 @@ impl<'a> Sink<'a> {
     pub fn new(file: &'a str, bytes: usize, earlier_rules: usize, options: &'a Options) -> Self {
         let max_expansion =
             options.max_expansion.unwrap_or(bytes.saturating_mul(32).saturating_add(16 << 20));
-        Self { options, found: Found::default(), file, earlier_rules, max_expansion, expansion: 0 }
+        Self {
+            options,
+            found: Found::default(),
+            is_for_whole_rules: false,
+            file,
+            earlier_rules,
+            max_expansion,
+            expansion: 0,
+        }
     }
 
     /// It has a column only if the rule before stands on the same line.

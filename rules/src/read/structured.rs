@@ -1,6 +1,7 @@
 //! Finds the rules in a tree: the maps that have a pattern, wherever they stand.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Sink;
 use super::keys::{Role, role, truth};
@@ -10,8 +11,9 @@ use crate::{Dialect, Error, Format, Options, Problem, Rule};
 
 const NO_PATTERN: &str = "rules without a pattern";
 
-pub fn read(root: &Node, format: Format, sink: &mut Sink) -> Result<(), Error> {
+pub fn read(root: &Arc<Node>, format: Format, sink: &mut Sink) -> Result<(), Error> {
     let first = sink.found.rules.len();
+    sink.found.roots.extend(sink.is_for_whole_rules.then(|| (first, root.clone())));
     let mut walk = Walk { sink, format, keys: Vec::new(), lists: usize::from(format == Format::JsonLines) };
     if holds_rule(root, walk.sink.options) {
         walk.visit(root)?;
@@ -41,11 +43,11 @@ fn is_list_of_texts(node: &Node) -> bool {
 }
 
 /// `regex:` may also head a list of rules, or one rule.
-fn is_pattern((key, value): &Entry, options: &Options) -> bool {
+pub fn is_pattern((key, value): &Entry, options: &Options) -> bool {
     role(key, options) == Role::Pattern && !holds_rule(value, options)
 }
 
-fn holds_rule(node: &Node, options: &Options) -> bool {
+pub fn holds_rule(node: &Node, options: &Options) -> bool {
     match &node.value {
         Value::List(items) => items.iter().any(|item| holds_rule(item, options)),
         Value::Map(entries) => entries
@@ -71,7 +73,7 @@ fn flag_text(node: &Node) -> String {
     node.text().map_or_else(|| node.canonical(), str::to_owned)
 }
 
-fn own_id<'a>(entries: &'a [Entry], options: &Options) -> Option<(&'a Entry, &'a str)> {
+pub fn own_id<'a>(entries: &'a [Entry], options: &Options) -> Option<(&'a Entry, &'a str)> {
     let ids = entries.iter().filter_map(|entry| match role(&entry.0, options) {
         Role::Id(rank) => Some((rank, entry, entry.1.scalar().filter(|id| !id.trim().is_empty())?)),
         _ => None,

@@ -1,4 +1,4 @@
-use std::rc::Rc;
+use std::sync::Arc;
 
 use jsonc_parser::common::Ranged;
 use jsonc_parser::errors::ParseErrorKind;
@@ -12,7 +12,7 @@ use crate::read::Sink;
 const PARSER_DEPTH: usize = 512;
 
 /// Reads JSON that may have comments and trailing commas. There is no value in a text of only comments.
-pub fn parse(text: &str, first_line: usize, sink: &Sink) -> Result<Option<Rc<Node>>, Error> {
+pub fn parse(text: &str, first_line: usize, sink: &Sink) -> Result<Option<Arc<Node>>, Error> {
     // Looser strings would turn a pattern's `\d` into `d`.
     let options = ParseOptions {
         allow_extended_string_escapes: false,
@@ -37,7 +37,7 @@ pub fn parse(text: &str, first_line: usize, sink: &Sink) -> Result<Option<Rc<Nod
     parsed.value.map(|value| convert(value, 1, &index, sink)).transpose()
 }
 
-fn convert(value: ast::Value, depth: usize, index: &Index, sink: &Sink) -> Result<Rc<Node>, Error> {
+fn convert(value: ast::Value, depth: usize, index: &Index, sink: &Sink) -> Result<Arc<Node>, Error> {
     let mark = index.mark(value.start());
     sink.check_depth(mark, depth)?;
     let inner = |value| convert(value, depth + 1, index, sink);

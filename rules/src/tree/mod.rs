@@ -5,7 +5,7 @@ pub mod toml;
 pub mod yaml;
 
 use std::fmt::Write;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::lines::Mark;
 
@@ -14,7 +14,7 @@ pub struct Node {
     pub value: Value,
 }
 
-pub type Entry = (String, Rc<Node>);
+pub type Entry = (String, Arc<Node>);
 
 #[derive(Clone)]
 pub enum Value {
@@ -22,17 +22,22 @@ pub enum Value {
     Text(String),
     /// A number, a date, a boolean, or a YAML scalar with a tag, as written.
     Word(String),
-    List(Vec<Rc<Node>>),
+    List(Vec<Arc<Node>>),
     Map(Vec<Entry>),
 }
 
 impl Node {
-    fn new(mark: Mark, value: Value) -> Rc<Self> {
-        Rc::new(Self { mark, value })
+    fn new(mark: Mark, value: Value) -> Arc<Self> {
+        Arc::new(Self { mark, value })
     }
 
     pub fn text(&self) -> Option<&str> {
         if let Value::Text(text) = &self.value { Some(text) } else { None }
+    }
+
+    /// Those of a map. Anything else has none.
+    pub fn entries(&self) -> &[Entry] {
+        if let Value::Map(entries) = &self.value { entries } else { &[] }
     }
 
     pub fn scalar(&self) -> Option<&str> {

@@ -1,4 +1,4 @@
-use std::rc::Rc;
+use std::sync::Arc;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -10,7 +10,7 @@ use crate::read::Sink;
 
 const PARSER_DEPTH: usize = 80;
 
-pub fn parse(text: &str, sink: &Sink) -> Result<Rc<Node>, Error> {
+pub fn parse(text: &str, sink: &Sink) -> Result<Arc<Node>, Error> {
     let index = Index::new(text, 1);
     let table = DeTable::parse(text).map_err(|error| {
         let mark = index.mark(error.span().map_or(0, |span| span.start));
@@ -23,7 +23,7 @@ pub fn parse(text: &str, sink: &Sink) -> Result<Rc<Node>, Error> {
     convert(Spanned::new(table.span(), DeValue::Table(table.into_inner())), 1, &index, sink)
 }
 
-fn convert(value: Spanned<DeValue>, depth: usize, index: &Index, sink: &Sink) -> Result<Rc<Node>, Error> {
+fn convert(value: Spanned<DeValue>, depth: usize, index: &Index, sink: &Sink) -> Result<Arc<Node>, Error> {
     let mark = index.mark(value.span().start);
     sink.check_depth(mark, depth)?;
     let inner = |value| convert(value, depth + 1, index, sink);

@@ -1,5 +1,5 @@
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
 
@@ -15,7 +15,7 @@ const PARSER_DEPTH: usize = 255;
 /// A value, with what it would take up if every alias were written out.
 #[derive(Clone)]
 struct Built {
-    node: Rc<Node>,
+    node: Arc<Node>,
     bytes: usize,
     height: usize,
 }
@@ -32,7 +32,7 @@ fn mark_of(marker: &Marker) -> Mark {
 }
 
 /// Each document of the text. A plain scalar is text, so `0123` and `no` stay as written.
-pub fn parse(text: &str, sink: &mut Sink) -> Result<Vec<Rc<Node>>, Error> {
+pub fn parse(text: &str, sink: &mut Sink) -> Result<Vec<Arc<Node>>, Error> {
     let (mut documents, mut open, mut anchors) =
         (Vec::new(), Vec::<Open>::new(), HashMap::<usize, Built>::new());
     for event in Parser::new_from_str(text) {
@@ -108,7 +108,7 @@ fn scalar(text: String, style: ScalarStyle, tag: Option<&Tag>) -> Value {
 }
 
 /// A map's own entries, and then those that `<<` brings under other keys.
-fn entries(items: Vec<Rc<Node>>) -> Vec<Entry> {
+fn entries(items: Vec<Arc<Node>>) -> Vec<Entry> {
     let (mut own, mut merged) = (Vec::new(), Vec::new());
     for [key, value] in items.as_chunks().0 {
         match (key.text(), &value.value) {

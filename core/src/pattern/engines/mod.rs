@@ -5,6 +5,8 @@ mod common;
 mod go;
 mod javascript;
 mod pcre;
+mod perl;
+mod perl_style;
 mod python;
 mod rust;
 mod tables;
@@ -34,6 +36,7 @@ pub fn dialect(engine: Option<Engine>) -> &'static Dialect {
         Some(Engine::JavaScript) => &javascript::DIALECT,
         Some(Engine::Go) => &go::DIALECT,
         Some(Engine::Rust) => &rust::DIALECT,
+        Some(Engine::Perl) => &perl::DIALECT,
     }
 }
 

@@ -22,7 +22,7 @@ pub use sets::{Folding, Member, TableFolding};
 pub use structure::{Group, Last, Lookbehind};
 
 use super::engines::{self, Dialect};
-use super::reading::{BYTES_DIRECTIVE, ENGINE_DIRECTIVE};
+use super::reading::{BYTES_DIRECTIVE, ENGINE_DIRECTIVE, UNKNOWN_ENGINE};
 use super::refusal::Cause;
 use super::tree::{PartId, TreeBuilder, Units};
 use super::{ReadError, ReadOptions, Reading, SyntaxErrorKind, Warning, WarningKind};
@@ -63,6 +63,21 @@ pub struct Flags {
     pub only_named_captures: bool,
     /// JavaScript's `v`.
     pub class_sets: bool,
+    pub charset: Charset,
+}
+
+/// Perl's flags `d`, `u`, `a` and `aa`, which say what the characters above U+007F count as.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Charset {
+    /// `d` on bytes: those above 0x7F have no cases, and are neither letters nor white space.
+    #[default]
+    Native,
+    /// `u`, and `d` on characters.
+    Unicode,
+    /// `a`: shorthands and POSIX classes are ASCII, but case is ignored as in Unicode.
+    Ascii,
+    /// `aa`: as `a`, and no ASCII character is a case of one beyond ASCII.
+    StrictAscii,
 }
 
 /// What the spelling at one byte offset was read as.
@@ -151,7 +166,7 @@ impl<'a> Scanner<'a> {
     fn check_directives(&self) -> Result {
         let pattern = self.source.pattern;
         let message = if pattern.starts_with(ENGINE_DIRECTIVE) && self.source.skipped == 0 {
-            "this engine is unknown: the engines are pcre, python, javascript, go and rust"
+            UNKNOWN_ENGINE
         } else if pattern.starts_with(ENGINE_DIRECTIVE) || pattern.starts_with(BYTES_DIRECTIVE) {
             "the reading is given twice or out of order: write (*ENGINE=name), then (*BYTES), each at most once"
         } else if self.is_bytes() && !self.dialect.has_bytes {

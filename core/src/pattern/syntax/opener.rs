@@ -74,6 +74,11 @@ impl Opener {
         }
     }
 
+    /// The group that it opens, unless it is never read.
+    pub fn group(self) -> Option<Group> {
+        self.meaning.ok()
+    }
+
     /// Opens the group, or refuses a form that is never read.
     pub fn open(self, scan: &mut Scanner, at: usize) -> Result {
         scan.cursor.eat(self.spelling);

@@ -56,6 +56,7 @@ pub struct Sets {
     table_ids: FxHashMap<String, Option<TableId>>,
     /// Each class is worked out once.
     classes: FxHashMap<(Vec<Member>, bool, Option<Folding>), PartId>,
+    emptiness: FxHashMap<(Vec<Member>, bool, Option<Folding>), bool>,
     folded_tables: FxHashSet<(TableId, CaseRule)>,
     ranges_loaded: u64,
     ranges_used: u64,
@@ -156,6 +157,17 @@ impl Scanner<'_> {
         let points = self.evaluate(&[member], self.folding())?;
         self.count_ranges(&points)?;
         Ok(points)
+    }
+
+    /// Whether this class has no character at all, not even one that is too large for a text of bytes.
+    pub fn is_empty_class(&mut self, members: &[Member], negated: bool) -> Result<bool> {
+        let key = (members.to_vec(), negated, self.folding());
+        if let Some(&is_empty) = self.sets.emptiness.get(&key) {
+            return Ok(is_empty);
+        }
+        let points = self.evaluate(members, key.2)?;
+        let points = if negated { points::complement(&points) } else { points };
+        Ok(*self.sets.emptiness.entry(key).or_insert(points::within(&points, Units::Scalars).is_empty()))
     }
 
     /// Counts the work of one pass over `points`.

@@ -104,6 +104,23 @@ impl Scanner<'_> {
         self.structure.body.items.last().map_or(1, |item| item.extent.copies)
     }
 
+    /// The measures of what was read last.
+    pub fn last_extent(&self) -> Extent {
+        self.structure.body.items.last().map_or(Extent::BLANK, |item| item.extent)
+    }
+
+    /// The measures of the innermost open group, as far as it has been read.
+    pub fn group_extent(&self) -> Extent {
+        let Body { branches, items, .. } = &self.structure.body;
+        let last_branch = items.iter().map(|item| item.extent).fold(Extent::BLANK, Extent::then);
+        branches.iter().map(|branch| branch.extent).fold(last_branch, Extent::or)
+    }
+
+    /// Whether the innermost open group, or else the whole pattern, has had a bar so far.
+    pub fn has_alternatives(&self) -> bool {
+        !self.structure.body.branches.is_empty()
+    }
+
     pub(super) fn push(&mut self, part: PartId, extent: Extent, last: Last) -> Result {
         self.limits.admit(Limit::Nesting, extent.nesting)?;
         self.structure.body.items.push(Item { part, extent });

@@ -5,14 +5,16 @@ mod tests;
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Relation, Relations, Upgrade};
+use crate::calculus::Calculus;
 use crate::limits::Limits;
 use crate::protocol::PreparedProof;
 use crate::protocol::file::{self, FileError, OnProgress, ProofFile};
 use crate::statement::Digest;
+use crate::work::{Progress, Stage, Work};
 use crate::zk::cores::{Queue, with_helpers};
 use crate::zk::tagging::in_head::file::Transcript;
 
@@ -182,12 +184,19 @@ impl<R: Read + Seek + Send> ReleaseProof<R> {
 
     /// Checks every rule's proof, on up to so many `threads`, each of which may take the memory of `limits`.
     pub fn verify(
-        mut self,
+        self,
         upgrade: &Upgrade,
         limits: &Limits,
         threads: usize,
         on_progress: &(dyn Fn(u64, u64) + Sync),
     ) -> Result<Relations, ProofError> {
+        let report = |progress: Progress| on_progress(progress.done, progress.total);
+        Ok(self.check(upgrade, &Work::new(*limits, threads, &report))?.relations)
+    }
+
+    /// The same, and says in which calculus the proofs are.
+    pub fn check(mut self, upgrade: &Upgrade, work: &Work) -> Result<Proved, ProofError> {
+        let (limits, uses_paper) = (&work.limits, AtomicBool::new(false));
         if self.manifests() != upgrade.digests() {
             return Err(ProofError::OtherManifests(self.manifests()));
         }
@@ -200,21 +209,43 @@ impl<R: Read + Seek + Send> ReleaseProof<R> {
             if Some(opened.statement()) != upgrade.statement(*position, *relation).as_ref() {
                 return Err(OTHER_STATEMENT);
             }
-            opened.verify(&mut |_, _| ()).map(drop)
+            let calculus = opened.verify(&mut |_, _| ())?.sizes().calculus;
+            uses_paper.fetch_or(calculus == Calculus::Paper, Ordering::Relaxed);
+            Ok(())
         };
         let (jobs, done, failure) = (Queue::new(rows.iter()), AtomicU64::new(0), OnceLock::new());
-        let work = || {
+        let take_jobs = || {
             while let (None, Some(row)) = (failure.get(), jobs.take()) {
                 match check(row) {
-                    Ok(()) => on_progress(done.fetch_add(1, Ordering::Relaxed) + 1, rows.len() as u64),
+                    Ok(()) => {
+                        work.report(
+                            Stage::Checking,
+                            done.fetch_add(1, Ordering::Relaxed) + 1,
+                            rows.len() as u64,
+                        );
+                    }
                     Err(error) => drop(failure.set(in_rule(upgrade, row.position)(error))),
                 }
             }
         };
-        with_helpers(threads.saturating_sub(1), work, work);
-        failure
-            .into_inner()
-            .map_or_else(|| Ok(rows.iter().map(|row| (row.position, row.relation)).collect()), Err)
+        with_helpers(work.threads.saturating_sub(1), take_jobs, take_jobs);
+        let relations = rows.iter().map(|row| (row.position, row.relation)).collect();
+        failure.into_inner().map_or(Ok(Proved::new(relations, uses_paper.into_inner())), Err)
+    }
+}
+
+/// What has been proved of one step from a release to another.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Proved {
+    pub relations: Relations,
+    /// Some proof is in the paper's calculus, which the Coq proof of soundness does not cover.
+    pub uses_paper: bool,
+}
+
+impl Proved {
+    pub fn new(relations: Relations, uses_paper: bool) -> Self {
+        Self { relations, uses_paper }
     }
 }
 

@@ -12,6 +12,8 @@ use super::sink::append;
 use crate::lines::Mark;
 use crate::{Error, Place, Problem, Rule};
 
+const CUT: &str = "the separator seems to have cut its pattern in two; put a pattern that holds it in quotes";
+
 pub fn read(text: &str, sink: &mut Sink) -> Result<(), Error> {
     if text.trim().is_empty() {
         return Ok(());
@@ -56,7 +58,7 @@ fn read_rows(text: &str, header: &Header, sink: &mut Sink) -> Result<(), Error> 
 
 fn take(row: &Row, mark: Mark, header: &Header, sink: &mut Sink) -> Result<(), Error> {
     let is_blank = |cell: &String| cell.trim().is_empty();
-    let fault = fault(row, header);
+    let fault = fault(row, header).or((sink.is_for_whole_rules && is_cut(row, header)).then_some(CUT));
     if !row.is_misquoted && row.cells.iter().all(is_blank) {
         return Ok(());
     } else if fault.is_none() && row.cells.get(header.pattern).is_none_or(is_blank) {
@@ -90,6 +92,32 @@ fn fault(row: &Row, header: &Header) -> Option<&'static str> {
     let is_spilt = row.cells.iter().skip(header.width).any(|cell| !cell.trim().is_empty());
     (is_shifted || is_spilt)
         .then_some("its row has more cells than the header; put a pattern that holds the separator in quotes")
+}
+
+/// Whether the pattern ends inside a count, a class, a group or an escape, and the next cells finish it.
+fn is_cut(row: &Row, header: &Header) -> bool {
+    let Some([pattern, next @ ..]) = row.cells.get(header.pattern..) else { return false };
+    let separator = char::from(header.separator);
+    if next.is_empty() || !row.raw.contains(&format!("{pattern}{separator}")) {
+        return false;
+    }
+    let (mut groups, mut class_start, mut chars) = (0, None, pattern.char_indices());
+    while let Some((offset, c)) = chars.next() {
+        match (c, class_start) {
+            ('\\', _) if chars.next().is_none() => return true,
+            ('[', None) => class_start = Some(offset),
+            (']', Some(start)) if !["[", "[^"].contains(&&pattern[start..offset]) => class_start = None,
+            ('(', None) => groups += 1,
+            (')', None) => groups -= 1,
+            _ => {}
+        }
+    }
+    let is_digit = |c: char| c.is_ascii_digit() || c == ' ';
+    let count = pattern.trim_end_matches(is_digit).strip_suffix('{').filter(|before| !before.ends_with('\\'));
+    let closes = |closer| next.iter().any(|cell| cell.contains(closer));
+    (count.is_some() && next[0].trim_start_matches(is_digit).starts_with('}'))
+        || (class_start.is_some() && closes(']'))
+        || (groups > 0 && closes(')'))
 }
 
 fn id_column(cells: &[String], header: &Header) -> Option<usize> {

@@ -5,6 +5,7 @@ mod class;
 mod escape;
 mod group;
 
+use super::perl_style::skip_one_comment;
 use super::tables::Shorthands;
 use super::{Dialect, looks_delimited};
 use crate::pattern::cases::CaseRule;
@@ -82,15 +83,7 @@ pub fn skip_ignored_with(scan: &mut Scanner, is_space: fn(char) -> bool) -> Resu
     loop {
         let at = scan.cursor.offset();
         scan.cursor.skip_empty_quotations();
-        if scan.cursor.eat("(?#") && scan.cursor.through(")").is_none() {
-            return scan.refuse(at, Kind::UnclosedComment);
-        }
-        if scan.flags.verbose {
-            scan.cursor.take_while(usize::MAX, is_space);
-            if scan.cursor.eat("#") {
-                scan.cursor.take_while(usize::MAX, |character| character != '\n');
-            }
-        }
+        skip_one_comment(scan, at, is_space)?;
         if scan.cursor.offset() == at {
             return Ok(());
         }

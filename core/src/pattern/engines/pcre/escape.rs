@@ -2,32 +2,20 @@
 
 use super::{property, shorthands};
 use crate::pattern::SyntaxErrorKind as Kind;
-use crate::pattern::engines::tables;
+use crate::pattern::engines::{perl_style, tables};
 use crate::pattern::points::is_surrogate;
-use crate::pattern::refusal::Cause;
-use crate::pattern::syntax::{Assertion, Braces, Member, Result, Scanner, Side, control_escape, number};
+use crate::pattern::syntax::{Braces, Member, Result, Scanner, number};
 
 pub fn outside_class(scan: &mut Scanner, at: usize) -> Result {
-    let mut ahead = scan.cursor;
-    let word = shorthands(scan).word;
-    let assertion = match ahead.next() {
-        Some('A') => Assertion::Text(Side::Start),
-        Some('z') => Assertion::Text(Side::End),
-        Some('Z') => Assertion::EndOrFinalNewline,
-        Some('b') => Assertion::Boundary { word },
-        Some('B') => Assertion::NoBoundary { word },
-        Some('K') if scan.in_lookaround() => return scan.reject(at, "\\K in a lookaround", Kind::Malformed),
-        Some('K') => Assertion::Always,
-        Some('G') => return scan.refuse(at, Kind::PreviousMatchAnchor),
-        Some('X') => return scan.refuse(at, Cause::GRAPHEME),
-        Some('C') if !scan.is_bytes() => return scan.refuse(at, Kind::CodeUnit),
-        Some('g') if ahead.rest().starts_with(['<', '\'']) => return scan.refuse(at, Kind::Recursion),
-        Some('g' | 'k') => return scan.refuse(at, Kind::Backreference),
-        Some('1'..='9') if is_backreference(scan) => return scan.refuse(at, Kind::Backreference),
-        _ => return consuming(scan, at),
-    };
-    scan.cursor = ahead;
-    scan.assertion(at, assertion)
+    match scan.cursor.peek() {
+        Some('C') if !scan.is_bytes() => scan.refuse(at, Kind::CodeUnit),
+        Some('g') if scan.cursor.rest()[1..].starts_with(['<', '\'']) => scan.refuse(at, Kind::Recursion),
+        Some('1'..='9') if is_backreference(scan) => scan.refuse(at, Kind::Backreference),
+        _ => match perl_style::assertion_escape(scan, at, shorthands(scan).word)? {
+            Some(assertion) => scan.assertion(at, assertion),
+            None => consuming(scan, at),
+        },
+    }
 }
 
 fn is_backreference(scan: &Scanner) -> bool {
@@ -70,9 +58,7 @@ pub fn in_class(scan: &mut Scanner, at: usize) -> Result<Member> {
             true => return scan.reject(at, "\\N{U+HEX} on bytes", Kind::UnknownEscape),
             false => scan.cursor.digits_and_brace(16),
         },
-        'a' | 'f' | 'n' | 'r' | 't' => control_escape(letter),
-        'b' => Some(0x08),
-        'e' => Some(0x1B),
+        'a' | 'b' | 'e' | 'f' | 'n' | 'r' | 't' => perl_style::control_character(letter),
         'c' => match scan.cursor.next() {
             Some(key @ ' '..='~') => Some(u32::from(key.to_ascii_uppercase()) ^ 0x40),
             Some(_) => return scan.refuse(at, Kind::UnknownEscape),

@@ -2,6 +2,7 @@
 
 use super::numbering::Numbering;
 use crate::pattern::SyntaxErrorKind as Kind;
+use crate::pattern::engines::perl_style::{self, Letter};
 use crate::pattern::syntax::{Flags, Group, Opener, Result, Scanner};
 
 const MAX_DEPTH: usize = 250;
@@ -15,10 +16,8 @@ pub fn open<'a>(scan: &mut Scanner<'a>, at: usize, numbering: &mut Numbering<'a>
         return opener.open(scan, at);
     }
     let mut flags = scan.flags;
-    if scan.cursor.eat("?P<") || scan.cursor.eat("?<") {
-        name(scan, ">", numbering)?;
-    } else if scan.cursor.eat("?'") {
-        name(scan, "'", numbering)?;
+    if let Some((at, name)) = perl_style::group_name(scan, char::is_alphanumeric)? {
+        name_group(scan, at, name, numbering)?;
     } else if scan.cursor.eat("?|") {
         numbering.start_reset(scan);
     } else if scan.cursor.eat("?") {
@@ -34,14 +33,7 @@ pub fn open<'a>(scan: &mut Scanner<'a>, at: usize, numbering: &mut Numbering<'a>
     scan.open(at, Group::Plain, flags)
 }
 
-fn name<'a>(scan: &mut Scanner<'a>, end: &str, numbering: &mut Numbering<'a>) -> Result {
-    let (at, is_bytes) = (scan.cursor.offset(), scan.is_bytes());
-    let name = scan
-        .cursor
-        .take_while(usize::MAX, |c| c == '_' || c.is_alphanumeric() && (c.is_ascii() || !is_bytes));
-    if name.is_empty() || !scan.cursor.eat(end) {
-        return scan.refuse(scan.cursor.offset(), Kind::GroupName);
-    }
+fn name_group<'a>(scan: &mut Scanner<'a>, at: usize, name: &'a str, numbering: &mut Numbering<'a>) -> Result {
     if name.starts_with(char::is_numeric) || name.len() > MAX_NAME_BYTES {
         return scan.reject(
             at,
@@ -54,31 +46,12 @@ fn name<'a>(scan: &mut Scanner<'a>, end: &str, numbering: &mut Numbering<'a>) ->
 
 /// Reads up to the `:` or `)` that ends the flags.
 fn read_flags(scan: &mut Scanner, group: usize) -> Result<Flags> {
-    let mut flags = scan.flags;
-    let resets = scan.cursor.eat("^");
-    if resets {
-        let Flags { unicode, ungreedy, duplicate_names, .. } = flags;
-        flags = Flags { unicode, ungreedy, duplicate_names, ..Flags::default() };
-    }
-    let (mut on, mut doubled_x) = (true, false);
-    while !scan.cursor.rest().starts_with([':', ')']) {
-        let Some((at, letter)) = scan.cursor.next_at() else {
-            return scan.refuse(group, Kind::UnclosedGroup);
-        };
+    perl_style::read_flags(scan, group, |scan, flags, Letter { at, letter, on }| {
         match letter {
-            '-' if on && !resets => on = false,
-            'i' => flags.ignore_case = on,
-            'm' => flags.multi_line = on,
-            's' => flags.dot_all = on,
-            'x' => {
-                doubled_x |= scan.cursor.eat("x");
-                (flags.verbose, flags.verbose_classes) = (on, on && doubled_x);
-            }
             'U' => flags.ungreedy = on,
             'J' => flags.duplicate_names = on,
-            'n' => flags.only_named_captures = on,
             _ => return scan.refuse(at, Kind::UnknownFlag),
         }
-    }
-    Ok(flags)
+        Ok(())
+    })
 }

@@ -7,14 +7,14 @@ mod numbering;
 mod property;
 
 use super::common::skip_ignored_with;
+use super::perl_style::is_pattern_space;
 use super::tables::{self, Shorthands};
 use super::{Dialect, warn_of_delimiters};
 use crate::pattern::cases::CaseRule;
 use crate::pattern::syntax::{
     Assertion, Braces, Count, Folding, Greed, Last, Lines, Lookbehind, Result, Scanner, Side, TableFolding,
-    is_ascii_space,
 };
-use crate::pattern::{SyntaxErrorKind as Kind, WarningKind};
+use crate::pattern::{DOLLAR_END_ONLY, SyntaxErrorKind as Kind, WarningKind};
 
 pub const DIALECT: Dialect = Dialect {
     read,
@@ -41,6 +41,11 @@ fn shorthands(scan: &Scanner) -> Shorthands {
 fn read(scan: &mut Scanner) -> Result {
     warn_of_delimiters(scan);
     scan.flags.unicode = scan.source.options.unicode;
+    let dollar = if scan.cursor.eat(DOLLAR_END_ONLY) {
+        Assertion::Text(Side::End)
+    } else {
+        Assertion::EndOrFinalNewline
+    };
     read_settings(scan);
     let mut numbering = numbering::Numbering::default();
     loop {
@@ -59,7 +64,7 @@ fn read(scan: &mut Scanner) -> Result {
             '^' if multi_line => scan.assertion(at, Assertion::InnerLineStart)?,
             '^' => scan.assertion(at, Assertion::Text(Side::Start))?,
             '$' if multi_line => scan.assertion(at, Assertion::Line(Side::End, Lines::NEWLINE))?,
-            '$' => scan.assertion(at, Assertion::EndOrFinalNewline)?,
+            '$' => scan.assertion(at, dollar)?,
             _ => scan.literal(at, character)?,
         }
     }
@@ -77,9 +82,7 @@ fn read_settings(scan: &mut Scanner) {
 }
 
 fn skip_ignored(scan: &mut Scanner) -> Result {
-    let is_space =
-        |c| is_ascii_space(c) || matches!(c, '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}');
-    skip_ignored_with(scan, is_space)
+    skip_ignored_with(scan, is_pattern_space)
 }
 
 fn brace(scan: &mut Scanner, at: usize) -> Result {

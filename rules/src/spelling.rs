@@ -1,24 +1,32 @@
 //! Writes a rule's engine and flags into its pattern, where the reader looks for them.
 
 use crepe_core::pattern::{Engine, Reading};
-use crepe_rules::{Dialect, Rule};
 
-use crate::operand::move_column;
+use crate::{Dialect, Rule};
 
 /// Leads from a column of the text that is read back to the pattern as its file has it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Columns {
     /// The columns that were put in, in order.
     added: Vec<usize>,
     /// The length of the pattern's own directives, which were taken out.
     dropped: usize,
+    /// The text was put together from a list, so no column of it is in the file.
+    is_built: bool,
 }
 
 impl Columns {
-    pub fn locate(&self, message: &mut String, column: &mut Option<usize>) {
-        move_column(message, column, |read| {
-            self.added.binary_search(&read).err().map(|before| read - before + self.dropped)
-        });
+    pub fn none() -> Self {
+        Self { is_built: true, ..Self::default() }
+    }
+
+    /// `None` if the file has no such column.
+    pub fn in_file(&self, read: usize) -> Option<usize> {
+        self.added
+            .binary_search(&read)
+            .err()
+            .filter(|_| !self.is_built)
+            .map(|before| read - before + self.dropped)
     }
 }
 
@@ -57,10 +65,11 @@ impl Spelling {
     }
 }
 
-pub fn spell(rule: &Rule, reading: Reading) -> (String, Columns) {
+/// `settings` are what the rule's product sets for its engine.
+pub fn spell(rule: &Rule, reading: Reading, settings: &str) -> (String, Columns) {
     let (pattern, mut spelling) = (Reading::split(&rule.pattern).1, Spelling::default());
     spelling.columns.dropped = rule.pattern.len() - pattern.len();
-    spelling.add(&reading.directive());
+    spelling.add(&(reading.directive() + settings));
     if reading.engine == Some(Engine::JavaScript) {
         // The slashes of a uap-core pattern are its own, though they may look like a literal's.
         let needs_literal = !rule.flags.is_empty() || rule.dialect == Some(Dialect::Uap);

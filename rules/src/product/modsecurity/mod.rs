@@ -1,0 +1,267 @@
+//! ModSecurity 2, ModSecurity 3 and Coraza. A whole rule is a chain, and the files of a set run one after another.
+//!
+//! The set catches a request if it blocks it, or if a rule that does nothing but log fires.
+
+mod captures;
+mod chain;
+mod directives;
+mod effects;
+mod influence;
+mod lexers;
+mod names;
+mod operators;
+
+use std::collections::{BTreeMap, HashSet};
+
+use crepe_core::release::{Direction, Order};
+
+use super::signs::Signs;
+use crate::draft::{Draft, DraftPattern, DraftRule, Speller};
+use crate::read::append;
+use crate::{Error, Problem, Product, Rule};
+use chain::{Action, Chain, Link};
+use directives::Directives;
+use effects::{Effects, NOTES, Span};
+use lexers::Statement;
+use names::{SEVERITY, Selector};
+
+/// One file of the set, with `\n` for every line end.
+pub struct File<'a> {
+    pub name: &'a str,
+    /// Its path within its folder, or `""`.
+    pub path: &'a str,
+    pub text: String,
+}
+
+/// Reads the file that a rule of the given file names.
+pub type Beside<'a> = &'a dyn Fn(&File, &str) -> Result<Option<Vec<u8>>, Error>;
+
+pub fn read(
+    files: &[File],
+    product: Product,
+    speller: Speller,
+    beside: Beside,
+    draft: &mut Draft,
+) -> Result<(), Error> {
+    let readers = lexers::readers(product);
+    // The file of each link, by chain.
+    let (mut chains, mut homes, mut directives) =
+        (Vec::<Chain>::new(), Vec::<Vec<&File>>::new(), Directives::default());
+    for file in files {
+        for statement in lexers::statements(file.name, &file.text, &readers)? {
+            let is_rule =
+                ["SecRule", "SecAction"].iter().any(|name| statement.name.eq_ignore_ascii_case(name));
+            match (is_rule.then(|| Link::new(&statement, &readers)), chains.last_mut().zip(homes.last_mut()))
+            {
+                (Some(Some(link)), Some((chain, home))) if chain.is_open() => {
+                    chain.links.push(link);
+                    home.push(file);
+                }
+                (Some(Some(link)), _) => {
+                    chains.push(Chain { links: vec![link], section: directives.count });
+                    homes.push(vec![file]);
+                }
+                (Some(None), _) => draft.rules.push(garbled(&statement, file, product, speller)),
+                (None, _) => add_directive(&statement, chains.len(), &mut directives, draft),
+            }
+        }
+    }
+    draft.unread_files += directives.includes;
+
+    let effects: Vec<Effects> = chains.iter().map(|chain| Effects::of(chain, &directives)).collect();
+    let influence = influence::influence(&chains, &effects, &directives);
+    let depend_on_order = influence::depend_on_order(&effects);
+    let set = Set::new(&chains, &effects, &directives, product, speller);
+    let mut ids = BTreeMap::<&str, usize>::new();
+    for (index, chain) in chains.iter().enumerate() {
+        let signs = match influence.signs[index] {
+            Signs::NONE if effects[index].is_exception => Signs::LESS,
+            signs => signs,
+        };
+        let mut unread_files = 0;
+        let mut beside = |link: usize, name: &str| {
+            beside(homes[index][link], name).inspect(|found| unread_files += u32::from(found.is_none()))
+        };
+        let mut rule =
+            set.rule(index, signs.direction(), influence.is_text_used[index], &homes[index], &mut beside)?;
+        draft.unread_files += unread_files;
+        if signs.less || depend_on_order[index] {
+            rule.order = Order::Fixed;
+        }
+        // Branches of `<IfDefine>` may each have a rule of one id. Two with a regex are an error, as they always were.
+        let uses = chain.id().map(|id| *ids.entry(id).and_modify(|uses| *uses += 1).or_insert(1));
+        if let (Some(id), Some(uses @ 2..)) = (&mut rule.id, uses) {
+            *id += &format!("~{uses}");
+            rule.direction = Direction::Unknown;
+        }
+        draft.rules.push(rule);
+    }
+    Ok(())
+}
+
+fn garbled(statement: &Statement, file: &File, product: Product, speller: Speller) -> DraftRule {
+    let cause = match &statement.words {
+        None => "a quote is never closed",
+        Some(_) => "`SecRule` takes variables, an operator and actions, and `SecAction` takes actions",
+    };
+    let mut written = Rule::new(statement.rest.trim(), statement.place.clone());
+    written.group = file.path.to_owned();
+    written.mark(Problem::Unreadable { cause: cause.into() });
+    let mut rule = DraftRule::new(product, None, statement.place.clone());
+    rule.add_checked(speller.pattern(written, product), speller);
+    rule
+}
+
+fn add_directive(statement: &Statement, rules_before: usize, directives: &mut Directives, draft: &mut Draft) {
+    let Statement { name, rest, words, .. } = statement;
+    // A line that has lost its directive may start with a pattern.
+    let is_known =
+        name.chars().all(char::is_alphanumeric) && (name.starts_with("Sec") || name.starts_with("Include"));
+    draft.describe(if is_known { name } else { "other directives" }, rest.trim());
+    let is_one_word = words.as_ref().is_some_and(|words| words[0].len() == 1);
+    if !(name.eq_ignore_ascii_case("SecComponentSignature") && is_one_word) {
+        // Spaces count only within quotes. The last words of a line are kept even behind a `#`.
+        let layout_free = rest.split_whitespace().collect::<Vec<_>>().join(" ");
+        draft.conditions.add(&name.to_ascii_lowercase(), layout_free).add("words", format!("{words:?}"));
+        directives.add(statement, rules_before);
+    }
+}
+
+/// What each rule needs to know of the whole set.
+struct Set<'a> {
+    chains: &'a [Chain],
+    effects: &'a [Effects],
+    product: Product,
+    speller: Speller<'a>,
+    selectors: Vec<&'a Selector>,
+    /// ModSecurity 2 can skip to a rule, by its id, as well as to a marker.
+    skip_targets: HashSet<&'a str>,
+    reads_severity: bool,
+    has_includes: bool,
+}
+
+impl<'a> Set<'a> {
+    fn new(
+        chains: &'a [Chain],
+        effects: &'a [Effects],
+        directives: &'a Directives,
+        product: Product,
+        speller: Speller<'a>,
+    ) -> Self {
+        let (mut selectors, mut skip_targets) = (Vec::from_iter(&directives.selectors), HashSet::new());
+        for span in effects.iter().flat_map(|effects| &effects.spans) {
+            match span {
+                Span::Picked(selector) => selectors.push(selector),
+                Span::Until(target) => _ = skip_targets.insert(&**target),
+                Span::Next(_) | Span::All => {}
+            }
+        }
+        selectors.dedup();
+        let reads_severity =
+            effects.iter().flat_map(|effects| &effects.reads).any(|(read, _)| read.collection == SEVERITY);
+        Self {
+            chains,
+            effects,
+            product,
+            speller,
+            selectors,
+            skip_targets,
+            reads_severity,
+            has_includes: directives.includes > 0,
+        }
+    }
+
+    /// A note is a condition as soon as anything in the set looks at it.
+    fn is_note(&self, Action { name, value, is_ambiguous }: &Action) -> bool {
+        NOTES.contains(&&**name)
+            && !is_ambiguous
+            && !(name == "severity" && self.reads_severity)
+            && !self.selectors.iter().any(|selector| selector.may_pick_note(name, value))
+    }
+
+    fn rule(
+        &self,
+        index: usize,
+        direction: Direction,
+        is_text_used: bool,
+        homes: &[&File],
+        beside: &mut dyn FnMut(usize, &str) -> Result<Option<Vec<u8>>, Error>,
+    ) -> Result<DraftRule, Error> {
+        let (chain, effects) = (&self.chains[index], &self.effects[index]);
+        let mut rule =
+            DraftRule::new(self.product, chain.id().map(str::to_owned), chain.links[0].place.clone());
+        let is_skipped_to = chain.id().is_some_and(|id| self.skip_targets.contains(id));
+        rule.is_named = is_skipped_to
+            || effects.reads_itself
+            || self.selectors.iter().any(|selector| selector.may_pick_id(chain));
+        rule.section = chain.section;
+        // A rule whose id is no number keeps the whole set from loading.
+        let has_number = chain.id().and_then(|id| id.parse::<u32>().ok()).is_some_and(|id| id > 0);
+        rule.conditions.add("has a number", [u8::from(has_number)]);
+        rule.direction =
+            if has_number && !is_skipped_to && !chain.is_open() { direction } else { Direction::Unknown };
+        if self.has_includes {
+            // Only the files that are included are loaded.
+            rule.conditions.add("file", homes[0].path);
+        }
+        for span in &effects.spans {
+            if let Span::Next(count) = span {
+                self.skipped_by(index, *count).for_each(|id| _ = rule.conditions.add("skips", id));
+            }
+        }
+        for (number, link) in chain.links.iter().enumerate() {
+            for view in &link.views {
+                rule.conditions.add("variables", &view.variables);
+                let is_kept = |action: &&Action| {
+                    (action.name != "id" || number > 0) && (effects.reads_itself || !self.is_note(action))
+                };
+                view.actions
+                    .iter()
+                    .filter(is_kept)
+                    .for_each(|action| _ = rule.conditions.add(&action.name, &action.value));
+            }
+            let Some(mut pattern) =
+                operators::pattern(link, &mut rule, self.speller, &mut |name| beside(number, name))?
+            else {
+                continue;
+            };
+            pattern.part.direction = match () {
+                () if is_text_used || effects.is_text_used[number] => Direction::Unknown,
+                () if pattern.written.negated => !direction,
+                () => direction,
+            };
+            pattern.written.group = homes[number].path.to_owned();
+            describe(&mut pattern, chain, number);
+            rule.patterns.push(pattern);
+        }
+        Ok(rule)
+    }
+
+    /// The ids of the rules that `skip` may pass over. A rule that comes in among them pushes the last one out.
+    fn skipped_by(&self, index: usize, count: usize) -> impl Iterator<Item = &'a str> {
+        let (phase, mut left) = (self.chains[index].phase(), count);
+        let is_in_reach = move |chain: &&Chain| {
+            let is_reached = left > 0;
+            left -= usize::from(is_reached && chain.phase() == phase && phase.is_some());
+            is_reached
+        };
+        self.chains[index + 1..].iter().take_while(is_in_reach).map(|chain| chain.id().unwrap_or_default())
+    }
+}
+
+/// Gives the pattern of a chain's link its row's id, and the other parts by which a comparison names a change.
+fn describe(pattern: &mut DraftPattern, chain: &Chain, number: usize) {
+    let view = &chain.links[number].views[0];
+    let link = if number == 0 { String::new() } else { format!(".{number}") };
+    pattern.part.name.insert_str(0, &link);
+    pattern.written.id = chain.id().map(|id| format!("{id}{link}"));
+    pattern.sealed.link_of = chain.id().filter(|_| number > 0 && !pattern.part.extra).map(str::to_owned);
+    append(&mut pattern.written.others, "variables", &view.variables);
+    // `ver` and `rev` name the release, and so change in every rule.
+    for Action { name, value, .. } in
+        view.actions.iter().filter(|action| !["id", "ver", "rev"].contains(&&*action.name))
+    {
+        let part = if name == "t" { "transformations" } else { "actions" };
+        append(&mut pattern.written.others, part, &format!("{name}:{value}"));
+    }
+}
