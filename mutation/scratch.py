@@ -14,7 +14,9 @@ from switches import Change, Site
 
 ROOT = Path(__file__).resolve().parent.parent
 LIBRARY = "core/src/lib.rs"
-TARGETS = ["--lib", *(f"--test={name}" for name in ["protocol", "proof_file", "release", "statement"])]
+# The judge of whole rules is in core, and is tested through the rule files that crepe-rules reads.
+PACKAGES = ["--package=crepe-core", "--package=crepe-rules"]
+TARGETS = ["--lib", *(f"--test={name}" for name in ["protocol", "proof_file", "release", "statement", "whole_rules"])]
 # Without optimisation across modules, a change to one of them builds only that one again.
 QUICK_REBUILDS = {"CARGO_INCREMENTAL": "1", "CARGO_PROFILE_DEV_LTO": "off"}
 # A change may leave something unused, or plainly overflow.
@@ -82,7 +84,7 @@ class Scratch:
 
     def cargo(self, *arguments: str) -> list[dict[str, Any]]:
         done = subprocess.run(
-            ["cargo", *arguments, "--quiet", "--locked", "--package=crepe-core", "--message-format=json"],
+            ["cargo", *arguments, "--quiet", "--locked", *PACKAGES, "--message-format=json"],
             cwd=self.tree,
             env=os.environ | QUICK_REBUILDS | {"CARGO_TARGET_DIR": str(self.folder / "target")},
             capture_output=True,

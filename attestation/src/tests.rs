@@ -33,6 +33,16 @@ fn the_frozen_attestation_still_verifies() {
 }
 
 #[test]
+fn the_frozen_attestation_of_whole_rules_still_verifies() {
+    let keys = PublicKey::from_pem(include_bytes!("../samples/release-attestation-v2.pub.pem")).unwrap();
+    let attested =
+        crate::release::open(include_bytes!("../samples/release-attestation-v2.json"), &keys).unwrap();
+    let rows =
+        attested.rules.iter().filter(|row| row.conditions || !row.doubts.is_empty() || row.was.is_some());
+    assert_eq!(rows.map(|row| &*row.id).collect::<Vec<_>>(), ["renamed", "colour", "2/pm"]);
+}
+
+#[test]
 fn an_altered_attestation_is_rejected() {
     let envelope: Value = serde_json::from_str(SAMPLE).unwrap();
     let other_claim =

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use crepe_rules::{Earlier, Format, Options, RuleSet, assign_ids};
+use crepe_rules::{Earlier, Format, LoadOptions, Options, RuleFile, RuleSet, Work, assign_ids};
 
 fn check(text: &str, format: Format) {
     let mut options = Options::default();
@@ -25,8 +25,20 @@ fn check(text: &str, format: Format) {
     }
 }
 
+/// A set that loads can be compared with itself, and nothing has then changed but what cannot be read.
+fn check_whole(text: &str, format: Format) {
+    let mut options = LoadOptions::default();
+    (options.format, options.files.max_expansion) = (Some(format), Some(1 << 16));
+    let Ok(set) = crepe_rules::load(&[RuleFile::new("rules", text)], &options) else { return };
+    let Ok(found) = crepe_rules::diff(&set, &set, &Work::default()) else { return };
+    for (row, detail) in found.report.rows.iter().zip(&found.details) {
+        assert!(!row.is_notable() || detail.error.is_some(), "{row:?}");
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    // Each reading starts a thread, so an input gets two.
+    // Each reading starts a thread, so an input gets few.
     check(text, Format::guess(text));
+    check_whole(text, Format::guess(text));
     check(text, Format::ALL[text.len() % Format::ALL.len()]);
 });

@@ -115,7 +115,7 @@ impl Report {
         );
         let files = (self.unread_files > 0).then(|| {
             let references = count(self.unread_files as usize, "reference");
-            format!("The rules have {references} to files that were not read with them. A change to those files is not covered.")
+            format!("The rules have {references} to other files. A change to such a file is covered only if it was read as one of the set's own.")
         });
         coverage.into_iter().chain(paper).map(str::to_owned).chain(files).collect()
     }
@@ -143,24 +143,31 @@ impl Report {
         let subjects = |is_missed: &dyn Fn(&RuleChange) -> bool| {
             let (set, rules): (Vec<_>, Vec<_>) =
                 self.rows.iter().filter(|row| is_missed(row)).partition(|row| row.is_of_set());
-            let rules = (!rules.is_empty()).then(|| count(rules.len(), "rule"));
+            // A rule may have several rows, and a manifest that hides its ids does not show which.
+            let noun = if rules.iter().any(|row| row.extra) { "row" } else { "rule" };
+            let rules = (!rules.is_empty()).then(|| count(rules.len(), noun));
             rules
                 .into_iter()
                 .chain(set.first().map(|_| "the set as a whole".to_owned()))
                 .reduce(|rules, set| format!("{rules} and {set}"))
         };
-        let sentence =
-            match (subjects(&|row| !standard.is_shown_by(row)), subjects(&|row| !row.doubts.is_empty())) {
-                (Some(missed), _) => format!("fails: for {missed}, it is not shown that {claim}"),
-                (_, Some(doubted)) if standard.is_strict => {
-                    format!("fails: there is a doubt about {doubted}, and --strict allows none")
-                }
-                _ if standard.is_patterns_only || self.coverage != Coverage::Whole => {
-                    format!("holds: by its patterns, {claim}")
-                }
-                (_, Some(doubted)) => format!("holds: {claim}, apart from a doubt about {doubted}"),
-                (None, None) => format!("holds: {claim}"),
-            };
+        let unread = (self.unread_files > 0).then(|| "the other files that its rules name".to_owned());
+        let doubted = subjects(&|row| !row.doubts.is_empty());
+        let exceptions = doubted.iter().map(|doubted| format!("a doubt about {doubted}")).chain(unread);
+        let apart = exceptions.reduce(|doubt, files| format!("{doubt} and from {files}"));
+        let sentence = match (subjects(&|row| !standard.is_shown_by(row)), doubted) {
+            (Some(missed), _) => format!("fails: for {missed}, it is not shown that {claim}"),
+            (_, Some(doubted)) if standard.is_strict => {
+                format!("fails: there is a doubt about {doubted}, and --strict allows none")
+            }
+            _ if standard.is_patterns_only || self.coverage != Coverage::Whole => {
+                format!("holds: by its patterns, {claim}")
+            }
+            _ => format!(
+                "holds: {claim}{}",
+                apart.map(|apart| format!(", apart from {apart}")).unwrap_or_default()
+            ),
+        };
         Verdict { holds: self.rows.iter().all(|row| standard.is_met_by(row)), caveats, sentence }
     }
 
@@ -186,9 +193,12 @@ fn doubt_words(doubt: Doubt) -> &'static str {
 
 /// What a reader should know of one row besides its change, as short phrases.
 pub fn remarks(row: &RuleChange) -> Vec<String> {
-    let is_lone = matches!(row.change, Change::Added | Change::Removed) && row.was.is_none();
-    let is_renamed_away = row.change == Change::Removed && row.catches == Some(Effect::Same);
-    let has_effect = row.catches != Some(Effect::Same) && !row.conditions && row.change != Change::Unproved;
+    let is_lone =
+        matches!(row.change, Change::Added | Change::Removed) && row.was.is_none() && row.since.is_none();
+    let is_renamed_away =
+        row.change == Change::Removed && (row.catches == Some(Effect::Same) || row.since.is_some());
+    let is_explained = row.conditions || row.flipped || row.change == Change::Unproved;
+    let has_effect = row.catches != Some(Effect::Same) && !is_explained;
     let direction = row.direction.filter(|_| has_effect);
     let phrases = [
         (row.flipped && row.negated, "flipped: it now fires when its pattern does not match"),
@@ -196,9 +206,14 @@ pub fn remarks(row: &RuleChange) -> Vec<String> {
         (row.negated && !row.flipped, "negated: it fires when its pattern does not match"),
         (row.link, "a link: with it, its chain catches less"),
         (row.reread, "read by another engine or with other options, says its owner"),
-        (row.conditions && row.is_of_set(), "the set's own directives or settings have changed"),
+        (
+            row.conditions && row.is_of_set(),
+            "the set's own directives or settings are not shown to be the same",
+        ),
         (row.conditions && !row.is_of_set(), "the rule's conditions have changed"),
         (is_renamed_away, "renamed"),
+        (row.was.is_some() && row.since == Some(Change::Wider), "wider than it was"),
+        (row.was.is_some() && row.since == Some(Change::Narrower), "narrower than it was"),
         (direction == Some(Direction::Less) && is_lone, "an exception: with it, the set catches less"),
         (
             direction == Some(Direction::Less) && !is_lone && !row.negated,
@@ -207,7 +222,7 @@ pub fn remarks(row: &RuleChange) -> Vec<String> {
         (direction == Some(Direction::Unknown) && is_lone, "the set may catch more with this rule, or less"),
         (
             direction == Some(Direction::Unknown) && !is_lone,
-            "no safe direction: its match is used further, so any rewrite may catch less",
+            "no safe direction: other rules or tests depend on its match, so any rewrite may catch less",
         ),
         (
             row.disputed && has_effect,

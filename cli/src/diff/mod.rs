@@ -5,7 +5,7 @@ mod report;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use crepe_rules::{Detail, RuleChange};
+use crepe_rules::{Detail, Product, RuleChange};
 
 use crate::failure::{Exit, Failure, Result};
 use crate::input;
@@ -112,6 +112,17 @@ impl Diff {
             (false, false) => {}
         }
 
+        let is_recognised =
+            |product: &Product| [Product::Gitleaks, Product::NoseyParker, Product::Uap].contains(product);
+        for product in new
+            .products()
+            .filter(is_recognised)
+            .filter(|_| reading.product.is_none() && self.require.require.is_some())
+        {
+            console.note(format_args!(
+                "{after}: judged as {product} reads it; --product none is for plain rules"
+            ));
+        }
         let mut found = self.jobs.run(reading.limits, console, |work| crepe_rules::diff(&old, &new, work))?;
         let conclusion = self.require.judge(&mut found.report);
         let findings: Vec<_> = found

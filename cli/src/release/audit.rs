@@ -79,8 +79,9 @@ impl Audit {
                 if faults.is_empty() {
                     let rules =
                         count(secrets.outline().map_or(patterns, |outline| outline.rules.len()), "rule");
-                    return console
-                        .line(format_args!("holds: the manifest {sha256} stands for exactly these {rules}"));
+                    return console.line(format_args!(
+                        "holds: the manifest {sha256} stands for exactly this set, of {rules}"
+                    ));
                 }
                 let rows: Vec<_> =
                     faults.iter().map(|(id, fault)| [id.to_string(), fault.to_string()]).collect();
@@ -109,15 +110,18 @@ impl Audit {
             let unasked = Failure::rejected("the manifest names no artifact");
             return if self.artifact.is_some() { Err(unasked) } else { Ok(None) };
         };
+        if let Some(given) = self.artifact.as_deref()
+            && sha256(given)? != named
+        {
+            let cause = format!("is not the artifact that the manifest names, {named}");
+            return Err(Failure::rejected(cause).within(given.display()));
+        }
         if matches!(files, [only] if Digest(Sha256::digest(&only.bytes).into()) == named) {
             return Ok(Some("The artifact that the manifest names is this very file.".into()));
         }
         let is_it = |path: &&Path| path.is_file() && sha256(path).is_ok_and(|found| found == named);
         let path = match self.artifact.as_deref() {
-            Some(given) if sha256(given)? == named => given,
-            Some(given) => {
-                return Err(Failure::rejected(format!("is not the artifact that the manifest names, {named}")).within(given.display()));
-            }
+            Some(given) => given,
             // Version 1 does not say where its artifact is, and its audits never needed one.
             None if self.without_artifact || secrets.outline().is_none() => {
                 return Ok(Some(format!("The artifact that the manifest names, {named}, was not checked: it may hold other rules.")));

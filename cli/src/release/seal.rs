@@ -42,7 +42,7 @@ pub struct Seal {
     /// Tie the manifest to this file, which is what you ship, by its SHA-256
     #[arg(long, value_name = "FILE")]
     artifact: Option<PathBuf>,
-    /// Commit again to rules that have not changed, so that the manifest does not show which have
+    /// Commit again to rules that have not changed, so that the commitments do not show which have; conditions, and patterns whose spelling matters, still do
     #[arg(long, requires = "after")]
     fresh: bool,
     /// Publish a keyed hash of each id; later releases inherit this

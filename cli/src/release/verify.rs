@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use crepe_core::statement::Digest;
-use crepe_rules::{JobError, Manifest, ProofError, ReleaseError, Report, Verified};
+use crepe_rules::{JobError, Manifest, Product, ProofError, ReleaseError, Report, Verified};
 
 use super::attest::{open_for, signed_by};
 use super::changes::{RequireArgs, totals};
@@ -182,7 +182,9 @@ pub fn describe<'a>(
     }
     let readings: Vec<_> =
         readings.iter().map(|(words, &rules)| format!("{words} ({})", count(rules, "pattern"))).collect();
-    if !report.products.is_empty() {
+    if report.products == [Product::Plain.name()] {
+        console.aside("  The vendor names no product, so the rules' other keys were judged by their names.");
+    } else if !report.products.is_empty() {
         console.aside(format_args!(
             "  The vendor says that these rules are for {}.",
             report.product_titles().join("; and for ")

@@ -211,7 +211,14 @@ impl<'a> Finder<'a> {
         }
     }
 
-    pub fn into_data_files(self) -> Result<Vec<RuleFile>> {
-        Ok(self.data_files.into_inner()?.into_values().collect())
+    /// The files that the rules have named. They no longer count as `skipped`.
+    pub fn into_data_files(self, skipped: &mut Skipped) -> Result<Vec<RuleFile>> {
+        let files: Vec<RuleFile> = self.data_files.into_inner()?.into_values().collect();
+        if let Some(count) = skipped.get_mut(OTHER_KINDS) {
+            let were_skipped = files.iter().filter(|file| !is_rule_file(Path::new(&file.path), self.options));
+            *count = count.saturating_sub(were_skipped.count());
+        }
+        skipped.retain(|_, count| *count > 0);
+        Ok(files)
     }
 }

@@ -100,7 +100,7 @@ impl RuleArgs {
         let finder = Finder::new(source, options, self.max_file_mib);
         let (mut files, mut skipped) = finder.rule_files()?;
         let set = crepe_rules::load_with(&files, &|path| finder.data_file(path), options);
-        files.extend(finder.into_data_files()?);
+        files.extend(finder.into_data_files(&mut skipped)?);
         let set = set.map_err(|error| match error {
             Error::TooManyRules { .. } => Failure::from(error).within(source),
             _ => error.into(),

@@ -207,7 +207,7 @@ pub struct RuleChange {
     /// On an added row: the id of the removed row that this one is, renamed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub was: Option<String>,
-    /// How a renamed pattern relates to what it was, unless it has kept its commitment.
+    /// On both rows of a renamed pattern: how it relates to what it was, unless it has kept its commitment.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub since: Option<Change>,
     /// The direction of the pattern, or of the rule that was added or removed, unless it is [`Direction::More`].

@@ -94,6 +94,14 @@ impl Entry {
         self.part.as_ref().is_some_and(|part| part.extra)
     }
 
+    /// What it says of its earlier version, if that is exactly `old`.
+    pub(super) fn earlier_as(&self, old: &Self) -> Option<Earlier> {
+        let version = if old.part.is_some() { 2 } else { 1 };
+        self.earlier.filter(|earlier| {
+            (earlier.sha256, earlier.spelling, earlier.version) == (old.sha256, old.spelling, version)
+        })
+    }
+
     /// The id of its chain's head, if it is a later link.
     pub(super) fn head(&self) -> Option<&str> {
         match &self.part {
@@ -111,6 +119,8 @@ pub struct Earlier {
     /// The earlier version's commitment.
     pub sha256: Digest,
     pub spelling: Option<Digest>,
+    /// The version of the manifest that it was read for. The two versions can read one text differently.
+    pub version: u64,
     /// `unchanged` says that the same text was committed to again, because it is now read, or read more exactly.
     /// A relation says that it holds in each product that might run the pattern.
     pub change: Change,

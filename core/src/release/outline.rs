@@ -152,7 +152,7 @@ pub struct Part {
 impl Part {
     /// A commitment fixes only which texts match. That is not enough where the match's own text is used.
     pub(super) fn needs_spelling(&self) -> bool {
-        self.direction == Direction::Unknown || self.doubt == Some(Doubt::Captures) || self.disputed
+        self.direction == Direction::Unknown || self.doubt.is_some() || self.disputed
     }
 }
 

@@ -78,6 +78,7 @@ impl Secret {
             earlier: earlier.as_deref().map(|EarlierSecret { rule, seal, change }| Earlier {
                 sha256: seal.commitment(rule),
                 spelling: spelling(rule),
+                version: if rule.part.is_some() { 2 } else { 1 },
                 change: *change,
             }),
         }

@@ -38,8 +38,7 @@ pub(super) fn is_unchanged(old: &Entry, new: &Entry) -> bool {
 /// Whether the new entry says that it is the old one's text, committed to again. An audit checks that.
 pub(super) fn is_resealed(old: &Entry, new: &Entry) -> bool {
     let texts = |entry: &Entry| (entry.reading.bytes, entry.reading.search, entry.reading.unicode);
-    new.earlier.is_some_and(|earlier| (earlier.change, earlier.sha256) == (Change::Unchanged, old.sha256))
-        && texts(old) == texts(new)
+    new.earlier_as(old).is_some_and(|earlier| earlier.change == Change::Unchanged) && texts(old) == texts(new)
 }
 
 fn renames<'a>([old, new]: [&'a Outline; 2]) -> HashMap<&'a str, &'a WholeRule> {

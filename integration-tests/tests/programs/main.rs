@@ -21,6 +21,7 @@ mod command {
     mod slips;
     mod snapshots;
     mod terminal;
+    mod whole_rules;
 }
 
 mod daemons {

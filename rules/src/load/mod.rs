@@ -5,6 +5,9 @@ mod options;
 mod set;
 mod text;
 
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+
 use crepe_core::release::Secrets;
 
 use crate::draft::{Draft, DraftRule, Speller};
@@ -12,6 +15,7 @@ use crate::product::plain::PlainSet;
 use crate::product::tables::Document;
 use crate::product::{gitleaks, modsecurity, noseyparker, spamassassin, uap, version_1_reading};
 use crate::{Dialect, Error, Format, Place, Product, RuleSet, lines, read};
+use options::is_spamassassin_preamble;
 pub use options::{LoadOptions, RuleFile};
 pub use set::LoadedSet;
 pub(crate) use set::Named;
@@ -50,7 +54,11 @@ pub fn load_with(
         let refuse = |cause: String| refusal(&file.name, None, cause);
         let known = options.format_of(file);
         let Decoded { text, marked_as } = text::decode(&file.bytes, true).map_err(refuse)?;
-        if Secrets::starts(text.as_bytes()) {
+        // A rule file may hold the same words, and to skip it would hide its rules from an audit.
+        if Secrets::starts(text.as_bytes()) && text.trim_start().starts_with('{') {
+            Secrets::from_json(text.as_bytes()).map_err(|_| {
+                refuse("this starts as a secrets file does, and is not one that can be read".into())
+            })?;
             loader.draft.skip("secrets files", 1);
             continue;
         }
@@ -93,7 +101,8 @@ struct Readers<'a> {
     plain: PlainSet,
     plain_rules: usize,
     modsecurity: Vec<modsecurity::File<'a>>,
-    spamassassin: Vec<spamassassin::Directive>,
+    /// Those of the `.pre` files, which are read first, and those of the others.
+    spamassassin: [Vec<spamassassin::Directive>; 2],
 }
 
 struct Loader<'a> {
@@ -143,7 +152,9 @@ impl<'a> Loader<'a> {
             return Err(refusal(&file.name, Some(text[..offset].matches('\n').count() + 1), cause));
         }
         if owner == Product::SpamAssassin {
-            self.readers.spamassassin.extend(spamassassin::directives(&file.name, &text, marked_as)?);
+            let order = usize::from(!is_spamassassin_preamble(&file.name));
+            self.readers.spamassassin[order]
+                .extend(spamassassin::directives(&file.name, &file.path, &text, marked_as)?);
         } else {
             let text = lines::clean(&text).into_owned();
             self.readers.modsecurity.push(modsecurity::File { name: &file.name, path: &file.path, text });
@@ -172,7 +183,7 @@ impl<'a> Loader<'a> {
                     .for_each(|(what, count)| draft.skip(what, *count));
                 std::mem::take(&mut found.others).iter().for_each(|(name, text)| draft.describe(name, text));
                 self.readers.plain_rules += found.rules.len();
-                self.readers.plain.read(found, self.is_alone, speller);
+                self.readers.plain.read(found, file, self.is_alone, speller);
                 return Ok(());
             }
         };
@@ -188,10 +199,21 @@ impl<'a> Loader<'a> {
         let Self { speller, readers, mut draft, .. } = self;
         noseyparker::mark_named(&mut draft);
         readers.plain.finish(&mut draft);
-        spamassassin::read(&readers.spamassassin, speller, &mut draft);
+        spamassassin::read(&Vec::from_iter(readers.spamassassin.into_iter().flatten()), speller, &mut draft);
+        // Each rule that names a file gets a copy of it, as an alias in YAML does.
+        let (read, copied) = (RefCell::new(HashSet::new()), Cell::new(0));
         let beside = |file: &modsecurity::File, name: &str| {
             let Some(path) = path_beside(file.path, name) else { return Ok(None) };
-            data_files(&path).map_err(|cause| refusal(file.name, None, cause))
+            let bytes = data_files(&path).map_err(|cause| refusal(file.name, None, cause))?;
+            if !read.borrow_mut().insert(path) {
+                copied.set(copied.get() + bytes.as_ref().map_or(0, Vec::len));
+            }
+            let limit = speller.options.files.max_expansion.unwrap_or(read::DEFAULT_EXPANSION);
+            if copied.get() > limit {
+                let place = Place { file: file.name.to_owned(), line: None, column: None };
+                return Err(Error::TooMuchExpansion { place, limit });
+            }
+            Ok(bytes)
         };
         let product = speller.options.product.unwrap_or(Product::AnyModSecurity);
         modsecurity::read(&readers.modsecurity, product, speller, &beside, &mut draft)?;

@@ -45,7 +45,7 @@ impl LoadOptions {
     /// assert_eq!(options.format_in_folder("LICENSE.txt"), None);
     /// ```
     pub fn format_in_folder(&self, name: &str) -> Option<Format> {
-        let named = Format::from_file_name(name);
+        let named = self.format_by_name(name);
         match (self.format, self.product.and_then(|product| product.profile().format)) {
             (Some(asked), _) => named.is_none_or(|named| named == asked).then_some(asked),
             (None, Some(usual)) => named.filter(|&named| named == usual),
@@ -53,9 +53,14 @@ impl LoadOptions {
         }
     }
 
+    fn format_by_name(&self, name: &str) -> Option<Format> {
+        let is_preamble = !self.is_version_1 && is_spamassassin_preamble(name);
+        Format::from_file_name(name).or(is_preamble.then_some(Format::SpamAssassin))
+    }
+
     /// The format of `file`, unless only its text can tell.
     pub(crate) fn format_of(&self, file: &RuleFile) -> Option<Format> {
-        let named = Format::from_file_name(&file.name);
+        let named = self.format_by_name(&file.name);
         let is_tree =
             |format| matches!(format, Format::Json | Format::JsonLines | Format::Yaml | Format::Toml);
         match self.product.and_then(|product| product.profile().format) {
@@ -65,6 +70,11 @@ impl LoadOptions {
             None => self.format.or(named),
         }
     }
+}
+
+/// SpamAssassin reads these files before the rules, and they can hold any directive.
+pub(super) fn is_spamassassin_preamble(name: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("pre"))
 }
 
 /// One file of a rule set.

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crepe_core::release::{Direction, Doubt};
 
-use super::tables::{Document, add_entries};
+use super::tables::{Document, add_entries, count_groups};
 use crate::draft::{Draft, DraftPattern, DraftRule, any_word, literal};
 use crate::tree::{Entry, Node, Value};
 use crate::{Problem, Product};
@@ -95,7 +95,7 @@ impl File<'_> {
         let document = self.document;
         let (id, own_id) =
             (document.id(map).map(|(_, id)| id.to_owned()), only(map, "id").and_then(Node::text));
-        let mut rule = DraftRule::new(Product::Gitleaks, id, document.place(map));
+        let mut rule = document.rule(Product::Gitleaks, id, map);
         rule.is_named = self.extends || own_id.is_some_and(|id| self.named.contains(id));
         if self.extends || own_id.is_none() {
             rule.direction = Direction::Unknown;
@@ -111,7 +111,15 @@ impl File<'_> {
         if let Some(written) = document.written(map, "rules", |key| is_among(key, &["regex"])) {
             // To gitleaks an empty regex is no regex, though it would match everything.
             let is_empty = written.pattern.is_empty();
-            rule.conditions.add("empty regex", [u8::from(is_empty)]);
+            // gitleaks loads no rule from a file in which one asks for a group that it lacks.
+            let group =
+                only(map, "secretGroup").and_then(Node::scalar).and_then(|text| text.parse::<usize>().ok());
+            if is_empty
+                || group.zip(count_groups(&written.pattern)).is_some_and(|(group, groups)| group > groups)
+            {
+                rule.direction = Direction::Unknown;
+                rule.conditions.add("refused", "");
+            }
             let mut pattern = document.speller.pattern(written, Product::Gitleaks);
             let is_zero = |entropy: &Node| entropy.scalar().and_then(|text| text.parse().ok()) == Some(0.0);
             let tests_match = (has(map, "entropy") && !only(map, "entropy").is_some_and(is_zero))
@@ -133,6 +141,9 @@ impl File<'_> {
             pattern.part.filter = has_regex && !self.extends;
             rule.patterns.push(pattern);
         }
+        if rule.patterns.is_empty() {
+            rule.direction = Direction::Unknown;
+        }
         if let Some(keywords) = only(map, "keywords").and_then(texts) {
             taken.push("keywords");
             if !keywords.is_empty() {
@@ -143,7 +154,9 @@ impl File<'_> {
                 rule.patterns.push(pattern);
             }
         }
-        add_entries(&mut rule.conditions, map.entries().iter().filter(|(key, _)| !is_among(key, &taken)));
+        let others = map.entries().iter().filter(|(key, _)| !is_among(key, &taken));
+        add_entries(&mut rule.conditions, others.clone());
+        document.distrust_foreign_keys(others, &mut rule);
         self.add_allowlists(&own_lists, map, &mut rule);
         rule
     }

@@ -147,6 +147,11 @@ impl fmt::Display for Product {
     }
 }
 
+/// The folder of the file at this path within a set, or `""` at its top.
+fn folder_of(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
 /// How version 1 of the manifest reads a product's patterns. It is frozen.
 pub(crate) fn version_1_reading(dialect: Option<Dialect>) -> Reading {
     match dialect {

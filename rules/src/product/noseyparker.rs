@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::tables::{Document, add_entries};
+use super::tables::{Document, add_entries, count_groups};
 use super::version_1_reading;
 use crate::draft::{Draft, DraftRule};
 use crate::{Dialect, Product, Rule};
@@ -25,16 +25,17 @@ pub fn read(document: Document, draft: &mut Draft) {
         let mut rule = DraftRule::new(Product::NoseyParker, written.id.clone(), written.place.clone());
         let has_id = map.entries().iter().any(|(key, _)| key == "id");
         let conditions = map.entries().iter().filter(|(key, _)| key != "id" && !NOTES.contains(&&**key));
-        add_entries(rule.conditions.add("has an id", [u8::from(has_id)]), conditions);
+        add_entries(rule.conditions.add("has an id", [u8::from(has_id)]), conditions.clone());
 
         let as_in_version_1 =
             document.speller.free_pattern(written.clone(), version_1_reading(Some(Dialect::NoseyParker)));
         written.pattern = without_comments(&written.pattern);
         // A finding is made of what the groups capture, so a pattern without one reports nothing.
-        rule.conditions.add("captures", [u8::from(has_group(&written.pattern))]);
+        rule.conditions.add("captures", [u8::from(count_groups(&written.pattern) != Some(0))]);
         let mut pattern = document.speller.pattern(written, Product::NoseyParker);
         pattern.sealed.version_1_pattern = Some(as_in_version_1.sealed.pattern.clone());
         rule.add_checked(pattern, document.speller);
+        document.distrust_foreign_keys(conditions, &mut rule);
         draft.rules.push(rule);
     }
 }
@@ -49,11 +50,6 @@ fn without_comments(pattern: &str) -> String {
         rest = after;
     }
     kept + rest
-}
-
-fn has_group(pattern: &str) -> bool {
-    let mut parser = regex_syntax::ParserBuilder::new().unicode(false).utf8(false).build();
-    parser.parse(pattern).map_or(true, |parsed| parsed.properties().explicit_captures_len() > 0)
 }
 
 /// A rule set chooses its rules by their ids, in any file.

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::draft::{Draft, Facts, Speller};
+use crepe_core::release::Direction;
+
+use super::plain;
+use crate::draft::{Draft, DraftRule, Facts, Speller};
 use crate::read::{append, own_id};
 use crate::tree::{Entry, Node, Value};
-use crate::{Place, Problem, Rule};
+use crate::{Place, Problem, Product, Rule};
 
 /// A file of a product, parsed.
 #[derive(Clone, Copy)]
@@ -22,6 +25,21 @@ impl<'a> Document<'a> {
         Place { file: self.file.to_owned(), line: Some(node.mark.line), column: None }
     }
 
+    /// A product loads one such file, so a rule that moves to another file leaves it.
+    pub fn rule(&self, product: Product, id: Option<String>, map: &Node) -> DraftRule {
+        let mut rule = DraftRule::new(product, id, self.place(map));
+        rule.conditions.add("file", self.path);
+        rule
+    }
+
+    /// A file that only looks like the product's may be for a program in which some key makes the rule an exception.
+    pub fn distrust_foreign_keys<'e>(&self, entries: impl Iterator<Item = &'e Entry>, rule: &mut DraftRule) {
+        if self.speller.options.product.is_none() && plain::may_turn_round(entries) {
+            rule.direction = Direction::Unknown;
+            rule.patterns.iter_mut().for_each(|pattern| pattern.part.direction = Direction::Unknown);
+        }
+    }
+
     /// The maps in each list that `list_of` knows by its key. All else but the `notes` is a setting of the set.
     pub fn rule_maps<T: Copy>(
         &self,
@@ -31,7 +49,7 @@ impl<'a> Document<'a> {
     ) -> Vec<(T, &'a Node)> {
         let mut maps = Vec::new();
         let mut entries: Vec<&Entry> = self.root.entries().iter().collect();
-        entries.sort_by_key(|(key, _)| key);
+        entries.sort_by_cached_key(|(key, _)| key.to_ascii_lowercase());
         if entries.is_empty() && !matches!(self.root.value, Value::Null | Value::Map(_)) {
             draft.add_setting("top level", &self.root.canonical());
         }
@@ -86,6 +104,12 @@ impl<'a> Document<'a> {
         }
         Some(rule)
     }
+}
+
+/// How many groups of `pattern` capture, if Rust's parser can tell.
+pub fn count_groups(pattern: &str) -> Option<usize> {
+    let mut parser = regex_syntax::ParserBuilder::new().unicode(false).utf8(false).build();
+    Some(parser.parse(pattern).ok()?.properties().explicit_captures_len())
 }
 
 /// Adds each entry as a fact, whatever the order of the keys.

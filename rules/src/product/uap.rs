@@ -3,7 +3,7 @@
 use crepe_core::release::{Doubt, Order};
 
 use super::tables::{Document, add_entries};
-use crate::draft::{Draft, DraftRule};
+use crate::draft::Draft;
 use crate::{Dialect, Product};
 
 const LISTS: [&str; 3] = ["user_agent_parsers", "os_parsers", "device_parsers"];
@@ -28,7 +28,7 @@ pub fn read(document: Document, draft: &mut Draft) {
         }
         written.dialect = Some(Dialect::Uap);
 
-        let mut rule = DraftRule::new(Product::Uap, written.id.clone(), written.place.clone());
+        let mut rule = document.rule(Product::Uap, written.id.clone(), map);
         add_entries(rule.conditions.add("list", list), others.into_iter().filter(|(key, _)| key != "regex"));
         (rule.order, rule.section) = (Order::First, section as u32);
         let mut pattern = document.speller.pattern(written, Product::Uap);

@@ -14,7 +14,7 @@ use std::{panic, thread};
 pub use guess::guess;
 pub use keys::{folded, truth};
 pub use modsecurity::has_macro;
-pub use sink::{Found, Sink, append};
+pub use sink::{DEFAULT_EXPANSION, Found, Sink, append};
 pub use spamassassin::TESTS;
 pub use structured::{holds_rule, is_pattern, own_id};
 

@@ -7,6 +7,7 @@ use crate::lines::Mark;
 use crate::tree::Node;
 use crate::{Error, Options, Place, Rule};
 
+pub const DEFAULT_EXPANSION: usize = 16 << 20;
 const DEFAULT_DEPTH: usize = 64;
 /// The tree is walked by recursion.
 const GREATEST_DEPTH: usize = 256;
@@ -18,6 +19,8 @@ pub struct Found {
     pub others: BTreeMap<String, String>,
     /// For whole rules: each document or line of JSON, YAML or TOML, with the number of rules before it.
     pub roots: Vec<(usize, Arc<Node>)>,
+    /// For whole rules: each row of a table that has no pattern, with the number of rules before it.
+    pub other_rows: Vec<(usize, Rule)>,
 }
 
 impl Found {
@@ -45,7 +48,7 @@ pub struct Sink<'a> {
 impl<'a> Sink<'a> {
     pub fn new(file: &'a str, bytes: usize, earlier_rules: usize, options: &'a Options) -> Self {
         let max_expansion =
-            options.max_expansion.unwrap_or(bytes.saturating_mul(32).saturating_add(16 << 20));
+            options.max_expansion.unwrap_or(bytes.saturating_mul(32).saturating_add(DEFAULT_EXPANSION));
         Self {
             options,
             found: Found::default(),

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crepe_rules::{Earlier, Error, Format, Options, assign_ids};
+use crepe_rules::{Earlier, Error, Format, LoadOptions, Options, RuleFile, Work, assign_ids};
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -57,4 +57,28 @@ fn no_damage_causes_a_panic_or_a_message_with_a_pattern() {
             }
         }
     }
+}
+
+#[test]
+fn a_damaged_set_of_whole_rules_is_refused_or_compared() {
+    let (mut rng, mut compared) = (StdRng::seed_from_u64(13), 0);
+    for &format in Format::ALL {
+        let mut options = LoadOptions::default();
+        options.format = Some(format);
+        let load = |text: &str| crepe_rules::load(&[RuleFile::new("f", text)], &options);
+        let clean = load(sample(format)).unwrap();
+        for _ in 0..ROUNDS / 5 {
+            let text = mangle(sample(format), &mut rng);
+            let Ok(damaged) = load(&text) else { continue };
+            let Ok(found) = crepe_rules::diff(&clean, &damaged, &Work::default()) else { continue };
+            let errors =
+                found.details.iter().filter_map(|detail| detail.error.as_ref().or(detail.unread.as_ref()));
+            assert!(!errors.map(ToString::to_string).any(|message| message.contains(SECRET)), "{text:?}");
+            let same = crepe_rules::diff(&damaged, &damaged, &Work::default()).unwrap();
+            let mut rows = same.report.rows.iter().zip(&same.details);
+            assert!(rows.all(|(row, detail)| !row.is_notable() || detail.error.is_some()), "{text:?}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 300, "{compared}");
 }

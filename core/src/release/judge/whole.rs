@@ -51,7 +51,7 @@ pub fn judge(
                     old_rule != part(pair[0]).rule || pair[0].link_of.is_some() != entry.link_of.is_some();
                 if pair[0].id != entry.id {
                     (row.was, row.since) = (Some(pair[0].id.clone()), change.relation().map(Change::from));
-                    successors.insert(upgrade.partners[position as usize], row.catches);
+                    successors.insert(upgrade.partners[position as usize], (row.catches, row.since));
                 }
             }
             _ => judge_lone(row, entry, fate),
@@ -61,7 +61,7 @@ pub fn judge(
     for ((position, entry), row) in removed(upgrade).zip(gone) {
         let fate = &fates[&*part(entry).rule];
         match successors.get(&Some(position)) {
-            Some(&catches) => row.catches = catches,
+            Some(&outcome) => (row.catches, row.since) = outcome,
             None => judge_lone(row, entry, fate),
         }
         apply(row, fate);
@@ -148,9 +148,7 @@ fn judge_pair(row: &mut RuleChange, [old, new]: [&Entry; 2], change: Change, is_
         _ => change == Change::Unchanged && parts[0].disputed == parts[1].disputed,
     };
     row.disputed = !is_same_text && parts.iter().any(|part| part.disputed);
-    let agreed =
-        new.earlier.filter(|earlier| (earlier.sha256, earlier.spelling) == (old.sha256, old.spelling));
-    let in_every_product = match agreed.filter(|agreed| agreed.change != Change::Unchanged) {
+    let in_every_product = match new.earlier_as(old).filter(|agreed| agreed.change != Change::Unchanged) {
         _ if !row.disputed => change,
         Some(agreed) => change.then(agreed.change).unwrap_or(Change::Unproved),
         None => Change::Unproved,
@@ -164,11 +162,8 @@ fn judge_pair(row: &mut RuleChange, [old, new]: [&Entry; 2], change: Change, is_
     } else {
         Effect::of_pattern(in_every_product, direction)
     });
-    let raises = |doubt| parts.iter().any(|part| part.doubt == Some(doubt));
-    let is_other_language = !matches!(change, Change::Unchanged | Change::Equal);
-    row.doubts.extend((raises(Doubt::Captures) && !is_same_text).then_some(Doubt::Captures));
-    let is_unknown = (raises(Doubt::Unknown) && is_other_language) || old.reading != new.reading;
-    row.doubts.extend(is_unknown.then_some(Doubt::Unknown));
+    row.doubts.extend(parts.iter().filter(|_| !is_same_text).filter_map(|part| part.doubt));
+    row.doubts.extend((old.reading != new.reading).then_some(Doubt::Unknown));
 }
 
 /// A pattern that is in one release only. It comes or goes with its rule, or else it must be a filter.

@@ -41,7 +41,7 @@ fn a_side_engine_overrides_the_common_one() {
     let ran = crepe(&["check", "--json", "--engine", "python", "--left-engine", "go", r"\d", r"\d"]);
     assert_eq!(ran.exits(1).json()["accepted_by"], "right");
     crepe(&["check", "--member", "--left-engine", "go", "a", "a"]).exits(2);
-    crepe(&["check", "--engine", "perl", "a", "a"]).exits(2).says("pcre, python, javascript, go, rust");
+    crepe(&["check", "--engine", "tcl", "a", "a"]).exits(2).says("pcre, python, javascript, go, rust");
 }
 
 #[test]

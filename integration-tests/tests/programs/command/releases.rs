@@ -31,7 +31,7 @@ fn history(sets: &[&[(&str, &str)]], options: &str) -> Scratch {
 fn a_release_shows_what_diff_finds_and_no_pattern() {
     let old = [("u", "@"), ("e", "@a+"), ("w", "@"), ("n", "@|b"), ("d", "@a"), ("x", r"(@)\1"), ("r", "@")];
     let new =
-        [("u", "@"), ("e", "@aa*"), ("w", "@|b"), ("n", "@"), ("d", "@b"), ("x", r"(@)\1a"), ("a", "@")];
+        [("u", "@"), ("e", "@aa*"), ("w", "@|b"), ("n", "@"), ("d", "@b"), ("x", r"(@)\1a"), ("a", "@c")];
     let marked = [old, new].map(|set| set.map(|(id, pattern)| (id, pattern.replace('@', PRIVATE))));
     let [old, new] = marked.each_ref().map(|set| set.each_ref().map(|(id, pattern)| (*id, pattern.as_str())));
     let scratch = history(&[&old, &new], "");
@@ -167,7 +167,7 @@ fn rules_without_ids_keep_the_ones_that_they_were_given() {
 }
 
 #[test]
-fn a_link_narrows_a_chain_that_stays_and_comes_and_goes_with_one_that_does_not() {
+fn by_patterns_alone_a_link_narrows_a_chain_that_stays_and_comes_and_goes_with_one_that_does_not() {
     let scratch = Scratch::new();
     let chain =
         |id| format!("SecRule ARGS \"@rx a\" \"id:{id},deny,chain\"\nSecRule ARGS \"@rx b\" \"t:none\"\n");
@@ -189,10 +189,20 @@ fn a_link_narrows_a_chain_that_stays_and_comes_and_goes_with_one_that_does_not()
         release(&scratch, &format!("prove {old}.secrets {new}.secrets --out proof")).exits(0);
         for require in ["wider", "narrower"] {
             let status = i32::from(require != met);
-            release(&scratch, &format!("verify {old}.json {new}.json proof --require {require}"))
-                .exits(status);
+            release(
+                &scratch,
+                &format!("verify {old}.json {new}.json proof --require {require} --patterns-only"),
+            )
+            .exits(status);
             scratch
-                .crepe(&["diff", &format!("{old}.conf"), &format!("{new}.conf"), "--require", require])
+                .crepe(&[
+                    "diff",
+                    &format!("{old}.conf"),
+                    &format!("{new}.conf"),
+                    "--require",
+                    require,
+                    "--patterns-only",
+                ])
                 .exits(status);
         }
     }

@@ -12,7 +12,7 @@ fn diff(extension: &str, template: &str, [old, new]: [&str; 2], options: &[&str]
 
 const GITLEAKS: &str = "[[rules]]\nid = 'r'\nregex = '''@@'''\n";
 const MODSECURITY: &str = "SecRule ARGS \"@rx @@\" \\\n  \"id:1,deny\"\n";
-const UAP: &str = "os_parsers:\n  - regex: @@\n";
+const UAP: &str = "device_parsers:\n  - regex: @@\n";
 
 #[test]
 fn a_known_format_brings_its_engine_unless_told_otherwise() {
@@ -45,12 +45,14 @@ fn flags_and_slashes_reach_javascript_and_columns_lead_back_to_the_file() {
 fn other_parts_are_noted_and_fail_only_on_request() {
     let template = "SecRule ARGS \"@rx a\" \"id:1,@@\"\nSecRule ARGS \"@pm a\" \"id:2,@@\"\n";
     let ran = diff("conf", template, ["t:none", "t:lowercase"], &[]).exits(0);
-    let ran = ran.says("Also changed, and not compared: 2").says("an operator other than `@rx`: 1");
-    assert_eq!(
-        (changes(&ran), ran.json()["other_parts"].as_array().unwrap().len()),
-        ("1:unchanged".into(), 1)
+    assert_eq!(changes(&ran), "1:unchanged 2/pm:unchanged");
+    assert!(
+        ran.json_lines()
+            .iter()
+            .all(|row| row["other_parts"][0] == "transformations" && row["conditions"] == true)
     );
-    diff("conf", template, ["t:none", "t:lowercase"], &["--fail-on", "other", "--require", "wider"]).exits(1);
+    diff("conf", template, ["msg:a", "msg:b"], &["--require", "equal"]).exits(0);
+    diff("conf", template, ["msg:a", "msg:b"], &["--fail-on", "other", "--require", "wider"]).exits(1);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Whole releases through both daemons, and openings brought back to a prover.
 
+use base64::prelude::{BASE64_STANDARD, Engine as _};
+
 use crate::support::{Deployment, ENDLESS, Ran, Relay, changes, free_address, rules, text, wait_until};
 
 const PRIVATE: &str = "QZ7private";
@@ -145,4 +147,33 @@ fn an_attestation_that_comes_in_pieces_is_saved_whole() {
     let record = site.json(&words("release attestations list"));
     run(&site, &format!("release attestations get {} --out again", text(&record["id"]))).exits(0);
     assert!(site.scratch.read("again") == site.scratch.read("attestation"));
+}
+
+#[test]
+fn the_daemons_judge_whole_rules_and_say_which_version_they_attest() {
+    let site = Deployment::start();
+    site.scratch.write("old.conf", "SecRule ARGS a \"id:1,deny\"\nSecRule ARGS \"@pm b\" \"id:2,deny\"\n");
+    site.scratch
+        .write("new.conf", "SecRule ARGS a|c \"id:1,pass\"\nSecRule ARGS \"@pm b d\" \"id:2,deny\"\n");
+    for (version, rows, status) in [("1", "1:wider", 0), ("2", "1:wider 2/pm:wider", 1)] {
+        let seal = |age: &str| {
+            _ = std::fs::remove_file(site.scratch.path(&format!("{age}.secrets")));
+            format!(
+                "release seal {age}.conf --out {age}.json --secrets {age}.secrets --format-version {version}"
+            )
+        };
+        run(&site, &seal("old")).exits(0);
+        run(&site, &format!("{} --after old.secrets", seal("new"))).exits(0);
+        run(&site, SUBMIT).exits(0);
+        assert_eq!(changes(&run(&site, &format!("{ATTEST} --require wider")).exits(status)), rows);
+        let verify =
+            "release verify old.json new.json attestation --key site/attestation.pub.pem --require wider";
+        run(&site, verify).exits(status);
+        run(&site, &format!("{verify} --patterns-only")).exits(0);
+        run(&site, &format!("{verify} --strict")).exits(1);
+        let envelope: serde_json::Value = serde_json::from_str(&site.scratch.read("attestation")).unwrap();
+        let payload = String::from_utf8(BASE64_STANDARD.decode(text(&envelope["payload"])).unwrap()).unwrap();
+        assert!(payload.contains(&format!("urn:crepe:release-attestation:v{version}")));
+        assert_eq!(payload.contains(r#""conditions":true"#), version == "2");
+    }
 }

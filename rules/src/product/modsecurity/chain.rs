@@ -9,8 +9,16 @@ pub struct Action {
     pub name: String,
     /// Without its quotes.
     pub value: String,
-    /// Its quotes stand so that the products may end it at different commas. It could then hide other actions.
+    /// The products may end it at different commas, so that it hides other actions, or may refuse its value.
     pub is_ambiguous: bool,
+}
+
+/// ModSecurity 3 loads no rule from a file with such a note.
+fn is_bad_grade(name: &str, value: &str) -> bool {
+    const SEVERITIES: [&str; 8] =
+        ["emergency", "alert", "critical", "error", "warning", "notice", "info", "debug"];
+    let is_severity = name == "severity" && SEVERITIES.contains(&&*value.to_ascii_lowercase());
+    ["severity", "maturity", "accuracy"].contains(&name) && !is_severity && value.parse::<u8>().is_err()
 }
 
 pub fn actions(text: &str) -> Vec<Action> {
@@ -31,11 +39,8 @@ pub fn actions(text: &str) -> Vec<Action> {
             }
             None => value.contains(|c: char| c.is_whitespace() || "'\"".contains(c)) || value.ends_with('\\'),
         };
-        Action {
-            name: name.trim().to_ascii_lowercase(),
-            value: inner.unwrap_or(value).to_owned(),
-            is_ambiguous,
-        }
+        let (name, value) = (name.trim().to_ascii_lowercase(), inner.unwrap_or(value).to_owned());
+        Action { is_ambiguous: is_ambiguous || is_bad_grade(&name, &value), name, value }
     };
     text.split(ends_action).filter(|written| !written.trim().is_empty()).map(action).collect()
 }

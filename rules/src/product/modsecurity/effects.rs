@@ -16,8 +16,12 @@ const DISRUPTIVE: [&str; 7] = ["deny", "drop", "redirect", "proxy", "block", "pa
 const TESTS: &str = "beginswith contains containsword detectsqli detectxss endswith eq fuzzyhash ge gt ipmatch ipmatchf \
     ipmatchfromfile le lt nomatch pm pmf pmfromfile rbl rx rxglobal streq strmatch unconditionalmatch validatebyterange \
     validatedtd validatehash validateschema validateurlencoding validateutf8encoding verifycc verifycpf verifyssn within";
+/// Transformations that leave a number as it is.
+const KEEP_NUMBERS: [&str; 5] = ["none", "lowercase", "urldecode", "urldecodeuni", "trim"];
 /// In this phase nothing can be blocked any more, so what is logged there is a report and not a catch.
 const LOGGING_PHASE: usize = 5;
+/// Scores have 32 bits. Larger steps than this could make one wrap round to a negative number.
+const GREATEST_AMOUNT: u32 = 100_000;
 
 fn is_in(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
@@ -35,8 +39,8 @@ pub enum Span {
 
 /// The value that a `setvar` adds or assigns.
 pub enum Amount {
-    /// Its sign.
-    Number(Signs),
+    /// Even zero counts for something, since adding it creates the variable.
+    Number,
     Of(Variable),
     /// Anything else, with the variables in it.
     Other(Vec<Variable>),
@@ -82,6 +86,9 @@ impl Effects {
                 blocks |= ["deny", "drop", "redirect", "block"].contains(&&*action.name);
                 effects.add_action(action, &chain.links[..=index]);
             }
+            let is_transformed = link.actions().chain(inherited.clone()).any(|action| {
+                action.name == "t" && !KEEP_NUMBERS.contains(&&*action.value.to_ascii_lowercase())
+            });
             for view in &link.views {
                 let Some(operator) = &view.operator else { continue };
                 effects.own |= if is_in(TESTS, &operator.name) { Signs::NONE } else { Signs::BOTH };
@@ -91,7 +98,8 @@ impl Effects {
                     .flat_map(|list| list.split(['|', ',']));
                 for (target, variable) in targets.filter_map(|target| Some((target, Variable::new(target)?)))
                 {
-                    let is_rising = is_threshold(operator) && !target.trim().starts_with(['&', '!']);
+                    let is_rising =
+                        is_threshold(operator) && !is_transformed && !target.trim().starts_with(['&', '!']);
                     effects.read(
                         variable,
                         if is_rising { Signs::MORE } else { Signs::BOTH },
@@ -132,6 +140,7 @@ impl Effects {
                 (self.turns_engine_on, self.own) = (true, Signs::BOTH)
             }
             ("ctl", "ruleengine") => (self.is_exception, self.turns_engine_off) = (true, true),
+            ("ctl", "auditengine") if !argument.eq_ignore_ascii_case("on") => switch_off(Vec::new()),
             ("ctl", "auditengine" | "auditlogparts" | "debugloglevel") => {}
             ("ctl", _) if setting.starts_with("ruleremove") => {
                 let picked = if setting.contains("target") {
@@ -178,8 +187,11 @@ impl Effects {
             self.read(variable, Signs::BOTH, links);
         }
         let amount = match (value.parse::<u32>(), &sources[..]) {
-            (Ok(number), _) => Amount::Number(Signs { more: number > 0, less: false }),
-            (_, [source]) if is_one_macro && !is_of_match(source) => Amount::Of(source.clone()),
+            (Ok(0..=GREATEST_AMOUNT), _) => Amount::Number,
+            // A variable that is added to itself soon wraps round.
+            (_, [source]) if is_one_macro && !is_of_match(source) && !source.may_be(&variable) => {
+                Amount::Of(source.clone())
+            }
             _ => Amount::Other(sources.into_iter().filter(|source| !is_of_match(source)).collect()),
         };
         // Only a score rises with the rule's matches. Any other value may be read outside this set, in any way.

@@ -10,6 +10,9 @@ use super::effects::{Amount, Effects, Span, Write};
 use super::names::{Key, Variable};
 use crate::product::signs::Signs;
 
+/// Each round follows one more step from a variable to the next. In a set with longer paths, no rule has a direction.
+const MAX_ROUNDS: usize = 32;
+
 /// Some signs for each variable, which can be asked about any variable that may be the same one.
 #[derive(Default, PartialEq)]
 pub struct ByVariable {
@@ -67,26 +70,33 @@ fn writes(effects: &[Effects]) -> impl Iterator<Item = &Write> + Clone {
 }
 
 /// The variables whose value may be below zero. One that the set never writes is taken to be a score from elsewhere.
-fn negative_variables(effects: &[Effects]) -> ByVariable {
+fn negative_variables(effects: &[Effects]) -> Option<ByVariable> {
     let mut negative = ByVariable::default();
-    loop {
+    for _ in 0..MAX_ROUNDS {
         let may_fall = |write: &&Write| match &write.amount {
             _ if write.step == Some(Signs::LESS) => true,
-            Amount::Number(_) => false,
+            Amount::Number => false,
             Amount::Of(source) => negative.get(source).is_some(),
             Amount::Other(_) => true,
         };
         let mut next = ByVariable::default();
         writes(effects).filter(may_fall).for_each(|write| next.add(&write.variable, Signs::LESS));
         if next == negative {
-            return negative;
+            return Some(negative);
         }
         negative = next;
     }
+    None
 }
 
 pub fn influence(chains: &[Chain], effects: &[Effects], directives: &Directives) -> Influence {
-    let negative = negative_variables(effects);
+    let unknown =
+        || Influence { signs: vec![Signs::BOTH; chains.len()], is_text_used: vec![true; chains.len()] };
+    settled(chains, effects, directives).unwrap_or_else(unknown)
+}
+
+fn settled(chains: &[Chain], effects: &[Effects], directives: &Directives) -> Option<Influence> {
+    let negative = negative_variables(effects)?;
     let engine_returns = effects.iter().any(|effects| effects.turns_engine_on);
     let markers: BTreeSet<(&str, usize)> =
         directives.markers.iter().map(|(name, place)| (&**name, *place)).collect();
@@ -96,7 +106,7 @@ pub fn influence(chains: &[Chain], effects: &[Effects], directives: &Directives)
     let mut signs: Vec<Signs> = effects.iter().map(own).collect();
     // Which way a higher value of each variable pushes the verdict. Every variable that is read has an entry.
     let mut values = ByVariable::default();
-    loop {
+    for _ in 0..MAX_ROUNDS {
         let counts = Counts::new(chains, &signs);
         // A score that nothing here reads is there for a threshold elsewhere.
         let value_of = |values: &ByVariable, variable| values.get(variable).unwrap_or(Signs::MORE);
@@ -107,7 +117,7 @@ pub fn influence(chains: &[Chain], effects: &[Effects], directives: &Directives)
         let is_first_round = values == ByVariable::default();
         for Write { variable, step, amount } in writes(effects) {
             let (sources, push) = match amount {
-                Amount::Number(_) => continue,
+                Amount::Number => continue,
                 Amount::Of(source) => (std::slice::from_ref(source), step.unwrap_or(Signs::MORE)),
                 Amount::Other(sources) => (&sources[..], Signs::BOTH),
             };
@@ -117,7 +127,7 @@ pub fn influence(chains: &[Chain], effects: &[Effects], directives: &Directives)
         let pushed = |(index, (effects, &known)): (usize, (&Effects, &Signs))| {
             let by_score = |Write { variable, step, amount }: &_| {
                 let size = match amount {
-                    Amount::Number(size) => *size,
+                    Amount::Number => Signs::MORE,
                     Amount::Of(source) if negative.get(source).is_none() => Signs::MORE,
                     _ => Signs::BOTH,
                 };
@@ -151,11 +161,12 @@ pub fn influence(chains: &[Chain], effects: &[Effects], directives: &Directives)
         let is_settled = next == signs && next_values == values;
         (signs, values) = (next, next_values);
         if is_settled {
-            break;
+            let is_text_used =
+                effects.iter().map(|effects| traces(effects, &values) != Signs::NONE).collect();
+            return Some(Influence { signs, is_text_used });
         }
     }
-    let is_text_used = effects.iter().map(|effects| traces(effects, &values) != Signs::NONE).collect();
-    Influence { signs, is_text_used }
+    None
 }
 
 fn traces(effects: &Effects, values: &ByVariable) -> Signs {

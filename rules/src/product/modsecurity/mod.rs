@@ -15,6 +15,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use crepe_core::release::{Direction, Order};
 
+use super::folder_of;
 use super::signs::Signs;
 use crate::draft::{Draft, DraftPattern, DraftRule, Speller};
 use crate::read::append;
@@ -62,7 +63,7 @@ pub fn read(
                     homes.push(vec![file]);
                 }
                 (Some(None), _) => draft.rules.push(garbled(&statement, file, product, speller)),
-                (None, _) => add_directive(&statement, chains.len(), &mut directives, draft),
+                (None, _) => add_directive(&statement, file, chains.len(), &mut directives, draft),
             }
         }
     }
@@ -112,7 +113,13 @@ fn garbled(statement: &Statement, file: &File, product: Product, speller: Spelle
     rule
 }
 
-fn add_directive(statement: &Statement, rules_before: usize, directives: &mut Directives, draft: &mut Draft) {
+fn add_directive(
+    statement: &Statement,
+    file: &File,
+    rules_before: usize,
+    directives: &mut Directives,
+    draft: &mut Draft,
+) {
     let Statement { name, rest, words, .. } = statement;
     // A line that has lost its directive may start with a pattern.
     let is_known =
@@ -123,6 +130,7 @@ fn add_directive(statement: &Statement, rules_before: usize, directives: &mut Di
         // Spaces count only within quotes. The last words of a line are kept even behind a `#`.
         let layout_free = rest.split_whitespace().collect::<Vec<_>>().join(" ");
         draft.conditions.add(&name.to_ascii_lowercase(), layout_free).add("words", format!("{words:?}"));
+        draft.conditions.add("folder", folder_of(file.path));
         directives.add(statement, rules_before);
     }
 }
@@ -200,9 +208,9 @@ impl<'a> Set<'a> {
         rule.conditions.add("has a number", [u8::from(has_number)]);
         rule.direction =
             if has_number && !is_skipped_to && !chain.is_open() { direction } else { Direction::Unknown };
-        if self.has_includes {
-            // Only the files that are included are loaded.
-            rule.conditions.add("file", homes[0].path);
+        // Only the files that are included are loaded. A server's own `Include` usually names a folder.
+        for home in homes {
+            rule.conditions.add("file", if self.has_includes { home.path } else { folder_of(home.path) });
         }
         for span in &effects.spans {
             if let Span::Next(count) = span {

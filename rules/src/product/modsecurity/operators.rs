@@ -126,6 +126,11 @@ fn regex(link: &Link, operator: &Operator, rule: &mut DraftRule, speller: Spelle
             written.mark(Problem::Macro);
             rule.conditions.add("argument", &operator.argument);
         }
+        // ModSecurity 3 loads no rule from a file with an empty regex.
+        rule.conditions.add("empty", [u8::from(operator.argument.is_empty())]);
+        if operator.argument.is_empty() {
+            rule.direction = Direction::Unknown;
+        }
         let pattern = speller.pattern(written, view.reader);
         rule.check(&pattern, speller);
         pattern

@@ -24,20 +24,32 @@ const CONDITIONS: &str = "active allowlist allowlists appliesto blacklist blockl
 /// Keys that say what a rule does when it matches.
 const ACTIONS: &str = "action actions decision effect policy verdict";
 /// Keys that may say so, or may only sort the rules.
-const KINDS: &str = "kind list mode type";
+const KINDS: &str = "kind list match matchtype mode patterntype syntax type";
 /// Keys whose value is added to a score.
 const SCORES: &str = "points score weight";
 /// Keys that, when true, make a rule fire if its pattern does not match.
-const NEGATIONS: &str = "inverse invert inverted negate not";
+const NEGATIONS: &str = "inverse invert inverted negate negated not";
 /// Keys with which the matched text, or the number of matches, decides whether the rule fires.
 const MATCH_TESTS: &str = "capturegroup checksum entropy maxcount maxlength maxmatches mincount minentropy minlength \
     minmatches secretgroup validate validation validator";
 /// Keys that build a rule's output from its captures.
 const OUTPUTS: &str = "replace replacement substitution";
+/// Keys that, when true, give a pattern a flag that Crêpe does not apply.
+const FLAGS: &str = "caseinsensitive dotall ignorecase multiline nocase";
+/// Keys that, when true, or values of `type` and the like, say that a pattern is not a regex to be searched for.
+const READINGS: &str = "anchored contains exact exactmatch full fullmatch glob literal prefix string substring suffix \
+    whole wholeword wildcard word";
+/// Keys with which a match keeps later rules from running.
+const STOPS: &str = "break continue final last stop terminal";
 
 /// As an action, as a true key or as the name of a list, each of these makes a rule an exception.
-const SPARING: &str = "accept allow allowed allowlist allowlists bypass except exception exceptions exclude excludes \
-    exclusion exclusions exempt ignore ignored pass permit safelist skip suppress whitelist";
+const SPARING: &str = "accept allow allowed allowlist allowlists bypass except exception exceptions exclude excluded \
+    excludes exclusion exclusions exempt falsepositive ignore ignored pass permit safelist skip suppress suppressions \
+    whitelist whitelisted";
+/// A longer name that holds one of these may be that of a list of exceptions, as `not_allowed` is not.
+const SPARING_STEMS: &str = "allow benign bypass disabl except exclu exempt falsepos ignor permit safelist skip suppress trusted whitelist";
+/// These add nothing to the name of a list.
+const FILLERS: [&str; 8] = ["patterns", "pattern", "regexes", "regex", "rules", "rule", "lists", "list"];
 const CATCHING: &str = "alert ban block catch deny detect drop error fail flag log mask match notify quarantine \
     redact refuse reject report warn warning";
 
@@ -68,14 +80,22 @@ pub struct Traits {
     pub is_inverted: bool,
     pub tests_match: bool,
     pub shapes_output: bool,
-    pub has_unknown_action: bool,
+    /// Its pattern is matched against a whole text, or is no regex.
+    pub is_read_otherwise: bool,
+    /// Something may give a match, or the pattern, a meaning that Crêpe does not know.
+    pub is_doubtful: bool,
 }
 
 impl Traits {
-    /// Takes in the name of a list or a map that the rule stands in.
-    pub fn enter(&mut self, key: &str) {
-        if is_in(SPARING, &folded(key)) {
+    /// Takes in the name of a list, a map, a file or a folder that the rule stands in.
+    pub fn enter(&mut self, name: &str) {
+        let name = folded(name);
+        let core = FILLERS.iter().fold(&*name, |name, filler| name.strip_suffix(filler).unwrap_or(name));
+        // A list of bypasses is as likely to be one of attacks.
+        if (is_in(SPARING, &name) || is_in(SPARING, core) || core == "falsepositives") && core != "bypass" {
             self.signs |= Signs::LESS;
+        } else {
+            self.is_doubtful |= SPARING_STEMS.split(' ').any(|stem| name.contains(stem));
         }
     }
 
@@ -85,12 +105,18 @@ impl Traits {
         if is_in(SPARING, &word) && (is_in(ACTIONS, key) || is_in(KINDS, key)) {
             self.signs |= Signs::LESS;
         } else if is_in(ACTIONS, key) {
-            if is_in(CATCHING, &word) { self.signs |= Signs::MORE } else { self.has_unknown_action = true }
+            if is_in(CATCHING, &word) { self.signs |= Signs::MORE } else { self.is_doubtful = true }
         } else if is_in(SCORES, key) && value.trim().starts_with(['-', '\u{2212}']) {
             self.signs |= Signs::LESS;
         } else if is_in(SPARING, key) && truth(value) == Some(true) {
             self.signs |= Signs::LESS;
+        } else {
+            self.is_doubtful |= is_in(SPARING, &word) || is_in(STOPS, key);
         }
+        self.is_doubtful |= (is_in(FLAGS, key) && is_set) || (key == "casesensitive" && !is_set);
+        self.is_read_otherwise |= (is_in(READINGS, key) && truth(value) == Some(true))
+            || (is_in(KINDS, key) && is_in(READINGS, &word))
+            || (key == "isregex" && !is_set);
         self.is_inverted |= is_in(NEGATIONS, key) && truth(value) == Some(true);
         self.tests_match |= is_in(MATCH_TESTS, key) && is_set;
         self.shapes_output |= is_in(OUTPUTS, key);
@@ -105,6 +131,8 @@ pub struct Keys {
     pub traits: Traits,
     /// The values and the inner keys that are not notes. One of them may be a rule's id.
     pub mentions: BTreeSet<String>,
+    /// The texts of the notes. A setting may pick rules by one of them.
+    pub notes: BTreeSet<String>,
 }
 
 impl Keys {
@@ -121,6 +149,10 @@ impl Keys {
         self.add_text(Facts::default().add("key", &key), meaning(&key), &key, text);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.conditions.is_empty() && self.unknown.is_empty()
+    }
+
     /// Adds something that is a condition whatever it holds.
     pub fn add_condition(&mut self, name: &str, text: &str) {
         self.conditions.insert(Facts::default().add(name, text).digest());
@@ -135,7 +167,7 @@ impl Keys {
             Value::Text(text) | Value::Word(text) => self.add_text(&path, meaning, &key, text),
             Value::Map(entries) if !entries.is_empty() => {
                 self.traits.tests_match |= is_in(MATCH_TESTS, &key);
-                self.traits.has_unknown_action |= is_in(ACTIONS, &key);
+                self.traits.is_doubtful |= is_in(ACTIONS, &key);
                 for (index, (inner, value)) in entries.iter().enumerate() {
                     self.mentions.extend((meaning != Meaning::Note).then(|| inner.clone()));
                     // Keys below a condition may be data, such as ids, in which case and order can matter.
@@ -158,12 +190,17 @@ impl Keys {
                 self.traits = inner.traits;
                 self.mentions.append(&mut inner.mentions);
             }
+            Value::List(items) => {
+                self.notes.extend(items.iter().filter_map(|item| item.text()).map(str::to_owned))
+            }
             _ => self.insert(meaning, path.add("other", value.canonical())),
         }
     }
 
     fn add_text(&mut self, path: &Facts, meaning: Meaning, key: &str, text: &str) {
-        if meaning != Meaning::Note {
+        if meaning == Meaning::Note {
+            self.notes.extend(text.split([',', ';']).map(str::trim).chain([text]).map(str::to_owned));
+        } else {
             self.traits.note(key, text);
             self.mentions.extend(text.split([',', ';', ' ']).chain([text]).map(str::to_owned));
         }

@@ -1,6 +1,7 @@
 //! Splits SpamAssassin's files into directives, as its own parser does.
 
 use crate::draft::Facts;
+use crate::product::folder_of;
 use crate::{Error, Place};
 
 /// One line that is neither blank nor a comment. Each of its characters stands for the byte of that number.
@@ -45,9 +46,18 @@ fn opens_block(condition: &str) -> bool {
 
 /// `encoding` is given if the file starts with a byte-order mark. SpamAssassin knows of none, so it loses the first
 /// line of such a file, and every line of one in UTF-16.
-pub fn directives(file: &str, text: &str, encoding: Option<&str>) -> Result<Vec<Directive>, Error> {
+pub fn directives(
+    file: &str,
+    path: &str,
+    text: &str,
+    encoding: Option<&str>,
+) -> Result<Vec<Directive>, Error> {
     // The guard of each open block and of its `else`, innermost last.
     let (mut directives, mut blocks, mut outermost) = (Vec::new(), Vec::<Facts>::new(), None::<Facts>);
+    // SpamAssassin reads only the top of a folder, so a file further down counts only if something includes it.
+    if !folder_of(path).is_empty() {
+        outermost.get_or_insert_default().add("folder", folder_of(path));
+    }
     for (number, line) in (1..).zip(text.split('\n')) {
         let (line, place) =
             (without_comment(line), Place { file: file.to_owned(), line: Some(number), column: None });

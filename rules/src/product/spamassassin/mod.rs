@@ -98,9 +98,13 @@ pub fn read(directives: &[Directive], speller: Speller, draft: &mut Draft) {
         }
     }
 
+    // Where the set has another mark for a template's tags, any pattern may hold one.
+    let has_own_mark = |directive: &Directive| directive.keyword == "replace_start" && directive.value != "<";
+    let tag_start = if directives.iter().any(has_own_mark) { "" } else { "<" };
     let (mut nodes, mut rules) = (Nodes::new(), Vec::new());
     for name in names {
-        let (rule, mut node) = rule(name, &by_name[name], templates.contains(name), speller);
+        let (rule, mut node) =
+            rule(name, &by_name[name], templates.contains(name).then_some(tag_start), speller);
         // Another directive, such as `shortcircuit`, may do anything with a hit.
         if mentioned.contains(name) {
             node.signs = Signs::BOTH;
@@ -121,10 +125,16 @@ pub fn read(directives: &[Directive], speller: Speller, draft: &mut Draft) {
     }
 }
 
-fn rule<'a>(name: &str, lines: &Lines<'a>, is_template: bool, speller: Speller) -> (DraftRule, Node<'a>) {
+/// `tag_start` is given if the rule is a template.
+fn rule<'a>(
+    name: &str,
+    lines: &Lines<'a>,
+    tag_start: Option<&str>,
+    speller: Speller,
+) -> (DraftRule, Node<'a>) {
     let pattern_of = |directive: &Directive| {
         let written = test::written(&directive.keyword, body(directive), &directive.place);
-        written.filter(|_| directive.keyword != "meta").map(|written| pattern(written, is_template, speller))
+        written.filter(|_| directive.keyword != "meta").map(|written| pattern(written, tag_start, speller))
     };
     let mut definitions: Vec<_> = lines.definitions.iter().map(|&line| (line, pattern_of(line.0))).collect();
     // A definition that SpamAssassin cannot read leaves the one before it in force.
@@ -158,7 +168,9 @@ fn rule<'a>(name: &str, lines: &Lines<'a>, is_template: bool, speller: Speller) 
         match pattern {
             Some(mut pattern) => {
                 let sets_tag = test::sets_tag(&pattern.written.pattern);
-                node.signs |= if sets_tag { Signs::BOTH } else { Signs::NONE };
+                let may_die = test::may_die(&pattern.written.pattern)
+                    && check_syntax(&pattern.sealed.pattern, pattern.sealed.options, speller.limits).is_err();
+                node.signs |= if sets_tag || may_die { Signs::BOTH } else { Signs::NONE };
                 rule.conditions.add("sets a tag", [u8::from(sets_tag)]);
                 pattern.written.others.iter().for_each(|(name, text)| _ = rule.conditions.add(name, text));
                 let number = rule.patterns.len() + 1;
@@ -173,7 +185,10 @@ fn rule<'a>(name: &str, lines: &Lines<'a>, is_template: bool, speller: Speller) 
                     .into_iter()
                     .for_each(|meta| _ = rule.conditions.add("meta", meta.canonical()));
             }
-            None => _ = rule.conditions.add("test", body(directive)),
+            None => {
+                node.signs |= if test::sets_own_score(body(directive)) { Signs::BOTH } else { Signs::NONE };
+                rule.conditions.add("test", body(directive));
+            }
         }
     }
     for &line @ (Directive { keyword, value, .. }, _) in &lines.settings {
@@ -196,8 +211,8 @@ fn rule<'a>(name: &str, lines: &Lines<'a>, is_template: bool, speller: Speller) 
     (rule, node)
 }
 
-fn pattern(mut written: Rule, is_template: bool, speller: Speller) -> DraftPattern {
-    if is_template && written.pattern.contains('<') {
+fn pattern(mut written: Rule, tag_start: Option<&str>, speller: Speller) -> DraftPattern {
+    if tag_start.is_some_and(|start| written.pattern.contains(start)) {
         written.mark(Problem::Template);
     }
     let mut as_in_version_1 = written.clone();

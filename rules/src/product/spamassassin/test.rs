@@ -101,3 +101,20 @@ pub fn sets_tag(pattern: &str) -> bool {
     let is_named = |rest: &str| rest.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
     ["(?<", "(?P<", "(?'"].iter().any(|opener| pattern.split(opener).skip(1).any(is_named))
 }
+
+/// An endless recursion or an unknown property makes Perl die at the match, and the other tests of its kind are lost.
+pub fn may_die(pattern: &str) -> bool {
+    let recurses = |rest: &str| {
+        rest.starts_with(['R', '&'])
+            || rest.starts_with("P>")
+            || rest.trim_start_matches(['+', '-']).starts_with(|c: char| c.is_ascii_digit())
+    };
+    pattern.split("(?").skip(1).any(recurses) || pattern.contains(r"\p") || pattern.contains(r"\P")
+}
+
+/// These `eval:` tests work out a score of either sign, or end the scan.
+pub fn sets_own_score(test: &str) -> bool {
+    ["auto_whitelist", "auto_welcomelist", "senders_reputation", "shortcircuit"]
+        .iter()
+        .any(|name| test.contains(name))
+}

@@ -62,7 +62,12 @@ fn take(row: &Row, mark: Mark, header: &Header, sink: &mut Sink) -> Result<(), E
     if !row.is_misquoted && row.cells.iter().all(is_blank) {
         return Ok(());
     } else if fault.is_none() && row.cells.get(header.pattern).is_none_or(is_blank) {
-        sink.skip("rows without a pattern");
+        if !sink.is_for_whole_rules {
+            sink.skip("rows without a pattern");
+            return Ok(());
+        }
+        sink.charge(mark, header.names.iter().take(row.cells.len()).map(String::len).sum())?;
+        sink.found.other_rows.push((sink.found.rules.len(), rule(row, header, sink.place(mark))));
         return Ok(());
     } else if header.is_repeated_by(&row.cells) {
         sink.skip("repeated header rows");

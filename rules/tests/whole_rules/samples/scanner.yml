@@ -1,0 +1,2 @@
+rules:
+- {id: np.key.1, name: Key, pattern: 'key=(\d+)(?# the digits )'}

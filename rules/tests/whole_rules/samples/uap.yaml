@@ -1,0 +1,3 @@
+user_agent_parsers:
+- regex: '(Kettle)/(\d+)'
+  family_replacement: Pot
