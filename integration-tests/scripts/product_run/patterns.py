@@ -7,6 +7,8 @@ from random import Random
 
 # They overlap, since a matcher of word lists must then fall back from one word to another.
 WORDS = ["tea", "pot", "urn", "teapot", "eap", "Tea"]
+# A text can start as one of these does, and yet hold only a short word.
+LONG_WORDS = ["teapots", "xteaxx", "teateas", "teapots eapx", "poturns turf", "t\xc3\xa9a"]
 TEXTS = [
     *["tea", "pot", "urn", "teapot", "eap", "", "x", "7", "Tea", "POT", "URN", "teap", "teapo", "ten", "p0t", "poot"],
     *["tea pot", "pot tea", "urn tea", "teaurn", "poturn", "xteax", "xpotx", "xurnx", " tea ", "tea7", "teatea"],
@@ -65,7 +67,7 @@ def edit_words(random: Random, text: str) -> str:
     place = random.randrange(len(words))
     kind = random.random()
     if kind < 0.4:
-        words.insert(random.randint(0, len(words)), random.choice([*WORDS, "teapots", "xteaxx", "t\xc3\xa9a"]))
+        words.insert(random.randint(0, len(words)), random.choice(WORDS + LONG_WORDS))
     elif kind < 0.6 and len(words) > 1:
         words.pop(place)
     else:

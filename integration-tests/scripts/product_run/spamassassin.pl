@@ -5,10 +5,14 @@ use warnings;
 use JSON::PP;
 use Mail::SpamAssassin;
 use POSIX ();
+use Time::HiRes qw(setitimer ITIMER_VIRTUAL);
 
 my ($site, $folder, @files) = @ARGV;
 my @mails = map { local (@ARGV, $/) = $_; scalar <> } sort glob "$folder/*";
-$| = 1;
+# SpamAssassin prints the words of some `meta` rules, which must not be taken for answers.
+open my $answers, '>&', STDOUT or die $!;
+open STDOUT, '>&', STDERR or die $!;
+$answers->autoflush;
 
 sub start {
     my $assassin = Mail::SpamAssassin->new({
@@ -36,9 +40,11 @@ start("$site/warm-up");
 for my $file (@files) {
     my $child = fork // die "cannot fork: $!";
     if (!$child) {
-        print JSON::PP->new->ascii->allow_nonref->encode(eval { scores($file) } // "$@"), "\n";
+        # A `!~` rule with `tflags multiple` never ends. This limit is on processor time, so a busy machine is safe.
+        setitimer(ITIMER_VIRTUAL, 1);
+        print {$answers} JSON::PP->new->ascii->allow_nonref->encode(eval { scores($file) } // "$@"), "\n";
         POSIX::_exit(0);
     }
     waitpid $child, 0;
-    print qq{"it crashed, with status $?"\n} if $?;
+    print {$answers} qq{"it crashed or hung, with status $?"\n} if $?;
 }
