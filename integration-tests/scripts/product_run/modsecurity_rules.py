@@ -29,7 +29,10 @@ DIRECTIVES = [
     *['SecRuleUpdateActionById 1 "pass"', 'SecRuleUpdateActionById 2 "deny"', 'SecRuleUpdateActionById 1 "allow"'],
     *[f'SecDefaultAction "phase:{phase},log,{action}"' for phase in (1, 2) for action in ("deny", "pass")],
 ]
-COMMENTS = ["", "# A note.", "  # A note.", "# A note. \\", '# SecRule ARGS "@rx x" \\', '#SecAction "id:99,deny"']
+COMMENTS = [
+    *["", "# A note.", "  # A note.", '#SecAction "id:99,deny"'],
+    *[start + end for start in ("# A note.", "# SecRule ARGS x", '#SecAction "id:99"') for end in (" \\", " \\ ", " \\\n")],
+]
 # The first of each pair stands between a rule's words, and the second between its actions.
 LAYOUTS = [(" ", ",")] * 6 + [("  ", ", "), ("\t", ","), (" \\\n    ", ",\\\n    "), (" \\\n", ",")]
 
@@ -92,10 +95,11 @@ def generate(random: Random) -> File:
         file.append(new_rule(random, number, own_phase, choices))
     if "tx.score" in write(file):
         operator = random.choice(["@ge"] * 6 + ["@gt", "@gt", "@eq", "@lt"])
-        threshold = Link("TX:score", operator, random.choice("1223"))
-        file.append(Rule(count + 1, phase, random.choice(["deny"] * 9 + ["allow"]), [threshold]))
+        links = [Link("TX:score", operator, random.choice([*"1223", "%{tx.step}"]))]
+        links += [Link("MATCHED_VAR", "@streq", "2")] * (random.random() < 0.1)
+        file.append(Rule(count + 1, phase, random.choice(["deny"] * 9 + ["allow"]), links))
     if "tx.step" in write(file):
-        file.insert(0, Rule(20, 1, f"pass,setvar:tx.step={random.choice(['1', '2', '-1'])}", []))
+        file.insert(0, Rule(20, 1, f"pass,setvar:tx.step={random.choice([1, 2, 2, 0, -1])}", []))
     if "skipAfter" in write(file):
         file.insert(random.randint(len(file) - 1, len(file)), "SecMarker END")
     if "block" in write(file):
@@ -127,7 +131,7 @@ def write(file: File) -> str:
 
 def change_pattern(random: Random, file: File) -> None:
     link = some_link(random, file)
-    if link.argument.isdigit():
+    if link.target == "TX:score":
         link.argument = random.choice("01234")
     else:
         link.argument = (edit_regex if link.operator in ("@rx", "") else edit_words)(random, link.argument)

@@ -17,7 +17,7 @@ TEXTS = [
     *["t\xe9a", "t\xc9a", "t\xc3\xa9a", "tea\xa0pot", "\xe9pot"],
 ]
 GAPS = [".", ".*", ".?", r"\s", r"\s+", " ", r"\W", r"\.", r"\\", r"\\\\", r"\\.", "[^x]", r"\n", r"\x00", r"\/", r"\#"]
-ODD_WORDS = ["t\xe9a", "t\xc3\xa9a", r"t\xe9a", "t.a", r"tea\d", r"\w+", r"\d", "(tea)", "(tea|pot)", "(urn)?", "x*"]
+ODD_WORDS = ["t\xe9a", "t\xc3\xa9a", r"t\xe9a", "t.a", r"tea\d", r"\w+", r"\d", "(tea)", "(tea|pot)", "(urn)?", "x*", "te%"]
 # Either side may replace the other. Some pairs mean the same, some only in one product, and some never.
 SWAPS = [
     *[("tea", other) for other in ("te[a]", "te.", "te[an]", "(?:tea)", "(tea)", "[Tt]ea", r"te\x61", "tea?", "(?i:tea)")],
