@@ -31,7 +31,7 @@ DIRECTIVES = [
 ]
 COMMENTS = [
     *["", "# A note.", "  # A note.", '#SecAction "id:99,deny"'],
-    *[start + end for start in ("# A note.", "# SecRule ARGS x", '#SecAction "id:99"') for end in (" \\", " \\ ", " \\\n")],
+    *[start + end for start in ("# A note.", "# SecRule ARGS x", "#SecAction x") for end in (" \\", " \\ ", " \\\n")],
 ]
 # The first of each pair stands between a rule's words, and the second between its actions.
 LAYOUTS = [(" ", ",")] * 6 + [("  ", ", "), ("\t", ","), (" \\\n    ", ",\\\n    "), (" \\\n", ",")]

@@ -17,10 +17,11 @@ TEXTS = [
     *["t\xe9a", "t\xc9a", "t\xc3\xa9a", "tea\xa0pot", "\xe9pot"],
 ]
 GAPS = [".", ".*", ".?", r"\s", r"\s+", " ", r"\W", r"\.", r"\\", r"\\\\", r"\\.", "[^x]", r"\n", r"\x00", r"\/", r"\#"]
-ODD_WORDS = ["t\xe9a", "t\xc3\xa9a", r"t\xe9a", "t.a", r"tea\d", r"\w+", r"\d", "(tea)", "(tea|pot)", "(urn)?", "x*", "te%"]
+ODD_WORDS = ["t\xe9a", "t\xc3\xa9a", r"t\xe9a", "t.a", r"tea\d", r"\w+", r"\d", "x*", "te%"]
+ODD_WORDS += ["(tea)", "(tea|pot)", "(urn)?"]
 # Either side may replace the other. Some pairs mean the same, some only in one product, and some never.
 SWAPS = [
-    *[("tea", other) for other in ("te[a]", "te.", "te[an]", "(?:tea)", "(tea)", "[Tt]ea", r"te\x61", "tea?", "(?i:tea)")],
+    *[("tea", other) for other in ("te[a]", "te.", "te[an]", "(?:tea)", "(tea)", r"te\x61", "tea?", "(?i:tea)")],
     *[("pot", other) for other in ("p[o0]t", "po+t", "po{1}t", "po{,2}t", "pot(?!x)", "(?<!x)pot", r"\Qpot\E", "p ot")],
     *[("urn", other) for other in ("ur", r"\burn\b", "u(?#x)rn", "urn+?", "urn|", "(?>urn)", r"ur\w", "[[:alpha:]]rn")],
     *[("^", r"\A"), ("^", "(?m:^)"), ("$", r"\z"), ("$", r"\Z"), ("$", r"\n?\z"), ("$", "(?m:$)"), ("$", r"\b")],

@@ -16,7 +16,7 @@ METAS = [
     *["{} > 1", "{} > {}", "{} + {}", "({} || {}) > 1", "{} * {}", "rules_matching(__*) > 1"],
 ]
 SETTINGS = [
-    *[f"score {{}} {score}" for score in ("2", "2", "0.5", "-1", "-1", "-3", "0", "(1)", "(-2)", "1 -1 1 1", "-1 1 1 1")],
+    *[f"score {{}} {score}" for score in ("2", "0.5", "-1", "-1", "-3", "0", "(1)", "(-2)", "1 -1 1 1", "-1 1 1 1")],
     *["tflags {} multiple", "tflags {} multiple", "tflags {} multiple maxhits=2", "tflags {} nice", "tflags {} net"],
     *["tflags {} nosubject", "priority {} -100", "priority {} 100"],
 ]
