@@ -117,7 +117,18 @@ impl Report {
             let references = count(self.unread_files as usize, "reference");
             format!("The rules have {references} to other files. A change to such a file is covered only if it was read as one of the set's own.")
         });
-        coverage.into_iter().chain(paper).map(str::to_owned).chain(files).collect()
+        // A hidden id has no slash, and may be that of any kind of list.
+        let is_changed_list = |row: &RuleChange| {
+            row.extra
+                && row.since.unwrap_or(row.change).relation().is_some()
+                && (row.id.ends_with("/pm") || !row.id.contains('/'))
+        };
+        let is_modsecurity =
+            self.products.iter().any(|name| name.starts_with(Product::AnyModSecurity.name()));
+        let words = (is_modsecurity && self.rows.iter().any(is_changed_list)).then_some(
+            "A list of words has changed. ModSecurity can miss a word that starts in the middle of another, and that is not covered.",
+        );
+        coverage.into_iter().chain(paper).chain(words).map(str::to_owned).chain(files).collect()
     }
 
     /// Judges the rows. If a strict standard fails the release as a whole, the set's own row gains a doubt.
@@ -206,11 +217,12 @@ pub fn remarks(row: &RuleChange) -> Vec<String> {
         (row.negated && !row.flipped, "negated: it fires when its pattern does not match"),
         (row.link, "a link: with it, its chain catches less"),
         (row.reread, "read by another engine or with other options, says its owner"),
-        (
-            row.conditions && row.is_of_set(),
-            "the set's own directives or settings are not shown to be the same",
-        ),
+        (row.conditions && row.is_of_set(), "the set's own directives or settings have changed"),
         (row.conditions && !row.is_of_set(), "the rule's conditions have changed"),
+        (
+            row.change == Change::Unproved && row.is_of_set(),
+            "a manifest of version 1 follows one of version 2",
+        ),
         (is_renamed_away, "renamed"),
         (row.was.is_some() && row.since == Some(Change::Wider), "wider than it was"),
         (row.was.is_some() && row.since == Some(Change::Narrower), "narrower than it was"),

@@ -270,7 +270,8 @@ impl RuleChange {
     /// Judges only what version 1 of the manifest holds: each regex, its negation and its chain.
     pub fn meets_by_pattern(&self, requirement: Requirement) -> bool {
         let change = if self.link { self.change.to_chain() } else { self.change };
-        self.extra || requirement.is_met_by(change, self.negated, self.flipped)
+        // The set's own row is unproved only after a downgrade, which meets no requirement.
+        (self.extra && !self.is_of_set()) || requirement.is_met_by(change, self.negated, self.flipped)
     }
 }
 

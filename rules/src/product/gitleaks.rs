@@ -133,7 +133,7 @@ impl File<'_> {
             pattern.part.doubt = feeds_list.then_some(Doubt::Captures);
             rule.add_checked(pattern, document.speller);
         }
-        let has_regex = !rule.patterns.is_empty();
+        let has_regex = rule.patterns.iter().any(|regex| !regex.written.pattern.is_empty());
         // In a file that extends another, an absent key means what the other file says.
         if let Some(path) = only(map, "path").and_then(Node::text).filter(|path| !path.is_empty()) {
             taken.push("path");

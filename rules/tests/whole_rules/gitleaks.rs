@@ -29,6 +29,7 @@ fn keywords_and_paths_are_filters() {
         ("wider", r"path = '\.env«$→»'"),
         ("none", "«regex = 'a'; →»path = 'b'"),
         ("none", "regex = '«a→»'"),
+        ("none", "regex = ''«; path = 'b'→»"),
     ]);
 }
 

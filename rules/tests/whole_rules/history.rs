@@ -107,8 +107,10 @@ fn version_1_serves_as_a_start_and_never_as_a_successor() {
     let third = in_version_1("r.conf", &wide, Some(&second));
     let fourth = seal(&load("r.conf", &wide), Some(&third));
     for releases in [&[&second, &third][..], &[&first, &second, &third], &[&second, &third, &fourth]] {
-        let report = verified(releases);
+        let (mut report, mut lenient) = (verified(releases), Standard::new(Requirement::Wider));
         assert_eq!((report.coverage, &*met(&report)), (Coverage::Downgrade, "none"));
+        lenient.is_patterns_only = true;
+        assert!(!report.hold_to(lenient).holds);
     }
     let audited = crepe_rules::audit(&load("r.conf", &narrow), &first, &Work::default());
     assert!(matches!(audited, Err(JobError::OtherVersion)));

@@ -28,7 +28,7 @@ fn a_note_may_change_unless_something_names_it() {
     check(&[
         (
             "equal",
-            r#"R "a" "id:1,deny,msg:'«x→y, z»',tag:«a→b»,ver:'«1→2»',severity:«2→3»,logdata:'«→%{TX.0}»'""#,
+            r#"R "a" "id:1,deny,msg:'«x→y, z»',tag:«a→b»,ver:'«1→2»',severity:«2→3»,logdata:'«x→%{TX.0}»'""#,
         ),
         ("equal", r#"«→# A comment; ; »R "a" "id:1,«→ »deny"; SecComponentSignature "set/«1→2»""#),
         ("none", r#"R "a" "id:1,deny,tag:«kept→old»"; SecRuleRemoveByTag old"#),
@@ -145,6 +145,8 @@ fn a_rule_that_sets_a_variable_catches_only_through_a_threshold() {
         ("none", &scored("=+5", "@lt 5")),
         ("none", &scored("=+5", "!@ge 5")),
         ("none", &scored("=0", "@ge 5")),
+        ("none", &scored("=-5", "@ge %{tx.limit}")),
+        ("none", &scored("=+5", "@ge 5").replace("'tx", "'!tx")),
         ("none", &scored("=+2147483647", "@ge 5")),
         ("none", &scored("=+%{tx.s}", "@ge 5")),
         ("none", &scored("=+5", "@ge 5").replace("deny", "deny,t:md5,t:hexEncode")),
@@ -211,6 +213,8 @@ fn a_line_that_the_products_continue_differently_needs_a_product() {
     let swallowed = "# A comment«→ \\»\nSecRule ARGS \"a\" \"id:1,deny\"\nSecRule ARGS \"b\" \"id:2,deny\"\n";
     check_as("rules.conf", &as_product(Product::ModSecurity2), &[("narrower", swallowed)]);
     check_as("rules.conf", &as_product(Product::ModSecurity3), &[("equal", swallowed)]);
+    let after_action = swallowed.replace("A comment", "SecAction id:3").replace(" \\»", " \\ »");
+    check_as("rules.conf", &as_product(Product::ModSecurity3), &[("narrower", &after_action)]);
     let cause = refusal("rules.conf", &*versions(swallowed)[1], &LoadOptions::default());
     assert!(cause.starts_with("rules.conf:2: ") && cause.contains("--product"), "{cause}");
     let cause = refusal("rules.conf", "# A comment\rSecRule ARGS a id:1\n", &LoadOptions::default());
@@ -285,4 +289,53 @@ fn work_on_a_contrived_set_is_bounded() {
     let loaded =
         crepe_rules::load_with(&[RuleFile::new("r.conf", rules)], &|_| Ok(Some("kettle".into())), &options);
     assert!(matches!(loaded, Err(Error::TooMuchExpansion { limit: 3, .. })));
+}
+
+#[test]
+fn a_slip_for_which_a_product_loads_nothing_is_no_gain_and_no_note() {
+    const BOTH: [&str; 2] = ["none", "none"];
+    const IN_2: [&str; 2] = ["none", "wider"];
+    const IN_3: [&str; 2] = ["wider", "none"];
+    for (expected, rule) in [
+        (
+            ["wider"; 2],
+            r#"SecRule REQUEST_URI|!ARGS:/a|b/ "b" "id:2,deny,t:urlDecode,msg:'5% of %{TX.0}',ver:'1'""#,
+        ),
+        (BOTH, r#"SecRule ARSG "b" "id:2,deny""#),
+        (BOTH, r#"R "b" "id:2,deny,t:lowercas""#),
+        (BOTH, r#"R "b" "id:02,deny""#),
+        (BOTH, r#"R "b" "id:2,phase:7,deny""#),
+        (BOTH, r#"R "b" "id:2,phase: 1,deny""#),
+        (BOTH, r#"R "b" "id:2,deny,msg""#),
+        (BOTH, r#"R "@pm" "id:2,deny""#),
+        (BOTH, r#"R "b" "id:2,deny,chain"; R "c" "deny""#),
+        (IN_2, r#"R "b" "id:2,deny,chain"; R "c" "msg:'x'""#),
+        (IN_2, r#"R "b" "id:2,deny" # A comment"#),
+        (IN_2, r#"R "b" "id:2,deny,msg:'a\b'""#),
+        (IN_3, r#"R "b" id:2,deny"#),
+        (IN_3, r#"R "b" "id:2,,deny""#),
+        (IN_3, r#"R "b" "id:2,deny,msg:'100%'""#),
+        (IN_3, r#"R "b" "id:2,deny,t:'lowercase'""#),
+    ] {
+        let added = format!(r#"R "a" "id:1,deny"«→; {rule}»"#);
+        for (expected, product) in expected.into_iter().zip([Product::ModSecurity2, Product::ModSecurity3]) {
+            check_with(&as_product(product), &[(expected, &added)]);
+        }
+    }
+    check(&[("none", r#"R "a" "id:1,deny,msg:'«All→100%»'""#)]);
+}
+
+#[test]
+fn a_word_that_hides_another_from_modsecurity_is_a_doubt() {
+    let list = |words: &str| format!(r#"R "@pm {words}" "id:1,deny""#);
+    check(&[("wider?", &list("pot«→ teapots eapx apox urn»")), ("wider", &list("pot«→ teapots urn»"))]);
+    check_with(
+        &as_product(Product::ModSecurity3),
+        &[("equal?", &list("c«→ bbcab»")), ("wider", &list("c«→ bbcab b»"))],
+    );
+    check_with(&as_product(Product::Coraza), &[("equal", &list("c«→ bbcab»"))]);
+
+    let [old, new] = versions(&file(&list("kettle«→ urn»"))).map(|text| support::load("r.conf", &text));
+    let caveats = |old, new| crepe_rules::diff(old, new, &Work::default()).unwrap().report.caveats();
+    assert_eq!((caveats(&old, &new).len(), caveats(&new, &new).len()), (1, 0));
 }

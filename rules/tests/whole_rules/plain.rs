@@ -11,6 +11,7 @@ fn a_key_is_a_note_a_condition_or_a_doubt() {
             ("equal", "- {id: r, «pattern: a, enabled: true→enabled: true, pattern: a»}"),
             ("none", "- {id: r, pattern: a«→, enabled: false»}"),
             ("none", "- {id: r, pattern: a, metadata: {Is-Cool: 1, enabled: «true→false»}}"),
+            ("none", "- {id: r, pattern: a, metadata: [{enabled: «true→false»}]}"),
             ("none", "- {id: r, pattern: a, action: «block→log»}"),
             ("equal?", "- {id: r, pattern: a, colour: «red→blue»}"),
             ("none", "disabled_rules: [«→r»]\nrules:\n- {id: r, pattern: a}"),

@@ -23,7 +23,7 @@ pub(super) fn rows(upgrade: &Upgrade, coverage: Coverage, shown: &dyn Fn(u32) ->
     }
     match coverage {
         Coverage::OtherKeys => set.doubts = vec![Doubt::Unknown],
-        Coverage::Downgrade => (set.conditions, set.catches) = (true, Some(Effect::Unknown)),
+        Coverage::Downgrade => (set.change, set.catches) = (Change::Unproved, Some(Effect::Unknown)),
         Coverage::Whole | Coverage::Version1 => {}
     }
     rows.extend(Some(set).filter(RuleChange::is_notable));

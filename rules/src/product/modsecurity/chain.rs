@@ -9,16 +9,10 @@ pub struct Action {
     pub name: String,
     /// Without its quotes.
     pub value: String,
-    /// The products may end it at different commas, so that it hides other actions, or may refuse its value.
+    /// With its name, as the rule has it.
+    pub written: String,
+    /// Its quotes stand so that the products may end it at different commas. It could then hide other actions.
     pub is_ambiguous: bool,
-}
-
-/// ModSecurity 3 loads no rule from a file with such a note.
-fn is_bad_grade(name: &str, value: &str) -> bool {
-    const SEVERITIES: [&str; 8] =
-        ["emergency", "alert", "critical", "error", "warning", "notice", "info", "debug"];
-    let is_severity = name == "severity" && SEVERITIES.contains(&&*value.to_ascii_lowercase());
-    ["severity", "maturity", "accuracy"].contains(&name) && !is_severity && value.parse::<u8>().is_err()
 }
 
 pub fn actions(text: &str) -> Vec<Action> {
@@ -40,9 +34,9 @@ pub fn actions(text: &str) -> Vec<Action> {
             None => value.contains(|c: char| c.is_whitespace() || "'\"".contains(c)) || value.ends_with('\\'),
         };
         let (name, value) = (name.trim().to_ascii_lowercase(), inner.unwrap_or(value).to_owned());
-        Action { is_ambiguous: is_ambiguous || is_bad_grade(&name, &value), name, value }
+        Action { name, value, written: written.trim().to_owned(), is_ambiguous }
     };
-    text.split(ends_action).filter(|written| !written.trim().is_empty()).map(action).collect()
+    text.split(ends_action).filter(|_| !text.trim().is_empty()).map(action).collect()
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -89,6 +83,8 @@ pub struct View {
 
 pub struct Link {
     pub place: Place,
+    /// The line after the directive's name.
+    pub text: String,
     /// One for each reader, and at least one.
     pub views: Vec<View>,
 }
@@ -108,7 +104,7 @@ impl Link {
             Some(View { reader, variables: variables.to_owned(), operator, actions: actions(written) })
         };
         let views = readers.iter().zip(statement.words.as_ref()?).map(view).collect::<Option<_>>()?;
-        Some(Self { place: statement.place.clone(), views })
+        Some(Self { place: statement.place.clone(), text: statement.rest.clone(), views })
     }
 
     /// The actions that any reader finds.

@@ -11,7 +11,7 @@ pub const NOTES: [&str; 8] = ["msg", "logdata", "tag", "ver", "rev", "maturity",
 /// Actions that do nothing to any other rule.
 const LOCAL: &str = "auditlog capture chain id log multimatch noauditlog nolog pause phase sanitisearg sanitisematched \
     sanitisematchedbytes sanitiserequestheader sanitiseresponseheader status t xmlns";
-const DISRUPTIVE: [&str; 7] = ["deny", "drop", "redirect", "proxy", "block", "pass", "allow"];
+pub const DISRUPTIVE: [&str; 7] = ["deny", "drop", "redirect", "proxy", "block", "pass", "allow"];
 /// Operators that only test a value.
 const TESTS: &str = "beginswith contains containsword detectsqli detectxss endswith eq fuzzyhash ge gt ipmatch ipmatchf \
     ipmatchfromfile le lt nomatch pm pmf pmfromfile rbl rx rxglobal streq strmatch unconditionalmatch validatebyterange \
@@ -19,11 +19,11 @@ const TESTS: &str = "beginswith contains containsword detectsqli detectxss endsw
 /// Transformations that leave a number as it is.
 const KEEP_NUMBERS: [&str; 5] = ["none", "lowercase", "urldecode", "urldecodeuni", "trim"];
 /// In this phase nothing can be blocked any more, so what is logged there is a report and not a catch.
-const LOGGING_PHASE: usize = 5;
+pub const LOGGING_PHASE: usize = 5;
 /// Scores have 32 bits. Larger steps than this could make one wrap round to a negative number.
 const GREATEST_AMOUNT: u32 = 100_000;
 
-fn is_in(list: &str, word: &str) -> bool {
+pub fn is_in(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
 }
 
@@ -66,6 +66,8 @@ pub struct Effects {
     pub traces: Vec<Variable>,
     /// What it reads of other rules' work, and which way a higher value pushes it.
     pub reads: Vec<(Variable, Signs)>,
+    /// The scores that it tests against a macro. That may be zero or less, which any score passes once it is set.
+    pub open_thresholds: Vec<Variable>,
     /// For each link: whether the text that it matches is used.
     pub is_text_used: Vec<bool>,
     /// It reads its own id or notes.
@@ -100,6 +102,9 @@ impl Effects {
                 {
                     let is_rising =
                         is_threshold(operator) && !is_transformed && !target.trim().starts_with(['&', '!']);
+                    effects
+                        .open_thresholds
+                        .extend(operator.argument.starts_with("%{").then(|| variable.clone()));
                     effects.read(
                         variable,
                         if is_rising { Signs::MORE } else { Signs::BOTH },
@@ -123,7 +128,7 @@ impl Effects {
     }
 
     /// `links` are those that have matched when the action runs.
-    fn add_action(&mut self, Action { name, value, is_ambiguous }: &Action, links: &[Link]) {
+    fn add_action(&mut self, Action { name, value, is_ambiguous, .. }: &Action, links: &[Link]) {
         let mut switch_off = |spans: Vec<Span>| {
             self.is_exception = true;
             self.spans.extend(spans);
@@ -154,7 +159,8 @@ impl Effects {
             ("capture", _) => self.traces.extend((0..10).map(Variable::capture)),
             ("severity", _) => self.traces.push(Variable::whole(SEVERITY)),
             (name, _)
-                if NOTES.contains(&name)
+                if name.is_empty()
+                    || NOTES.contains(&name)
                     || is_in(LOCAL, name)
                     || (DISRUPTIVE.contains(&name) && name != "proxy") => {}
             _ => self.own = Signs::BOTH,
@@ -168,6 +174,7 @@ impl Effects {
         let (target, value) = text.split_once('=').unwrap_or((text, ""));
         let Some(variable) = Variable::new(target) else { return self.own = Signs::BOTH };
         let (step, value) = match value.split_at_checked(1) {
+            _ if target.starts_with('!') => (None, value),
             Some(("+", amount)) => (Some(Signs::MORE), amount),
             Some(("-", amount)) => (Some(Signs::LESS), amount),
             _ => (None, value),

@@ -97,6 +97,11 @@ pub fn influence(chains: &[Chain], effects: &[Effects], directives: &Directives)
 
 fn settled(chains: &[Chain], effects: &[Effects], directives: &Directives) -> Option<Influence> {
     let negative = negative_variables(effects)?;
+    let mut open = ByVariable::default();
+    effects
+        .iter()
+        .flat_map(|effects| &effects.open_thresholds)
+        .for_each(|variable| open.add(variable, Signs::MORE));
     let engine_returns = effects.iter().any(|effects| effects.turns_engine_on);
     let markers: BTreeSet<(&str, usize)> =
         directives.markers.iter().map(|(name, place)| (&**name, *place)).collect();
@@ -131,8 +136,8 @@ fn settled(chains: &[Chain], effects: &[Effects], directives: &Directives) -> Op
                     Amount::Of(source) if negative.get(source).is_none() => Signs::MORE,
                     _ => Signs::BOTH,
                 };
-                step.unwrap_or(Signs::BOTH)
-                    .through(size)
+                // Even a subtraction sets the variable.
+                (step.unwrap_or(Signs::BOTH).through(size) | open.get(variable).unwrap_or_default())
                     .through(next_values.get(variable).unwrap_or(Signs::MORE))
             };
             let (phase, later) = (chains[index].phase(), index + 1..chains.len());

@@ -90,10 +90,15 @@ fn lines(text: &str, reader: Product) -> Vec<(usize, String)> {
     while let Some((number, mut line)) = physical.next() {
         // Apache continues any comment, and ModSecurity 3 only a rule that is commented out.
         let is_rule = |line: &str| {
-            line.trim_ascii_start().trim_start_matches('#').trim_ascii_start().starts_with("SecRule")
+            let text =
+                line.trim_ascii_start().trim_start_matches('#').trim_ascii_start().to_ascii_lowercase();
+            text.starts_with("secrule") || text.starts_with("secaction")
         };
-        if reader == Product::ModSecurity3 && is_comment(line) && !is_rule(line) {
-            continue;
+        if reader == Product::ModSecurity3 && is_comment(line) {
+            if !is_rule(line) {
+                continue;
+            }
+            line = line.trim_ascii_end();
         }
         let mut whole = String::new();
         while let Some(start) = line.strip_suffix('\\') {

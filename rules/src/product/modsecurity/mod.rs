@@ -8,8 +8,10 @@ mod directives;
 mod effects;
 mod influence;
 mod lexers;
+mod loading;
 mod names;
 mod operators;
+mod words;
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -180,7 +182,7 @@ impl<'a> Set<'a> {
     }
 
     /// A note is a condition as soon as anything in the set looks at it.
-    fn is_note(&self, Action { name, value, is_ambiguous }: &Action) -> bool {
+    fn is_note(&self, Action { name, value, is_ambiguous, .. }: &Action) -> bool {
         NOTES.contains(&&**name)
             && !is_ambiguous
             && !(name == "severity" && self.reads_severity)
@@ -203,11 +205,10 @@ impl<'a> Set<'a> {
             || effects.reads_itself
             || self.selectors.iter().any(|selector| selector.may_pick_id(chain));
         rule.section = chain.section;
-        // A rule whose id is no number keeps the whole set from loading.
-        let has_number = chain.id().and_then(|id| id.parse::<u32>().ok()).is_some_and(|id| id > 0);
-        rule.conditions.add("has a number", [u8::from(has_number)]);
+        let is_refused = loading::is_refused(chain);
+        rule.conditions.add("refused", [u8::from(is_refused)]);
         rule.direction =
-            if has_number && !is_skipped_to && !chain.is_open() { direction } else { Direction::Unknown };
+            if is_refused || is_skipped_to || chain.is_open() { Direction::Unknown } else { direction };
         // Only the files that are included are loaded. A server's own `Include` usually names a folder.
         for home in homes {
             rule.conditions.add("file", if self.has_includes { home.path } else { folder_of(home.path) });
@@ -221,7 +222,9 @@ impl<'a> Set<'a> {
             for view in &link.views {
                 rule.conditions.add("variables", &view.variables);
                 let is_kept = |action: &&Action| {
-                    (action.name != "id" || number > 0) && (effects.reads_itself || !self.is_note(action))
+                    !action.name.is_empty()
+                        && (action.name != "id" || number > 0)
+                        && (effects.reads_itself || !self.is_note(action))
                 };
                 view.actions
                     .iter()

@@ -1,9 +1,10 @@
 //! Turns the operators that stand for a set of texts into patterns. Any other operator is a condition.
 
 use crepe_core::pattern::{Engine, Reading, are_read_alike};
-use crepe_core::release::Direction;
+use crepe_core::release::{Direction, Doubt};
 
 use super::chain::{Link, Operator, View};
+use super::words::one_hides_another;
 use crate::draft::{DraftPattern, DraftRule, Speller, any_word, literal};
 use crate::read::has_macro;
 use crate::{Dialect, Error, LoadOptions, Problem, Product, Rule};
@@ -30,7 +31,7 @@ pub fn pattern(
     // The products differ on backslashes, and on quotes and bars in a list of words.
     let is_plain =
         operators().all(|other| other == operator) && !argument.contains("%{") && !argument.contains('\\');
-    let mut words = None;
+    let mut words = Vec::new();
     let text = match &**name {
         "pmf" | "pmfromfile" | "ipmatchf" | "ipmatchfromfile" | "fuzzyhash" | "validateschema"
         | "validatedtd" | "inspectfile" => {
@@ -45,8 +46,8 @@ pub fn pattern(
         "pm" if argument.split(' ').filter(|word| !word.is_empty()).all(is_plain_word)
             && !argument.contains('"') =>
         {
-            Some(word_list(argument.split(' ').filter(|word| !word.is_empty())))
-                .filter(|_| !argument.trim().is_empty())
+            words.extend(argument.split(' ').filter(|word| !word.is_empty()).map(str::to_owned));
+            word_list(&words)
         }
         _ => None,
     };
@@ -57,9 +58,11 @@ pub fn pattern(
         let mut pattern =
             speller.built_pattern(text, Reading::new(Some(Engine::Pcre), true), link.place.clone());
         (pattern.written.negated, pattern.sealed.negated) = (*is_negated, *is_negated);
+        let is_modsecurity = link.views.iter().any(|view| view.reader != Product::Coraza);
+        pattern.part.doubt = (is_modsecurity && one_hides_another(&words)).then_some(Doubt::Unknown);
         pattern.extra(if name.starts_with("pm") { "pm" } else { name }, Direction::More)
     };
-    Ok(text.or(words).map(built))
+    Ok(text.or_else(|| word_list(&words)).map(built))
 }
 
 /// Whether all three products take a word of a list as it stands, and ignore its case in the same way.
@@ -69,12 +72,13 @@ fn is_plain_word(word: &str) -> bool {
             .contains(|c: char| "|\\".contains(c) || c.is_control() || (!c.is_ascii() && c.is_uppercase()))
 }
 
-fn word_list<'a>(words: impl Iterator<Item = &'a str>) -> String {
-    format!("(?i){}", any_word(words.map(str::to_ascii_lowercase)))
+fn word_list(words: &[String]) -> Option<String> {
+    (!words.is_empty())
+        .then(|| format!("(?i){}", any_word(words.iter().map(|word| word.to_ascii_lowercase()))))
 }
 
-/// The words in the files that an operator names, as a regex. All else in those files is a condition.
-fn files(operator: &Operator, rule: &mut DraftRule, beside: Beside) -> Result<Option<String>, Error> {
+/// The words in the files that an operator names. All else in those files is a condition.
+fn files(operator: &Operator, rule: &mut DraftRule, beside: Beside) -> Result<Vec<String>, Error> {
     let mut words = Vec::new();
     for name in
         operator.argument.split_whitespace().take(if operator.name == "fuzzyhash" { 1 } else { usize::MAX })
@@ -99,7 +103,7 @@ fn files(operator: &Operator, rule: &mut DraftRule, beside: Beside) -> Result<Op
             }
         }
     }
-    Ok((!words.is_empty()).then(|| word_list(words.iter().map(String::as_str))))
+    Ok(words)
 }
 
 fn regex(link: &Link, operator: &Operator, rule: &mut DraftRule, speller: Speller) -> DraftPattern {
@@ -125,11 +129,6 @@ fn regex(link: &Link, operator: &Operator, rule: &mut DraftRule, speller: Spelle
         {
             written.mark(Problem::Macro);
             rule.conditions.add("argument", &operator.argument);
-        }
-        // ModSecurity 3 loads no rule from a file with an empty regex.
-        rule.conditions.add("empty", [u8::from(operator.argument.is_empty())]);
-        if operator.argument.is_empty() {
-            rule.direction = Direction::Unknown;
         }
         let pattern = speller.pattern(written, view.reader);
         rule.check(&pattern, speller);

@@ -190,6 +190,10 @@ impl Keys {
                 self.traits = inner.traits;
                 self.mentions.append(&mut inner.mentions);
             }
+            // Other lists of maps, such as examples, may have any keys.
+            Value::List(items) if key.starts_with("meta") => {
+                items.iter().for_each(|item| self.add_below(&path, meaning, &key, item))
+            }
             Value::List(items) => {
                 self.notes.extend(items.iter().filter_map(|item| item.text()).map(str::to_owned))
             }

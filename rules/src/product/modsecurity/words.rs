@@ -1,0 +1,51 @@
+//! How ModSecurity 2 and 3 search for the words of a list.
+//!
+//! They walk a tree of the words, and fall back to a shorter branch when the text leaves it. Where Aho and Corasick
+//! try ever shorter branches for that, they try one. So they can miss a word that starts inside the start of another.
+
+use std::collections::BTreeMap;
+
+#[derive(Default)]
+struct Branch {
+    next: BTreeMap<u8, usize>,
+    /// Where to fall back to: by right, and in ModSecurity.
+    fallbacks: [usize; 2],
+    /// Whether a word ends here: by right, and as far as ModSecurity sees.
+    is_match: [bool; 2],
+}
+
+/// Whether ModSecurity misses a word that lies wholly inside another, as it does `c` in `bbc` if `bbcab` is a word.
+pub fn one_hides_another(words: &[String]) -> bool {
+    let mut tree = vec![Branch::default()];
+    for word in words {
+        let mut at = 0;
+        for byte in word.bytes() {
+            let fresh = tree.len();
+            at = *tree[at].next.entry(byte.to_ascii_lowercase()).or_insert(fresh);
+            tree.extend((at == fresh).then(Branch::default));
+        }
+        tree[at].is_match = [true; 2];
+    }
+    // Shorter branches come first, each with whether the search has ended on the way to it.
+    let mut queue: Vec<_> = tree[0].next.values().map(|&child| (child, false)).collect();
+    let mut done = 0;
+    while let Some(&(at, has_ended)) = queue.get(done) {
+        done += 1;
+        let [is_word, is_seen] = tree[at].is_match;
+        if is_word && !is_seen && !has_ended {
+            return true;
+        }
+        for (byte, child) in tree[at].next.clone() {
+            let [mut right, tried] = tree[at].fallbacks;
+            while right != 0 && !tree[right].next.contains_key(&byte) {
+                right = tree[right].fallbacks[0];
+            }
+            let fallbacks = [right, tried].map(|from| tree[from].next.get(&byte).copied().unwrap_or(0));
+            tree[child].is_match =
+                [0, 1].map(|way| tree[child].is_match[way] || tree[fallbacks[way]].is_match[way]);
+            tree[child].fallbacks = fallbacks;
+            queue.push((child, has_ended || is_seen));
+        }
+    }
+    false
+}
