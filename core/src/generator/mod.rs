@@ -4,10 +4,12 @@ mod draft;
 mod graph;
 mod meter;
 mod paper;
+mod readable;
 mod strategy;
 mod tidy;
 mod verdict;
 
+pub(crate) use readable::prefer_ascii;
 pub use verdict::{Refutation, Verdict};
 
 use self::graph::inclusion;
@@ -20,21 +22,30 @@ use crate::tables::{Alphabet, Derivation, Problem};
 pub use crate::v1::generator::{Counterexample, Outcome, arrange, decide, find_proof, generate, prepare};
 use crate::version::Version;
 
-/// Decides a claim.
+/// Decides a claim. If it fails, the witness is printable ASCII wherever such a text would do.
 pub fn settle(problem: &Problem, budget: &Budget) -> Result<Verdict<()>, Stopped> {
     settle_in(Version::NEWEST, problem, budget)
 }
 
-/// The same, or `None` if that takes more than `effort` units of work, of which a second has several million.
+/// [`settle_silently`], or `None` if that takes more than `effort` units of work, of which a second has several million.
 pub(crate) fn settle_within(
     problem: &Problem,
     budget: &Budget,
     effort: u64,
 ) -> Result<Option<Verdict<()>>, Stopped> {
-    budget.attempt(effort, |budget| settle(problem, budget))
+    budget.attempt(effort, |budget| settle_silently(Version::NEWEST, problem, budget))
 }
 
 pub(crate) fn settle_in(
+    version: Version,
+    problem: &Problem,
+    budget: &Budget,
+) -> Result<Verdict<()>, Stopped> {
+    Ok(for_showing(settle_silently(version, problem, budget)?, version, problem, budget))
+}
+
+/// Decides a claim for a caller that shows nobody the witness, and so spends no work on making it readable.
+pub(crate) fn settle_silently(
     version: Version,
     problem: &Problem,
     budget: &Budget,
@@ -50,7 +61,24 @@ pub fn derive(
     version: Version,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
+    Ok(for_showing(derive_silently(problem, calculus, version, budget)?, version, problem, budget))
+}
+
+/// The same, for a caller that shows nobody the witness.
+pub(crate) fn derive_silently(
+    problem: &Problem,
+    calculus: Calculus,
+    version: Version,
+    budget: &Budget,
+) -> Result<Verdict<Derivation>, Stopped> {
     derive_over(problem, &Alphabet::of(problem, budget)?, calculus, version, budget)
+}
+
+fn for_showing<T>(verdict: Verdict<T>, version: Version, problem: &Problem, budget: &Budget) -> Verdict<T> {
+    match verdict {
+        Verdict::Fails(found) => Verdict::Fails(prefer_ascii(version, problem, found, budget)),
+        holds => holds,
+    }
 }
 
 pub(crate) fn derive_over(

@@ -5,6 +5,8 @@ use std::fmt;
 use crate::statement::Which;
 
 /// A string that one side accepts and the other does not.
+///
+/// The witness is printable ASCII if a bounded search finds such a text, even a longer one.
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Refutation {

@@ -1,13 +1,14 @@
 //! How a rule's new pattern relates to its old one.
 
-use super::{PrepareError, arrange_in, find_derivation};
+use super::{PrepareError, arrange_in, problem_of};
 use crate::calculus::{Calculus, Multiplex};
-use crate::generator::{Refutation, Verdict, settle};
+use crate::generator::{Refutation, Verdict, derive_silently, prefer_ascii, settle_silently};
 use crate::limits::{Budget, Stopped};
 use crate::protocol::{Input, Padding, PreparedProof, Submission, file};
 use crate::release::{Relation, Secrets};
 use crate::statement::{Encoding, Opening, Which};
 use crate::tables::Problem;
+use crate::version::Version;
 
 /// A text that only the new pattern accepts, and one that only the old does, where there is one.
 #[derive(Clone, Debug, Default)]
@@ -35,9 +36,12 @@ fn left_open_by(found: &Refutation) -> Relation {
 }
 
 pub fn compare(old: &Encoding, new: &Encoding, budget: &Budget) -> Result<Difference, Stopped> {
-    let refute = |relation: Relation| -> Result<_, Stopped> {
+    let problem = |relation: Relation| {
         let (claim, [left, right]) = relation.claim([old.clone(), new.clone()]);
-        Ok(match settle(&Problem { claim, left, right }, budget)? {
+        Problem { claim, left, right }
+    };
+    let refute = |relation| -> Result<_, Stopped> {
+        Ok(match settle_silently(Version::NEWEST, &problem(relation), budget)? {
             Verdict::Holds(()) => None,
             Verdict::Fails(found) => Some(found),
         })
@@ -46,7 +50,15 @@ pub fn compare(old: &Encoding, new: &Encoding, budget: &Budget) -> Result<Differ
     let relation = left_open_by(&found);
     let (first, second) = (Some(found), refute(relation)?);
     let (gained, lost) = if relation == Relation::Wider { (first, second) } else { (second, first) };
-    Ok(Difference { gained, lost })
+    // The examples are improved last, so that this work cannot use up the time that a decision needs.
+    let example = |found: Refutation, refuted| Refutation {
+        accepted_by: found.accepted_by,
+        ..prefer_ascii(Version::NEWEST, &problem(refuted), found, budget)
+    };
+    Ok(Difference {
+        gained: gained.map(|found| example(found, Relation::Narrower)),
+        lost: lost.map(|found| example(found, Relation::Wider)),
+    })
 }
 
 /// How the owner wants each rule of a release proved.
@@ -91,7 +103,8 @@ pub fn prove_rule(
     let attempt = |relation: Relation| {
         let (claim, [left, right]) = relation.claim([old, new].map(|opening| Input::Hidden(opening.clone())));
         let submission = Submission { claim, left, right, calculus, multiplex, padding };
-        find_derivation(&submission, file::PROTOCOL, budget)?.try_map(|tables| {
+        let problem = problem_of(&submission, budget.limits())?;
+        derive_silently(&problem, calculus, file::PROTOCOL, budget)?.try_map(|tables| {
             arrange_in(file::PROTOCOL, &submission, &tables, budget.limits()).map(|proof| (relation, proof))
         })
     };

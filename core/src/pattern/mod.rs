@@ -17,6 +17,7 @@ mod points;
 mod reading;
 mod refusal;
 mod regex;
+mod restrict;
 mod syntax;
 mod tree;
 
@@ -30,6 +31,7 @@ pub use regex::{CharIndex, CharRange, Class, ClassId, Node, NodeId, Regex};
 use crate::limits::{Limit, Limits};
 use builder::Builder;
 pub(crate) use disputes::disputed_spellings;
+pub(crate) use restrict::restricted;
 use tree::TreeBuilder;
 
 /// How a pattern's text is read.

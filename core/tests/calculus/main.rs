@@ -9,6 +9,7 @@ mod instance;
 mod language;
 mod limits;
 mod pairs;
+mod readable;
 mod reference;
 mod rules;
 mod scale;
