@@ -15,7 +15,7 @@ use crate::cases;
 const CORPUS: &[(&str, &str, &str)] = &[
     ("production.jsonl", "403d6cd0a7f7a34c", "41a88926846b30df"),
     ("rewrites.jsonl", "f5c515cc7353f610", "12550456c37a6fbc"),
-    ("spellings.jsonl", "cc91ee5ce9617696", "9718eb6b67f3bdb8"),
+    ("spellings.jsonl", "d70f3a3b66da22b6", "9718eb6b67f3bdb8"),
     ("two-letter.jsonl", "d84ea8ac156bc0bf", "ce61c34e38622fe7"),
 ];
 
