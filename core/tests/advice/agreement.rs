@@ -61,7 +61,10 @@ fn the_engines_named_are_those_that_refute() {
         if holds(&texts, None, options) != Some(true) {
             continue;
         }
-        let refutes = |engine: &&Engine| holds(&texts, Some(**engine), options) == Some(false);
+        // The default reading takes no side for or against Perl, so the warnings do not try it.
+        let refutes = |engine: &&Engine| {
+            **engine != Engine::Perl && holds(&texts, Some(**engine), options) == Some(false)
+        };
         let mut expected: Vec<&str> =
             Engine::ALL.iter().filter(refutes).map(|engine| engine.name()).collect();
         expected.sort_unstable();

@@ -68,6 +68,7 @@ fn the_spelling_named_is_the_one_that_matters() {
 fn a_side_that_names_its_engine_keeps_it() {
     assert_eq!(equal(r"(*ENGINE=go)\d", "(*ENGINE=pcre)[0-9]", WHOLE), []);
     assert_eq!(equal(r"(*ENGINE=go)\d", "[0-9]", WHOLE), []);
+    assert_eq!(refuters(&equal(r"(*ENGINE=perl)(?aa)\d", r"\d", WHOLE)), ["python", "rust"]);
     let advice = equal(r"(*ENGINE=go)\d", r"\d", WHOLE);
     assert_eq!(refuters(&advice), ["python", "rust"]);
     assert_eq!(advice[0].side, Some(Which::Right));

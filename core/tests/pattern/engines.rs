@@ -43,7 +43,7 @@ fn a_directive_splits_back_into_its_reading() {
         assert_eq!(Reading::split(&(reading.directive() + "(a)")), (reading, "(a)"));
     }
     assert_eq!(Reading::default().directive(), "");
-    assert_eq!(Reading::split("(*ENGINE=perl)a"), (Reading::default(), "(*ENGINE=perl)a"));
+    assert_eq!(Reading::split("(*ENGINE=ruby)a"), (Reading::default(), "(*ENGINE=ruby)a"));
     for &engine in Engine::ALL {
         assert_eq!(engine.to_string().parse(), Ok(engine));
         assert_eq!(serde_json::to_value(engine).unwrap(), engine.name());
@@ -77,6 +77,22 @@ fn python_is_not_searched_for_a_shorthand_that_it_reads_two_ways() {
     assert!(read(r"(?a:\W)", WHOLE).is_ok());
     for pattern in [r"(?a:\w)", r"x(?a:\W)", r"(?a)\W"] {
         assert!(read(pattern, SEARCH).is_ok(), "{pattern}");
+    }
+}
+
+#[test]
+fn what_perl_rejects_or_warns_of_is_told_apart_from_what_is_not_modelled() {
+    let is_invalid = |pattern: &str| {
+        let text = format!("(*ENGINE=perl)(*BYTES)(?aa){pattern}");
+        pattern::read(&text, SEARCH, &Limits::default()).expect_err(pattern).is_invalid()
+    };
+    for pattern in ["a{", r"\y", r"[\w-.]", "[:alpha:]", r"\b*", "^{2}", "a{2}?", "a{2,1}", r"\Qa", "(?<=a*)"]
+    {
+        assert!(is_invalid(pattern), "{pattern}");
+    }
+    for pattern in [r"(a)\1", r"\G", r"\b{wb}", r"\p{InGreek}", "(?l)a", "(?:^){", "(?<=a?+)", "(?<!)(?:){1}"]
+    {
+        assert!(!is_invalid(pattern), "{pattern}");
     }
 }
 
@@ -124,6 +140,7 @@ fn deep_nesting_needs_no_deep_stack_in_any_reading() {
             (Engine::Go, &groups, true),
             (Engine::Rust, &groups, false),
             (Engine::Rust, &classes, false),
+            (Engine::Perl, &groups, false),
         ] {
             let text = under(engine, pattern);
             assert_eq!(pattern::read(&text, WHOLE, &limits).is_ok(), is_read, "{engine}");

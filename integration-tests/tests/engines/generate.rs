@@ -29,6 +29,17 @@ const PUNCTUATION: &str = "( ) ) (? [ [^ ] ] { } | | \\ * + ? ␣ # \\n - , 1 2"
 const LITERAL_FLAGS: &[&str] =
     &["", "i", "m", "s", "u", "u", "iu", "mu", "su", "v", "v", "iv", "y", "gim", "uv"];
 
+// Only Perl is given these, so that a seed keeps its patterns for the other engines.
+const PERL_CHARACTERS: &str = "s s ss f fi t ﬁ ﬆ ŉ ǰ ΐ $ @";
+const PERL_ESCAPES: &str = r"\xdf \xb5 \xff \x85 \xa0 \x{100} \x{␣4_1␣} \x{} \o{} \o{8} \N{U+df} \N{U+} \N{2} \c? \c` \c\
+    \08 \11 \377 \{ \p{PosixAlpha} \p{Upper} \p{IsL_} \p{␣^␣Lu} \P{Any} \p{Word} \p{IsNope} \p{InGreek} \b{wb}";
+const PERL_CLASS_PARTS: &str =
+    r"[:alpha] [:Alpha:] [alpha:] [=a=] [:^ascii:] [:print:] : ; ^ \w-. \s\S s-s ␣";
+const PERL_GROUPS: &str = "(?aa: (?aai: (?d: (?di: (?ui: (?^i: (?^aa: (?n: (?l: (?xx: (?-x: (?<1>";
+const PERL_FLAGS: &str =
+    "(?aa) (?aa) (?aai) (?aai) (?aai) (?aaix) (?aams) (?d) (?iu) (?n) (?p) (?ad) (?o) (?xix)";
+const PERL_REPETITIONS: &str = "{1} {␣1␣} {␣,2} {1,1} {0,0} {3} {65535}";
+
 /// Spellings, and those among them that the engine's reader takes.
 struct Choices {
     all: Vec<String>,
@@ -77,18 +88,27 @@ impl Generator {
     fn new(mode: Mode, literal_flags: Option<&'static str>) -> Self {
         let is_read = |pattern: &str| mode.read(&literal(pattern, literal_flags), false).is_ok();
         let choices = |lists: &[&str], context| Choices::new(lists, &is_read, context);
-        let everything = [CHARACTERS, ESCAPES, ASSERTIONS, CLASS_PARTS, GROUPS, FLAGS, REPETITIONS];
+        let [characters, escapes, class_parts, groups, flags, repetitions] = &[
+            (CHARACTERS, PERL_CHARACTERS),
+            (ESCAPES, PERL_ESCAPES),
+            (CLASS_PARTS, PERL_CLASS_PARTS),
+            (GROUPS, PERL_GROUPS),
+            (FLAGS, PERL_FLAGS),
+            (REPETITIONS, PERL_REPETITIONS),
+        ]
+        .map(|(all, perl)| if mode.engine == Engine::Perl { format!("{all} {perl}") } else { all.into() });
+        let everything = [characters, escapes, ASSERTIONS, class_parts, groups, flags, repetitions];
         Self {
             literal_flags,
-            characters: choices(&[CHARACTERS], str::to_owned),
-            escapes: choices(&[ESCAPES], str::to_owned),
+            characters: choices(&[characters], str::to_owned),
+            escapes: choices(&[escapes], str::to_owned),
             assertions: choices(&[ASSERTIONS], str::to_owned),
-            class_parts: choices(&[CHARACTERS, ESCAPES, CLASS_PARTS, CLASS_PARTS], |part| {
+            class_parts: choices(&[characters, escapes, class_parts, class_parts], |part| {
                 format!("[a{part}b]")
             }),
-            groups: choices(&[GROUPS], |opener| format!("{opener}a)")),
-            flags: choices(&[FLAGS], str::to_owned),
-            repetitions: choices(&[REPETITIONS], |repetition| format!("a{repetition}")),
+            groups: choices(&[groups], |opener| format!("{opener}a)")),
+            flags: choices(&[flags], str::to_owned),
+            repetitions: choices(&[repetitions], |repetition| format!("a{repetition}")),
             marks: MARKS.iter().copied().filter(|mark| is_read(&format!("a*{mark}"))).collect(),
             fragments: Choices::new(&[&everything[..], &[PUNCTUATION; 8]].concat(), &|_| true, str::to_owned),
         }

@@ -1,7 +1,7 @@
 //! Each engine's reading agrees with the engine itself.
 //!
-//! The engines are `python3` 3.11, PCRE2 10.42 as `libpcre2-8.so.0`, `node` 20, `go` 1.19 and the `regex` crate.
-//! A missing one fails. `CREPE_TEST_SEED` picks other random patterns.
+//! The engines are `python3` 3.11, PCRE2 10.42 as `libpcre2-8.so.0`, `node` 20, `go` 1.19, the `regex` crate and
+//! `perl` 5.36. A missing one fails. `CREPE_TEST_SEED` picks other random patterns.
 
 mod generate;
 mod matcher;
@@ -23,7 +23,9 @@ struct Mode {
 impl Mode {
     fn all(engine: Engine) -> Vec<Self> {
         let options: &[(bool, bool)] = match engine {
-            Engine::Pcre | Engine::Rust => &[(false, false), (false, true), (true, false), (true, true)],
+            Engine::Pcre | Engine::Rust | Engine::Perl => {
+                &[(false, false), (false, true), (true, false), (true, true)]
+            }
             Engine::Python => &[(false, false), (true, false)],
             _ => &[(false, false)],
         };
@@ -61,4 +63,4 @@ macro_rules! engines {
     )*};
 }
 
-engines!(pcre: Pcre, python: Python, javascript: JavaScript, go: Go, rust: Rust);
+engines!(pcre: Pcre, python: Python, javascript: JavaScript, go: Go, rust: Rust, perl: Perl);

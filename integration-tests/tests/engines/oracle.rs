@@ -48,6 +48,7 @@ pub fn ask(engine: Engine, requests: &[Request]) -> Reply {
         // Under the v flag, the optimizer of node 20 loses the ^ of a class in a repeated group.
         Engine::JavaScript => &["node", "--no-regexp-optimization", "driver.js"],
         Engine::Go => &["go", "run", "driver.go"],
+        Engine::Perl => &["perl", "driver.pl"],
         _ => {
             let answers =
                 requests.iter().flat_map(|request| request.patterns.iter().map(|p| ask_rust(p, request)));

@@ -13,9 +13,17 @@ const SETS: &str = r". \d \D \s \S \w \W \h \v [[:alnum:]] [[:alpha:]] [[:ascii:
     \pL \p{L} \p{Lu} \P{Lu} [^\P{Ll}] \p{Lt} \p{L&} \p{M} \p{N} \p{P} \p{S} \p{Z} \p{C} \p{Cyrillic} \p{Script=Greek}
     \p{Any} \p{ASCII} \p{Xan} \p{Xsp} \p{Xuc} \p{Xwd} [a-z] [^k-s] [\x80-\xff] [Ŋ-𐐁]";
 
+/// The properties that Perl names in its own way.
+const PERL_SETS: &str = r"\p{PosixAlpha} \p{PosixUpper} \P{PosixLower} \p{PosixPunct} \p{XPosixPunct} \p{Punct}
+    \p{XPosixGraph} \p{Print} \p{Word} \p{PerlWord} \p{PerlSpace} \p{SpacePerl} \p{HorizSpace} \p{VertSpace} \p{Blank}
+    \p{Alnum} \p{Cntrl} \p{XDigit} \p{Upper} \p{Lowercase} \p{Title} \p{L_} \p{IsLu} \p{gc:Ll} \p{All} \p{Dash}";
+
 /// Old characters whose category, folding or Cyrillic use changed between Unicode 13 and 17.
 const CHANGED: &str =
     r"\u019b\u0264\u0295\u02bc\u0300-\u0311\u0390\u03b0\u1fd3\u1fe3\ua7d3\ua7d5\ufb05\ufb06";
+/// Old characters that became Alphabetic or Lowercase after Unicode 14. Perl's POSIX classes rest on those properties.
+const CHANGED_FOR_PERL: &str =
+    r"\u0363-\u036f\u0c04\u0f82\u0f83\u10fc\u1dd3-\u1de6\ua7f2-\ua7f4\uab69\x{11080}\x{11081}";
 /// The insides of long runs of one kind: ideographs, Hangul syllables and private use.
 const UNIFORM: &str =
     r"\u3401-\u4db4\u4e01-\u9fa4\uac01-\ud7a2\ue001-\uf8fe\x{20001}-\x{dffff}\x{f0001}-\x{10fffc}";
@@ -47,13 +55,17 @@ fn wrappers(engine: Engine) -> Vec<Wrapper> {
             ["/", "/i", "/u", "/iu", "/v", "/iv"].map(|after| Wrapper { before: "/", after }).into()
         }
         Engine::Python => ["", "(?i)", "(?a)", "(?ai)"].map(|before| Wrapper { before, after: "" }).into(),
+        Engine::Perl => {
+            ["", "(?i)", "(?a)", "(?ai)", "(?aai)"].map(|before| Wrapper { before, after: "" }).into()
+        }
         _ => ["", "(?i)"].map(|before| Wrapper { before, after: "" }).into(),
     }
 }
 
 pub fn compare(engine: Engine) {
     let version: u32 = ask(engine, &[]).unicode.split('.').next().unwrap().parse().unwrap();
-    let known = format!(r"[\p{{Age={}.0}}--[{CHANGED}{UNIFORM}]]", version.min(16));
+    let also_changed = if engine == Engine::Perl { CHANGED_FOR_PERL } else { "" };
+    let known = format!(r"[\p{{Age={}.0}}--[{CHANGED}{also_changed}{UNIFORM}]]", version.min(16));
     // Rust's table of cases is the reader's own, and its compiler is slow in a test build.
     let stride = if engine == Engine::Rust { 16 } else { 1 };
     let (all, cased) = (members(&known), members(&format!(r"[{known}&&\p{{Changes_When_Casemapped}}]")));
@@ -85,7 +97,11 @@ pub fn compare(engine: Engine) {
                 }
                 requests.push(Request::removing(mode, patterns, text));
             };
-            check(SETS.split_whitespace().map(String::from).collect(), &all);
+            let own_sets = if engine == Engine::Perl { PERL_SETS } else { "" };
+            check(
+                SETS.split_whitespace().chain(own_sets.split_whitespace()).map(String::from).collect(),
+                &all,
+            );
             if before.contains('i') || after.contains('i') {
                 let others = |&character: &char| match mode.bytes {
                     true => format!(r"[^\x{:02x}]", u32::from(character)),

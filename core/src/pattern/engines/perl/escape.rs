@@ -25,6 +25,9 @@ impl Reader {
             'A' if has_brace && !has_count => return repetition::reject_brace(scan, after.offset() - 1),
             'b' | 'B' => self.native.note_set(scan),
             'C' => return scan.reject(at, "the single code unit \\C", Kind::CodeUnit),
+            'K' if self.is_in_named_atomic() => {
+                return scan.reject(at, "\\K in (*atomic:...)", Kind::Malformed);
+            }
             '1'..='9' => check_for_backreference(scan, at)?,
             _ => {}
         }

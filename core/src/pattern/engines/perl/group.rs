@@ -15,6 +15,10 @@ pub struct Open {
     group: Group,
     /// Whether Perl compiles the group to its contents alone, unless it has alternatives.
     is_transparent: bool,
+    /// Whether it is, or lies in, an atomic group that is spelled `(*atomic:`.
+    in_named_atomic: bool,
+    /// Whether a character can be matched before it.
+    follows_text: bool,
 }
 
 impl Reader {
@@ -22,11 +26,19 @@ impl Reader {
         if scan.depth() >= MAX_DEPTH {
             return scan.reject(at, "groups nested 1000 deep", Kind::Malformed);
         }
+        let follows_text = scan.follows_text();
         if let Some(opener) = Opener::at(scan.cursor) {
             if ["?*", "?<*", "*na", "*non_atomic"].iter().any(|start| opener.spelling.starts_with(start)) {
                 return scan.reject(at, "non-atomic lookaround", Kind::Lookahead);
             }
-            self.enter(Open { at, group: opener.group().unwrap_or(Group::Plain), is_transparent: false });
+            let group = opener.group().unwrap_or(Group::Plain);
+            match group {
+                Group::Atomic => self.latest.atomic = Some(at),
+                Group::Look { negated: true, .. } => self.latest.negative_lookaround = Some(at),
+                Group::Look { .. } | Group::Plain => {}
+            }
+            let in_named_atomic = self.is_in_named_atomic() || opener.spelling == "*atomic:";
+            self.enter(Open { at, group, is_transparent: false, in_named_atomic, follows_text });
             return opener.open(scan, at);
         }
         let mut flags = scan.flags;
@@ -51,8 +63,20 @@ impl Reader {
             scan.captures += 1;
             self.latest.capture = Some(at);
         }
-        self.enter(Open { at, group: Group::Plain, is_transparent: !captures });
+        let in_named_atomic = self.is_in_named_atomic();
+        self.enter(Open {
+            at,
+            group: Group::Plain,
+            is_transparent: !captures,
+            in_named_atomic,
+            follows_text,
+        });
         scan.open(at, Group::Plain, flags)
+    }
+
+    /// Perl parses `(*atomic:…)` as it does a lookaround, though not `(?>…)`.
+    pub(super) fn is_in_named_atomic(&self) -> bool {
+        self.groups.last().is_some_and(|open| open.in_named_atomic)
     }
 
     fn enter(&mut self, open: Open) {
@@ -64,14 +88,28 @@ impl Reader {
 
     pub(super) fn close(&mut self, scan: &mut Scanner, at: usize) -> Result {
         let Some(open) = self.groups.pop() else { return scan.refuse(at, Kind::UnopenedGroup) };
-        if let Group::Look { behind: true, .. } = open.group {
-            self.check_lookbehind(scan, open.at)?;
+        match open.group {
+            Group::Look { behind: true, .. } => self.check_lookbehind(scan, open.at)?,
+            Group::Look { negated: false, .. } if !open.follows_text => {
+                self.check_first_lookahead(scan, open.at)?
+            }
+            _ => {}
         }
         if !open.is_transparent || scan.has_alternatives() {
             self.literals.separate();
         }
         scan.close(at)?;
         self.repeat_atom(scan, open.at)
+    }
+
+    /// Perl searches for `(?=a?)\w` only where there is an `a`, as if the lookahead needed one.
+    fn check_first_lookahead(&self, scan: &Scanner, at: usize) -> Result {
+        if scan.group_extent().least > 0 || self.latest.optional < Some(at) {
+            return Ok(());
+        }
+        let message = "a leading lookahead in which everything is optional is not supported: \
+                       perl 5.36 misses some of its matches";
+        unsupported(scan, at, message, Kind::Lookahead)
     }
 
     fn check_lookbehind(&self, scan: &Scanner, at: usize) -> Result {
@@ -87,6 +125,10 @@ impl Reader {
             scan.reject(at, "a capture in a lookbehind whose length varies", Kind::Lookbehind)
         } else if self.latest.dropped_choice > Some(at) {
             let message = "in a lookbehind, {0} on something whose length varies is not supported";
+            unsupported(scan, at, message, Kind::Lookbehind)
+        } else if self.latest.atomic > Some(at) {
+            let message = "in a lookbehind, an atomic group or a possessive repetition is not supported: \
+                           perl 5.36 matches it unreliably";
             unsupported(scan, at, message, Kind::Lookbehind)
         } else {
             Ok(())

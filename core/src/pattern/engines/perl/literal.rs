@@ -110,6 +110,7 @@ impl Reader {
         skip_ignored(scan)?;
         let Some(count) = next_count(scan.cursor) else {
             self.literals.pending.push((at, code));
+            self.last_atom = at;
             return scan.admit(self.literals.pending.len() as u64);
         };
         self.end_literals(scan)?;

@@ -33,6 +33,13 @@ pub const DIALECT: Dialect = Dialect {
 struct Latest {
     capture: Option<usize>,
     empty_class: Option<usize>,
+    negative_lookaround: Option<usize>,
+    /// An atomic group or a possessive repetition.
+    atomic: Option<usize>,
+    /// A repetition that may have no rounds.
+    optional: Option<usize>,
+    /// `\A`, or `^` without the m flag.
+    text_start: Option<usize>,
     /// `{0}` on something whose length varies. Perl may still count that length.
     dropped_choice: Option<usize>,
     /// Characters that, with case ignored, match texts of more than one length.
@@ -44,8 +51,8 @@ struct Latest {
 struct Reader {
     groups: Vec<group::Open>,
     latest: Latest,
-    /// Whether the last atom is `\A`, or `^` without the m flag.
-    follows_text_start: bool,
+    /// The offset of the last atom.
+    last_atom: usize,
     literals: literal::Run,
     native: charset::NativeUse,
     /// A count, outside every group, on something that matches no characters.
@@ -105,9 +112,10 @@ impl Reader {
 
     fn assertion(&mut self, scan: &mut Scanner, at: usize, assertion: Assertion) -> Result {
         scan.assertion(at, assertion)?;
-        self.end_atom(scan, at)?;
-        self.follows_text_start = matches!(assertion, Assertion::Text(Side::Start));
-        Ok(())
+        if matches!(assertion, Assertion::Text(Side::Start)) {
+            self.latest.text_start = Some(at);
+        }
+        self.end_atom(scan, at)
     }
 
     /// Comes after an atom that starts at `at`, and that Perl does not join to the characters around it.

@@ -29,16 +29,22 @@ fn reserved_form(mut cursor: Cursor) -> Option<usize> {
 
 /// Comes before the first member of the class that opens at `open`.
 pub fn check_outside_class(scan: &Scanner, open: usize) -> Result {
-    if named_form(scan.cursor).is_some() || reserved_form(scan.cursor).is_some_and(|length| length > 0) {
-        return scan.reject(open, "a POSIX form outside a class: write [[:name:]]", Kind::UnknownPosixClass);
+    match reserved_form(scan.cursor) {
+        // Perl passes over `[..]` and `[==]` only at the end of the pattern.
+        Some(0) if scan.cursor.rest().len() > "..]".len() => refuse_lookalike(scan, open),
+        None | Some(0) if named_form(scan.cursor).is_none() => Ok(()),
+        // Whether Perl warns then depends on the blanks that were skipped.
+        _ if scan.flags.verbose_classes => refuse_lookalike(scan, open),
+        _ => scan.reject(open, "a POSIX form outside a class: write [[:name:]]", Kind::UnknownPosixClass),
     }
-    Ok(())
 }
 
 /// Reads the POSIX class that the `[` at `at` starts, if it starts one.
 pub fn read(scan: &mut Scanner, at: usize) -> Result<Option<Member>> {
-    if reserved_form(scan.cursor).is_some() {
-        return scan.reject(at, "a POSIX collating element", Kind::UnknownPosixClass);
+    match reserved_form(scan.cursor) {
+        Some(0) => return refuse_lookalike(scan, at),
+        Some(_) => return scan.reject(at, "a POSIX collating element", Kind::UnknownPosixClass),
+        None => {}
     }
     let Some((negated, name, after)) = named_form(scan.cursor) else { return Ok(None) };
     let is_unicode = scan.flags.charset == Charset::Unicode;
@@ -50,6 +56,8 @@ pub fn read(scan: &mut Scanner, at: usize) -> Result<Option<Member>> {
 }
 
 const LONGEST_NAME: usize = 8;
+/// How many characters after a colon may be part of a misspelled name and its end.
+const REACH: usize = 20;
 
 /// Finds what may be a misspelled POSIX class, such as `[[:alpha]]` or `[a:digit:]`.
 ///
@@ -82,31 +90,48 @@ impl<'a> Lookalikes<'a> {
                 text.push(character.to_ascii_lowercase());
             }
         }
-        if has_misspelled_name(&text) || has_colons_around_name(&text) {
-            let message = "a class that resembles a misspelled POSIX class is not supported, \
-                           because perl warns of many: correct it, or put its members in another order";
-            return unsupported(scan, open, message, Kind::UnknownPosixClass);
+        let (length, is_negated) = (text.len(), self.start.peek() == Some('^'));
+        // Perl's search for the end of a name does not stop at the end of the class.
+        text.extend(scan.cursor.rest().chars().take(REACH).filter(|&c| !is_blank(c)));
+        if has_misspelled_name(&text[usize::from(is_negated)..length])
+            || has_colons_around_name(&text, length)
+        {
+            return refuse_lookalike(scan, open);
+        }
+        // Perl takes the second caret of `[^^[:alpha:]]` for the start of a POSIX form.
+        if text.starts_with(&['^', '^']) && !self.proper.is_empty() {
+            return refuse_lookalike(scan, open);
         }
         Ok(())
     }
 }
 
+fn refuse_lookalike<T>(scan: &Scanner, at: usize) -> Result<T> {
+    let message = "a class that resembles a misspelled POSIX class is not supported, \
+                   because perl warns of many: correct it, or put its members in another order";
+    unsupported(scan, at, message, Kind::UnknownPosixClass)
+}
+
 /// Whether the class has a mark of a POSIX form, and something within one slip of a class's name.
 fn has_misspelled_name(text: &[char]) -> bool {
-    let has_mark = text.iter().enumerate().any(|(at, &c)| "[:;.=".contains(c) || c == '^' && at > 0);
+    let has_mark = text.iter().any(|&character| "[:;.=^".contains(character));
     let starts_with_name =
         |start: usize| property::POSIX_NAMES.iter().any(|name| resembles(&text[start..], name.as_bytes(), 1));
     has_mark && (0..text.len()).any(starts_with_name)
 }
 
-/// Whether the class has a short stretch that starts like a POSIX class and ends like one, with letters between.
-fn has_colons_around_name(text: &[char]) -> bool {
+/// Whether a short stretch starts like a POSIX class and ends like one. The class is the first `length` of `text`.
+fn has_colons_around_name(text: &[char], length: usize) -> bool {
     let is_colon = |character: char| matches!(character, ':' | ';');
-    (0..text.len()).filter(|&at| is_colon(text[at])).any(|colon| {
+    (0..length).filter(|&at| is_colon(text[at])).any(|colon| {
         let opens = matches!(text[..colon], [] | [.., '['] | ['^'] | [.., '[', '^']);
-        let after = &text[colon + 1..text.len().min(colon + 2 * LONGEST_NAME)];
+        let after = &text[colon + 1..text.len().min(colon + REACH)];
         let end = after.windows(2).position(|pair| is_colon(pair[0]) && pair[1] == ']');
-        opens && end.is_some_and(|length| length >= 3)
+        // Beyond the class, Perl gives up at a second bracket.
+        let is_in_reach = |end: usize| {
+            colon + end + 2 < length || after[..end].iter().filter(|&&c| c == '[' || c == ']').count() < 2
+        };
+        opens && end.is_some_and(|end| end >= 3 && is_in_reach(end))
     })
 }
 

@@ -9,6 +9,7 @@ use crate::pattern::syntax::{Member, Result, Scanner, is_ascii_space};
 pub const BLANK: &str = r"[\t\p{Zs}]";
 const CASED: &str = r"\p{Cased}";
 const CASED_LETTER: &str = r"\p{LC}";
+const UNKNOWN: &str = "this Unicode property is unknown, or is one of perl's that are not supported";
 
 pub const POSIX_NAMES: [&str; 14] = [
     "alnum", "alpha", "ascii", "blank", "cntrl", "digit", "graph", "lower", "print", "punct", "space",
@@ -58,17 +59,18 @@ pub fn read(scan: &mut Scanner, at: usize, mut negated: bool) -> Result<Member> 
         return scan.refuse(at, Kind::UnknownProperty);
     }
     let mut name = written.replace(|c| is_ascii_space(c) || c == '-' || c == '_', "").to_ascii_lowercase();
-    // Here alone an underscore counts: `L_` is `L&`.
-    if written.ends_with('_') && ["l", "isl"].contains(&name.rsplit([':', '=']).next().unwrap_or("")) {
+    // Here alone an underscore counts: `L_` is `L&`. Perl gives looser spellings, such as `IsL_`, other members.
+    let value = written.rsplit([':', '=']).next().unwrap_or(written);
+    if value.contains('_') && ["l", "isl"].contains(&name.rsplit([':', '=']).next().unwrap_or("")) {
+        if name.starts_with("is") || !value.eq_ignore_ascii_case("l_") {
+            return unsupported(scan, at, UNKNOWN, Kind::UnknownProperty);
+        }
         name.push('&');
     }
     negated ^= matches!(name.as_str(), "cs" | "surrogate");
     match table(scan, &name)? {
         Some(table) => scan.table(at, &table, negated),
-        None => {
-            let message = "this Unicode property is unknown, or is one of perl's that are not supported";
-            unsupported(scan, at, message, Kind::UnknownProperty)
-        }
+        None => unsupported(scan, at, UNKNOWN, Kind::UnknownProperty),
     }
 }
 

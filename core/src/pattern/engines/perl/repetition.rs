@@ -38,17 +38,23 @@ impl Reader {
     /// Reads a `{` that repeats nothing. Perl takes it for a character, but in most places with a warning.
     pub(super) fn brace(&mut self, scan: &mut Scanner, at: usize) -> Result {
         self.end_literals(scan)?;
+        let has_text_start = self.latest.text_start >= Some(self.last_atom);
         match scan.last() {
             Last::Repetition if braces(scan.cursor).is_some() => reject_second(scan, at),
             Last::Nothing | Last::Repetition => self.literal(scan, at, '{'.into()),
-            Last::Anchor if self.follows_text_start => self.literal(scan, at, '{'.into()),
+            Last::Anchor if has_text_start => self.literal(scan, at, '{'.into()),
+            // Perl gives no warning if the group compiles to something that starts with that anchor.
+            Last::Atom if has_text_start => {
+                let message = "an unescaped left brace after a group with ^ is not supported: write \\{";
+                unsupported(scan, at, message, Kind::Malformed)
+            }
             _ => reject_brace(scan, at),
         }
     }
 
     /// Reads the repetition, if there is one, of the atom that starts at `atom` and has just been read.
     pub(super) fn repeat_atom(&mut self, scan: &mut Scanner, atom: usize) -> Result {
-        self.follows_text_start = false;
+        self.last_atom = atom;
         skip_ignored(scan)?;
         let at = scan.cursor.offset();
         let Some(count) = next_count(scan.cursor) else { return Ok(()) };
@@ -69,13 +75,31 @@ impl Reader {
             return scan.reject(at, "a lazy mark on a fixed count", Kind::Malformed);
         }
         self.check_width(scan, atom, at, count)?;
-        if count.max == Some(0) && !scan.last_extent().rigid {
-            self.latest.dropped_choice = Some(at);
+        if count.min == 0 {
+            self.latest.optional = Some(at);
+        }
+        if count.max == Some(0) {
+            self.check_zero_count(scan, at)?;
+        }
+        if greed == Greed::Possessive {
+            self.latest.atomic = Some(at);
         }
         if count != ONCE {
             self.literals.separate();
         }
         scan.repeat(at, count, greed)
+    }
+
+    fn check_zero_count(&mut self, scan: &Scanner, at: usize) -> Result {
+        let extent = scan.last_extent();
+        if !extent.rigid {
+            self.latest.dropped_choice = Some(at);
+        }
+        if extent.most == 1 && !scan.is_bytes() {
+            let message = "{0} on one character is not supported: perl 5.36 may still match that character";
+            return unsupported(scan, at, message, Kind::Malformed);
+        }
+        Ok(())
     }
 
     /// Perl warns of most repetitions of something that matches no characters.
@@ -90,12 +114,17 @@ impl Reader {
             unsupported(scan, at, message, Kind::NothingToRepeat)
         } else if extent.most > 0 || is_optional {
             Ok(())
-        } else if scan.depth() == 0 && extent.rigid && self.latest.capture < Some(atom) {
+        } else if self.is_studied(scan) && scan.last() != Last::Atom && self.latest.capture < Some(atom) {
             self.idle_count.get_or_insert(at);
             Ok(())
         } else {
             unsupported(scan, at, IDLE_COUNT, Kind::NothingToRepeat)
         }
+    }
+
+    /// Whether Perl's optimizer is sure to look at this place. It stops at what can never match, such as `(?!)`.
+    fn is_studied(&self, scan: &Scanner) -> bool {
+        scan.depth() == 0 && self.latest.empty_class.or(self.latest.negative_lookaround).is_none()
     }
 
     /// Comes at the end, because Perl's optimizer gives this warning only if the pattern has no alternatives.
