@@ -8,13 +8,13 @@ from random import Random
 # They overlap, since a matcher of word lists must then fall back from one word to another.
 WORDS = ["tea", "pot", "urn", "teapot", "eap", "Tea"]
 # A text can start as one of these does, and yet hold only a short word.
-LONG_WORDS = ["teapots", "xteaxx", "teateas", "teapots eapx", "poturns turf", "t\xc3\xa9a"]
+LONG_WORDS = ["teapots", "xxteapots", "xxteapots", "xxurns", "teapots eapx", "t\xc3\xa9a"]
 TEXTS = [
     *["tea", "pot", "urn", "teapot", "eap", "", "x", "7", "Tea", "POT", "URN", "teap", "teapo", "ten", "p0t", "poot"],
     *["tea pot", "pot tea", "urn tea", "teaurn", "poturn", "xteax", "xpotx", "xurnx", " tea ", "tea7", "teatea"],
     *["tea\npot", "tea\n", "pot\n", "\nurn", "x\ntea\nx", "tea\tpot", "tea\x0bpot", "tea\0pot", "\0urn"],
     *["tea.pot", "tea\\pot", "tea\\.pot", "tea\\d", 'tea"pot', "tea#pot", "tea/pot", "te%61"],
-    *["t\xe9a", "t\xc9a", "t\xc3\xa9a", "tea\xa0pot", "\xe9pot"],
+    *["t\xe9a", "t\xc9a", "t\xc3\xa9a", "tea\xa0pot", "\xe9pot", "xxteapot", "xxurn"],
 ]
 GAPS = [".", ".*", ".?", r"\s", r"\s+", " ", r"\W", r"\.", r"\\", r"\\\\", r"\\.", "[^x]", r"\n", r"\x00", r"\/", r"\#"]
 ODD_WORDS = ["t\xe9a", "t\xc3\xa9a", r"t\xe9a", "t.a", r"tea\d", r"\w+", r"\d", "x*", "te%"]

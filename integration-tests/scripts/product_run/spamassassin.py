@@ -1,6 +1,7 @@
 """Runs rule files in SpamAssassin, with no network tests and none of its own rules."""
 
 import json
+import os
 import subprocess
 from pathlib import Path
 
@@ -24,7 +25,8 @@ def run(files: list[Path], scratch: Path) -> list[Outcome]:
     for number, mail in enumerate(MAILS):
         (mails / f"{number:03}").write_bytes(mail)
     command: list[str | Path] = ["perl", Path(__file__).with_suffix(".pl"), site, mails, *files]
-    done = subprocess.run(command, capture_output=True, check=False)
+    # Rules run in the order of a hash, which must be the same when a seed is run again.
+    done = subprocess.run(command, capture_output=True, check=False, env=os.environ | {"PERL_HASH_SEED": "0"})
     if done.returncode:
         raise RuntimeError(f"SpamAssassin fails: {done.stderr.decode('latin-1')}")
     return [json.loads(line) for line in done.stdout.splitlines()]
