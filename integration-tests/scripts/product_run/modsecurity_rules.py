@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from random import Random
 
 from .cases import Grammar, toggle
-from .patterns import WORDS, edit_regex, edit_words, regex
+from .patterns import LONG_WORDS, WORDS, edit_regex, edit_words, regex
 
 TARGETS = [
     *["ARGS", "ARGS", "ARGS", "ARGS:a", "ARGS:a", "ARGS:b", "ARGS:b", "ARGS_GET", "ARGS|!ARGS:b"],
@@ -137,6 +137,11 @@ def change_pattern(random: Random, file: File) -> None:
         link.argument = (edit_regex if link.operator in ("@rx", "") else edit_words)(random, link.argument)
 
 
+def add_long_word(random: Random, file: File) -> None:
+    for link in (link for rule in rules(file) for link in rule.links if link.operator == "@pm"):
+        link.argument += f" {random.choice(LONG_WORDS)}"
+
+
 def change_operator(random: Random, file: File) -> None:
     some_link(random, file).operator = random.choice(OPERATORS)
 
@@ -207,6 +212,7 @@ def move(random: Random, file: File) -> None:
 GRAMMAR = Grammar(
     generate,
     {change_pattern: 20, add_rule: 5, move: 4, remove: 3, rename: 2, change_note: 2, change_effect: 2}
+    | {add_long_word: 3}
     | dict.fromkeys([change_operator, negate, change_target, change_transformation, change_phase], 1)
     | dict.fromkeys([change_chain, change_layout, add_directive, add_comment], 1),
     write,
