@@ -90,7 +90,8 @@ fn what_perl_rejects_or_warns_of_is_told_apart_from_what_is_not_modelled() {
     {
         assert!(is_invalid(pattern), "{pattern}");
     }
-    for pattern in [r"(a)\1", r"\G", r"\b{wb}", r"\p{InGreek}", "(?l)a", "(?:^){", "(?<=a?+)", "(?<!)(?:){1}"]
+    for pattern in
+        [r"(a)\1", r"\G", r"\Q{1}", r"\b{wb}", r"\p{InGreek}", "(?l)a", "(?:^){", "(?<=a?+)", "(?<!)(?:){1}"]
     {
         assert!(!is_invalid(pattern), "{pattern}");
     }

@@ -85,7 +85,7 @@ impl Reader {
             'o' => in_braces(&mut scan.cursor).filter(|digits| !digits.is_empty()).and_then(|d| value(d, 8)),
             'x' if scan.cursor.peek() == Some('{') => in_braces(&mut scan.cursor).and_then(|d| value(d, 16)),
             'x' => Some(byte_code(scan, at)?),
-            'E' | 'F' | 'L' | 'Q' | 'U' | 'l' | 'u' => {
+            'E' | 'F' | 'L' | 'Q' | 'U' | 'l' | 'u' if scan.cursor.peek() != Some('{') => {
                 let feature =
                     "\\Q, \\E, \\L, \\U, \\F, \\l or \\u in a pattern that it compiles from a string";
                 return scan.reject(at, feature, Kind::UnknownEscape);
