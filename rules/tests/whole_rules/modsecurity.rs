@@ -49,6 +49,7 @@ fn anything_else_in_a_rule_or_a_directive_is_a_condition() {
         ("none", r#"R "a" "id:1,deny«→,someNewAction»""#),
         ("none", r#"SecRule ARGS«→|!ARGS:q» "a" "id:1,deny""#),
         ("none", r#"R "«→!»@rx a" "id:1,deny""#),
+        ("none", r#"R "a" "id:1,deny"; R "@pm b" "id:«2→1»,deny""#),
         ("none", r#"R "@gt «5→9»" "id:1,deny""#),
         ("none", r#"R "a" "id:1,deny"«→; SecRuleRemoveById 1»"#),
         ("none", r#"R "a" "id:1,deny"«→; SecRuleUpdateActionById 1 "pass"»"#),
@@ -98,8 +99,11 @@ fn an_exception_is_safe_to_narrow_or_to_remove() {
 }
 
 #[test]
-fn an_exception_to_an_exception_has_no_safe_direction() {
+fn an_exception_that_can_make_a_rule_fire_has_no_safe_direction() {
+    let fewer_targets = r#"R "a«|c→»" "id:1,phase:1,pass,ctl:ruleRemoveTargetById=2;ARGS:q""#;
     check(&[
+        ("wider", &format!(r#"{fewer_targets}; R "b" "id:2,deny""#)),
+        ("none", &format!(r#"{fewer_targets}; SecRule &ARGS "@eq 0" "id:2,deny""#)),
         (
             "none",
             r#"R "a«|c→»" "id:1,phase:1,pass,ctl:ruleRemoveById=2"; R "b" "id:2,phase:1,allow"; R "d" "id:3,phase:1,deny""#,
@@ -145,6 +149,11 @@ fn a_rule_that_sets_a_variable_catches_only_through_a_threshold() {
         ("none", &scored("=+5", "@lt 5")),
         ("none", &scored("=+5", "!@ge 5")),
         ("none", &scored("=0", "@ge 5")),
+        (
+            "none",
+            &scored("=+5", "@ge 5")
+                .replace("deny", r#"deny,chain"; SecRule MATCHED_VARS "@streq 5" "t:none"#),
+        ),
         ("none", &scored("=-5", "@ge %{tx.limit}")),
         ("none", &scored("=+5", "@ge 5").replace("'tx", "'!tx")),
         ("none", &scored("=+2147483647", "@ge 5")),
@@ -169,6 +178,7 @@ fn a_match_whose_text_is_used_may_not_even_be_respelled() {
         ("none", &chained("«a→a|b»", r#"MATCHED_VARS "@streq ab""#)),
         ("none", &chained("(a«→|b»)", r#"REQUEST_URI "@contains %{tx.1}""#)),
         ("wider", &chained("(a«→|b»)", r#"REQUEST_URI "c""#)),
+        ("none", &format!(r#"«→R "b" "id:2,pass"; »{}"#, chained("a", r#"&MATCHED_VARS "@eq 1""#))),
         ("wider", &chained("(a)", r#"TX:1 "a«→|b»""#)),
         ("none", r#"R "(a«→|b»)" "id:1,phase:2,pass,capture"; SecRule TX:1 "a" "id:2,phase:2,deny""#),
     ]);
@@ -215,6 +225,8 @@ fn a_line_that_the_products_continue_differently_needs_a_product() {
     check_as("rules.conf", &as_product(Product::ModSecurity3), &[("equal", swallowed)]);
     let after_action = swallowed.replace("A comment", "SecAction id:3").replace(" \\»", " \\ »");
     check_as("rules.conf", &as_product(Product::ModSecurity3), &[("narrower", &after_action)]);
+    let over_blank = swallowed.replace("A comment", "SecRule x").replace(" \\»", " \\\n»");
+    check_as("rules.conf", &as_product(Product::ModSecurity3), &[("narrower", &over_blank)]);
     let cause = refusal("rules.conf", &*versions(swallowed)[1], &LoadOptions::default());
     assert!(cause.starts_with("rules.conf:2: ") && cause.contains("--product"), "{cause}");
     let cause = refusal("rules.conf", "# A comment\rSecRule ARGS a id:1\n", &LoadOptions::default());
@@ -313,6 +325,7 @@ fn a_slip_for_which_a_product_loads_nothing_is_no_gain_and_no_note() {
         (IN_2, r#"R "b" "id:2,deny" # A comment"#),
         (IN_2, r#"R "b" "id:2,deny,msg:'a\b'""#),
         (IN_3, r#"R "b" id:2,deny"#),
+        (IN_3, r#"R "5%" "id:2,deny""#),
         (IN_3, r#"R "b" "id:2,,deny""#),
         (IN_3, r#"R "b" "id:2,deny,msg:'100%'""#),
         (IN_3, r#"R "b" "id:2,deny,t:'lowercase'""#),
@@ -326,16 +339,34 @@ fn a_slip_for_which_a_product_loads_nothing_is_no_gain_and_no_note() {
 }
 
 #[test]
-fn a_word_that_hides_another_from_modsecurity_is_a_doubt() {
+fn a_word_that_hides_another_from_modsecurity_is_a_condition() {
     let list = |words: &str| format!(r#"R "@pm {words}" "id:1,deny""#);
-    check(&[("wider?", &list("pot«→ teapots eapx apox urn»")), ("wider", &list("pot«→ teapots urn»"))]);
+    check(&[("none", &list("pot«→ teapots eapx apox urn»")), ("wider", &list("pot«→ teapots urn»"))]);
     check_with(
         &as_product(Product::ModSecurity3),
-        &[("equal?", &list("c«→ bbcab»")), ("wider", &list("c«→ bbcab b»"))],
+        &[("none", &list("c«→ bbcab»")), ("wider", &list("c«→ bbcab b»"))],
     );
+    check(&[("wider", &list("c bbcab«→ urn»"))]);
     check_with(&as_product(Product::Coraza), &[("equal", &list("c«→ bbcab»"))]);
 
     let [old, new] = versions(&file(&list("kettle«→ urn»"))).map(|text| support::load("r.conf", &text));
     let caveats = |old, new| crepe_rules::diff(old, new, &Work::default()).unwrap().report.caveats();
     assert_eq!((caveats(&old, &new).len(), caveats(&new, &new).len()), (1, 0));
+}
+
+#[test]
+fn a_skip_that_may_run_past_the_next_rules_may_reach_any() {
+    let [three, four] = [3, 4].map(|id| format!(r#"R "x{id}" "id:{id},phase:1,deny""#));
+    let swapped = format!("«{three}; {four}→{four}; {three}»");
+    let skip = r#"R "a" "id:1,phase:1,pass,skip:1"; R "b" "id:2,phase:1,deny""#;
+    check(&[
+        ("equal", &format!("{skip}; {swapped}")),
+        ("none", &format!("{skip}; {swapped}; SecRuleRemoveById 2")),
+        ("none", &format!(r#"{swapped}; R "a" "id:1,phase:1,pass,skip:1""#)),
+        (
+            "none",
+            r#"R "a«|b→»" "id:1,phase:1,pass,skip:1"; R "c" "id:2,phase:2,allow"; R "d" "id:3,phase:2,deny""#,
+        ),
+        ("none", r#"R "c" "id:2,phase:2,allow"; SecMarker M; R "a«|b→»" "id:1,phase:1,pass,skipAfter:M""#),
+    ]);
 }

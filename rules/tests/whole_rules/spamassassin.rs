@@ -106,6 +106,10 @@ fn an_added_rule_that_can_take_others_with_it_is_no_gain() {
     check(&[
         ("wider", &added(r"body B /(b)\1/")),
         ("wider", &added("body B eval:check_something()")),
+        ("wider", &added("meta M (A + rules_matching(__*)) >= 1")),
+        ("none", &added("meta M < A >")),
+        ("none", &added("body B /b/; tflags B multiple maxhits=09")),
+        ("none", &added("header B Subject !~ /b/; tflags B multiple")),
         ("none", &added("body B /(?R)/")),
         ("none", &added(r"body B /\p{IsUnheardOf}/")),
         ("none", &added("header B eval:check_senders_reputation()")),

@@ -1,5 +1,7 @@
 //! What one ModSecurity rule does when it fires, and what it reads that other rules write.
 
+use crepe_core::statement::Digest;
+
 use super::captures::always_captures;
 use super::chain::{Action, Chain, Link, Operator};
 use super::directives::Directives;
@@ -61,6 +63,11 @@ pub struct Effects {
     pub turns_engine_off: bool,
     pub turns_engine_on: bool,
     pub spans: Vec<Span>,
+    /// It takes only some targets away from the rules that it picks.
+    pub removes_targets: bool,
+    pub counts_targets: bool,
+    /// Stands for the rules that its `skip` may pass over.
+    pub skipped: Option<Digest>,
     pub writes: Vec<Write>,
     /// What it leaves behind by matching at all.
     pub traces: Vec<Variable>,
@@ -116,6 +123,18 @@ impl Effects {
                 }
             }
         }
+        let targets =
+            chain.links.iter().flat_map(|link| &link.views).map(|view| view.variables.to_ascii_lowercase());
+        let targets: String = targets.collect();
+        effects.counts_targets = targets.contains('&');
+        // ModSecurity 3 leaves the matches of the rule before in this collection, which can only make a test hold.
+        if targets.contains("&matched_vars") || (effects.is_exception && targets.contains("matched_vars")) {
+            effects.reads.push((Variable::whole(MATCHED), Signs::BOTH));
+        }
+        // What a later link reads as the matched text may be a score.
+        if effects.is_text_used.contains(&true) {
+            effects.reads.iter_mut().for_each(|(_, signs)| *signs = Signs::BOTH);
+        }
         effects.traces.push(Variable::whole(MATCHED));
         effects.traces.sort_unstable();
         effects.traces.dedup();
@@ -154,6 +173,7 @@ impl Effects {
                     argument
                 };
                 switch_off(Selector::all(&setting, &[picked]).into_iter().map(Span::Picked).collect());
+                self.removes_targets |= setting.contains("target");
             }
             ("setvar", _) => self.add_write(value, links),
             ("capture", _) => self.traces.extend((0..10).map(Variable::capture)),

@@ -102,6 +102,10 @@ fn settled(chains: &[Chain], effects: &[Effects], directives: &Directives) -> Op
         .iter()
         .flat_map(|effects| &effects.open_thresholds)
         .for_each(|variable| open.add(variable, Signs::MORE));
+    let can_gain_by_fewer_targets: Vec<bool> = effects
+        .iter()
+        .map(|effects| effects.counts_targets || effects.is_text_used.contains(&true))
+        .collect();
     let engine_returns = effects.iter().any(|effects| effects.turns_engine_on);
     let markers: BTreeSet<(&str, usize)> =
         directives.markers.iter().map(|(name, place)| (&**name, *place)).collect();
@@ -141,19 +145,24 @@ fn settled(chains: &[Chain], effects: &[Effects], directives: &Directives) -> Op
                     .through(next_values.get(variable).unwrap_or(Signs::MORE))
             };
             let (phase, later) = (chains[index].phase(), index + 1..chains.len());
+            let all_others = || counts.within(None, 0..index) | counts.within(None, later.clone());
             let switched_off = |span: &Span| match span {
-                Span::Until(name) => {
-                    let marker =
-                        markers.range((&**name, later.start)..).next().filter(|(found, _)| found == name);
-                    counts.within(phase, later.start..marker.map_or(later.end, |(_, place)| *place))
-                }
+                // Without a later marker, ModSecurity 3 goes on skipping in the next phase.
+                Span::Until(name) => match markers.range((&**name, later.start)..).next() {
+                    Some((found, place)) if found == name => counts.within(phase, later.start..*place),
+                    _ => all_others(),
+                },
                 Span::Next(_) => counts.within(phase, later.clone()),
-                Span::All => counts.within(None, 0..index) | counts.within(None, later.clone()),
+                Span::All => all_others(),
                 Span::Picked(selector) => {
                     let others = (0..)
                         .zip(chains)
                         .filter(|(other, chain)| *other != index && selector.may_pick(chain));
-                    others.map(|(other, _)| signs[other]).collect()
+                    let is_reshaped =
+                        |other: usize| effects.removes_targets && can_gain_by_fewer_targets[other];
+                    others
+                        .map(|(other, _)| if is_reshaped(other) { Signs::BOTH } else { signs[other] })
+                        .collect()
                 }
             };
             let by_traces = Signs::BOTH.through(traces(effects, &next_values));

@@ -85,7 +85,8 @@ fn lines(text: &str, reader: Product) -> Vec<(usize, String)> {
     let physical = (1..)
         .zip(text.split('\n'))
         .map(|(number, line)| (number, if is_coraza { line.trim() } else { line }));
-    let mut physical = physical.filter(|(_, line)| !is_coraza || !(line.is_empty() || is_comment(line)));
+    let mut physical =
+        physical.filter(|(_, line)| !is_coraza || !(line.is_empty() || is_comment(line))).peekable();
     let mut found = Vec::new();
     while let Some((number, mut line)) = physical.next() {
         // Apache continues any comment, and ModSecurity 3 only a rule that is commented out.
@@ -99,6 +100,9 @@ fn lines(text: &str, reader: Product) -> Vec<(usize, String)> {
                 continue;
             }
             line = line.trim_ascii_end();
+            while line.ends_with('\\') && physical.next_if(|(_, next)| next.trim_ascii().is_empty()).is_some()
+            {
+            }
         }
         let mut whole = String::new();
         while let Some(start) = line.strip_suffix('\\') {

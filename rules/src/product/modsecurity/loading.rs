@@ -66,6 +66,7 @@ fn is_refused_test(view: &View, line: &str) -> bool {
             Product::ModSecurity3 => {
                 (!view.actions.is_empty() && !after_quotes.is_empty() && !after_quotes.starts_with('#'))
                     || line.to_ascii_lowercase().contains(&format!("@{name}\t"))
+                    || argument.ends_with('%')
                     || (!name.starts_with("rx") && !name.starts_with("pm") && has_bad_macro(argument))
             }
             _ => false,

@@ -11,6 +11,7 @@ mod lexers;
 mod loading;
 mod names;
 mod operators;
+mod skips;
 mod words;
 
 use std::collections::{BTreeMap, HashSet};
@@ -71,7 +72,8 @@ pub fn read(
     }
     draft.unread_files += directives.includes;
 
-    let effects: Vec<Effects> = chains.iter().map(|chain| Effects::of(chain, &directives)).collect();
+    let mut effects: Vec<Effects> = chains.iter().map(|chain| Effects::of(chain, &directives)).collect();
+    skips::resolve(&chains, &mut effects, &directives.selectors);
     let influence = influence::influence(&chains, &effects, &directives);
     let depend_on_order = influence::depend_on_order(&effects);
     let set = Set::new(&chains, &effects, &directives, product, speller);
@@ -96,6 +98,7 @@ pub fn read(
         if let (Some(id), Some(uses @ 2..)) = (&mut rule.id, uses) {
             *id += &format!("~{uses}");
             rule.direction = Direction::Unknown;
+            rule.conditions.add("repeated id", "");
         }
         draft.rules.push(rule);
     }
@@ -213,11 +216,7 @@ impl<'a> Set<'a> {
         for home in homes {
             rule.conditions.add("file", if self.has_includes { home.path } else { folder_of(home.path) });
         }
-        for span in &effects.spans {
-            if let Span::Next(count) = span {
-                self.skipped_by(index, *count).for_each(|id| _ = rule.conditions.add("skips", id));
-            }
-        }
+        effects.skipped.iter().for_each(|ids| _ = rule.conditions.add("skips", ids.0));
         for (number, link) in chain.links.iter().enumerate() {
             for view in &link.views {
                 rule.conditions.add("variables", &view.variables);
@@ -246,17 +245,6 @@ impl<'a> Set<'a> {
             rule.patterns.push(pattern);
         }
         Ok(rule)
-    }
-
-    /// The ids of the rules that `skip` may pass over. A rule that comes in among them pushes the last one out.
-    fn skipped_by(&self, index: usize, count: usize) -> impl Iterator<Item = &'a str> {
-        let (phase, mut left) = (self.chains[index].phase(), count);
-        let is_in_reach = move |chain: &&Chain| {
-            let is_reached = left > 0;
-            left -= usize::from(is_reached && chain.phase() == phase && phase.is_some());
-            is_reached
-        };
-        self.chains[index + 1..].iter().take_while(is_in_reach).map(|chain| chain.id().unwrap_or_default())
     }
 }
 

@@ -1,10 +1,10 @@
 //! Turns the operators that stand for a set of texts into patterns. Any other operator is a condition.
 
 use crepe_core::pattern::{Engine, Reading, are_read_alike};
-use crepe_core::release::{Direction, Doubt};
+use crepe_core::release::Direction;
 
 use super::chain::{Link, Operator, View};
-use super::words::one_hides_another;
+use super::words::blind_spots;
 use crate::draft::{DraftPattern, DraftRule, Speller, any_word, literal};
 use crate::read::has_macro;
 use crate::{Dialect, Error, LoadOptions, Problem, Product, Rule};
@@ -54,12 +54,13 @@ pub fn pattern(
     if text.is_none() {
         operators().for_each(|operator| _ = rule.conditions.add("argument", &operator.argument));
     }
+    if link.views.iter().any(|view| view.reader != Product::Coraza) {
+        rule.conditions.add("blind spots", blind_spots(&words).digest().0);
+    }
     let built = |text| {
         let mut pattern =
             speller.built_pattern(text, Reading::new(Some(Engine::Pcre), true), link.place.clone());
         (pattern.written.negated, pattern.sealed.negated) = (*is_negated, *is_negated);
-        let is_modsecurity = link.views.iter().any(|view| view.reader != Product::Coraza);
-        pattern.part.doubt = (is_modsecurity && one_hides_another(&words)).then_some(Doubt::Unknown);
         pattern.extra(if name.starts_with("pm") { "pm" } else { name }, Direction::More)
     };
     Ok(text.or_else(|| word_list(&words)).map(built))

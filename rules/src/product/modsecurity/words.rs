@@ -5,8 +5,12 @@
 
 use std::collections::BTreeMap;
 
+use crate::draft::Facts;
+
 #[derive(Default)]
 struct Branch {
+    /// A word that leads here, and how much of it does.
+    start: (usize, usize),
     next: BTreeMap<u8, usize>,
     /// Where to fall back to: by right, and in ModSecurity.
     fallbacks: [usize; 2],
@@ -14,26 +18,28 @@ struct Branch {
     is_match: [bool; 2],
 }
 
-/// Whether ModSecurity misses a word that lies wholly inside another, as it does `c` in `bbc` if `bbcab` is a word.
-pub fn one_hides_another(words: &[String]) -> bool {
+/// Stands for the starts of words in which ModSecurity misses another word, as it does `c` in `bbc` if `bbcab` is a
+/// word. Most lists have none.
+pub fn blind_spots(words: &[String]) -> Facts {
     let mut tree = vec![Branch::default()];
-    for word in words {
+    for (index, word) in words.iter().enumerate() {
         let mut at = 0;
-        for byte in word.bytes() {
+        for (length, byte) in (1..).zip(word.bytes()) {
             let fresh = tree.len();
             at = *tree[at].next.entry(byte.to_ascii_lowercase()).or_insert(fresh);
-            tree.extend((at == fresh).then(Branch::default));
+            tree.extend((at == fresh).then(|| Branch { start: (index, length), ..Branch::default() }));
         }
         tree[at].is_match = [true; 2];
     }
     // Shorter branches come first, each with whether the search has ended on the way to it.
     let mut queue: Vec<_> = tree[0].next.values().map(|&child| (child, false)).collect();
-    let mut done = 0;
+    let (mut done, mut spots) = (0, Facts::default());
     while let Some(&(at, has_ended)) = queue.get(done) {
         done += 1;
         let [is_word, is_seen] = tree[at].is_match;
         if is_word && !is_seen && !has_ended {
-            return true;
+            let (index, length) = tree[at].start;
+            spots.add("start", words[index].as_bytes()[..length].to_ascii_lowercase());
         }
         for (byte, child) in tree[at].next.clone() {
             let [mut right, tried] = tree[at].fallbacks;
@@ -47,5 +53,5 @@ pub fn one_hides_another(words: &[String]) -> bool {
             queue.push((child, has_ended || is_seen));
         }
     }
-    false
+    spots
 }

@@ -88,6 +88,23 @@ impl<'a> Meta<'a> {
         })
     }
 
+    /// SpamAssassin hands the expression to Perl, and can die of one that is malformed or that divides by zero.
+    pub fn may_die(&self) -> bool {
+        let mut wants_operand = true;
+        for &token in &self.tokens {
+            wants_operand = match (wants_operand, token) {
+                (true, "(" | "!" | "-" | GLOB) => true,
+                (true, _) if token.len() > 1 && token.contains(['*', '?']) || token.starts_with(is_word) => {
+                    false
+                }
+                (false, ")") => false,
+                (false, "&&" | "||" | "+" | "-" | "*" | "<" | ">" | "<=" | ">=" | "==" | "!=") => true,
+                _ => return true,
+            };
+        }
+        wants_operand
+    }
+
     /// Whether its value, unlike that of any other rule, can be below zero.
     pub fn subtracts(&self) -> bool {
         self.tokens.contains(&"-")

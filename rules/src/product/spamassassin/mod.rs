@@ -179,11 +179,10 @@ fn rule<'a>(
                 rule.patterns.push(pattern);
             }
             None if directive.keyword == "meta" => {
-                node.metas.push(Meta::new(body(directive)));
-                node.metas
-                    .last()
-                    .into_iter()
-                    .for_each(|meta| _ = rule.conditions.add("meta", meta.canonical()));
+                let meta = Meta::new(body(directive));
+                node.signs |= if meta.may_die() { Signs::BOTH } else { Signs::NONE };
+                rule.conditions.add("meta", meta.canonical());
+                node.metas.push(meta);
             }
             None => {
                 node.signs |= if test::sets_own_score(body(directive)) { Signs::BOTH } else { Signs::NONE };
@@ -207,6 +206,14 @@ fn rule<'a>(
             .any(|word| word == flag)
     };
     node.is_multiple = has_flag("multiple");
+    // Counting the hits of a `!~` never ends, and Perl takes `maxhits=09` for a bad octal number.
+    let is_octal = |(directive, _): &(&Directive, usize)| directive.value.contains("maxhits=0");
+    if node.is_multiple
+        && (rule.patterns.iter().any(|pattern| pattern.written.negated)
+            || lines.settings.iter().any(is_octal))
+    {
+        node.signs = Signs::BOTH;
+    }
     node.signs |= if name.starts_with("__") { Signs::NONE } else { score_signs(lines, has_flag("nice")) };
     (rule, node)
 }
