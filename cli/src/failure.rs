@@ -211,8 +211,8 @@ impl From<&crepe_rules::PatternError> for Failure {
 impl From<JobError> for Failure {
     fn from(error: JobError) -> Self {
         match error {
-            JobError::Rules(error) => error.into(),
-            JobError::Garbled(error) => (&error).into(),
+            JobError::Rules(error) => (*error).into(),
+            JobError::Garbled(error) => (&*error).into(),
             JobError::Release(error) => error.into(),
             JobError::Proof { error, .. } => error.into(),
             JobError::OtherOrder { .. } => Self::rejected(error),

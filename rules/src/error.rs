@@ -30,10 +30,10 @@ pub enum Error {
 pub enum JobError {
     /// Two rules ended up with one id.
     #[error(transparent)]
-    Rules(#[from] Error),
+    Rules(Box<Error>),
     /// A line makes no sense. It may be a rule, which a release must not leave out.
     #[error(transparent)]
-    Garbled(PatternError),
+    Garbled(Box<PatternError>),
     /// There is nothing to seal.
     #[error("the set holds no rules")]
     NoRules,
@@ -57,4 +57,10 @@ pub enum JobError {
         /// Which proof of a chain it is, counted from 0.
         step: usize,
     },
+}
+
+impl From<Error> for JobError {
+    fn from(error: Error) -> Self {
+        Self::Rules(Box::new(error))
+    }
 }

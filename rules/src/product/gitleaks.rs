@@ -220,6 +220,8 @@ impl File<'_> {
     }
 }
 
+type AsRegex = fn(&str) -> String;
+
 /// An allow-list's regexes by the name of their row, and its entries that are neither patterns, notes nor defaults.
 fn split_allowlist(list: &Node) -> (Vec<(&'static str, Vec<String>)>, Vec<&Entry>) {
     let setting = |name| only(list, name).and_then(Node::text);
@@ -232,7 +234,7 @@ fn split_allowlist(list: &Node) -> (Vec<(&'static str, Vec<String>)>, Vec<&Entry
         _ => None,
     };
     taken.extend(regexes.map(|_| "regexTarget"));
-    let kinds: [(_, _, fn(&str) -> String); 4] = [
+    let kinds: [(_, _, AsRegex); 4] = [
         ("regexes", regexes.unwrap_or("allowlist"), str::to_owned),
         ("paths", "allowlist-paths", str::to_owned),
         ("stopwords", "stopwords", |word| literal(&lowered(word))),

@@ -31,7 +31,7 @@ pub struct SealedSet {
 /// A line that makes no sense may be a rule, which a manifest must not leave out.
 fn named(set: &LoadedSet, earlier: Option<&Secrets>) -> Result<Named, JobError> {
     match set.drafts().filter(|draft| draft.is_garbled()).find_map(DraftPattern::problem) {
-        Some(garbled) => Err(JobError::Garbled(garbled)),
+        Some(garbled) => Err(JobError::Garbled(Box::new(garbled))),
         None => Ok(set.named(earlier.into_iter().flat_map(Secrets::rules))?),
     }
 }

@@ -14,6 +14,7 @@ mod operators;
 mod skips;
 mod words;
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, HashSet};
 
 use crepe_core::release::{Direction, Order};
@@ -70,26 +71,24 @@ pub fn read(
             }
         }
     }
-    draft.unread_files += directives.includes;
 
     let mut effects: Vec<Effects> = chains.iter().map(|chain| Effects::of(chain, &directives)).collect();
     skips::resolve(&chains, &mut effects, &directives.selectors);
     let influence = influence::influence(&chains, &effects, &directives);
     let depend_on_order = influence::depend_on_order(&effects);
     let set = Set::new(&chains, &effects, &directives, product, speller);
+    let unread_files = Cell::new(0);
+    let beside = |file: &File, name: &str| {
+        beside(file, name).inspect(|found| unread_files.set(unread_files.get() + u32::from(found.is_none())))
+    };
     let mut ids = BTreeMap::<&str, usize>::new();
     for (index, chain) in chains.iter().enumerate() {
         let signs = match influence.signs[index] {
             Signs::NONE if effects[index].is_exception => Signs::LESS,
             signs => signs,
         };
-        let mut unread_files = 0;
-        let mut beside = |link: usize, name: &str| {
-            beside(homes[index][link], name).inspect(|found| unread_files += u32::from(found.is_none()))
-        };
         let mut rule =
-            set.rule(index, signs.direction(), influence.is_text_used[index], &homes[index], &mut beside)?;
-        draft.unread_files += unread_files;
+            set.rule(index, signs.direction(), influence.is_text_used[index], &homes[index], &beside)?;
         if signs.less || depend_on_order[index] {
             rule.order = Order::Fixed;
         }
@@ -102,6 +101,7 @@ pub fn read(
         }
         draft.rules.push(rule);
     }
+    draft.unread_files += directives.includes + unread_files.get();
     Ok(())
 }
 
@@ -186,10 +186,9 @@ impl<'a> Set<'a> {
 
     /// A note is a condition as soon as anything in the set looks at it.
     fn is_note(&self, Action { name, value, is_ambiguous, .. }: &Action) -> bool {
-        NOTES.contains(&&**name)
-            && !is_ambiguous
-            && !(name == "severity" && self.reads_severity)
-            && !self.selectors.iter().any(|selector| selector.may_pick_note(name, value))
+        let is_looked_at = (name == "severity" && self.reads_severity)
+            || self.selectors.iter().any(|selector| selector.may_pick_note(name, value));
+        NOTES.contains(&&**name) && !is_ambiguous && !is_looked_at
     }
 
     fn rule(
@@ -198,7 +197,7 @@ impl<'a> Set<'a> {
         direction: Direction,
         is_text_used: bool,
         homes: &[&File],
-        beside: &mut dyn FnMut(usize, &str) -> Result<Option<Vec<u8>>, Error>,
+        beside: Beside,
     ) -> Result<DraftRule, Error> {
         let (chain, effects) = (&self.chains[index], &self.effects[index]);
         let mut rule =
@@ -231,7 +230,7 @@ impl<'a> Set<'a> {
                     .for_each(|action| _ = rule.conditions.add(&action.name, &action.value));
             }
             let Some(mut pattern) =
-                operators::pattern(link, &mut rule, self.speller, &mut |name| beside(number, name))?
+                operators::pattern(link, &mut rule, self.speller, &mut |name| beside(homes[number], name))?
             else {
                 continue;
             };

@@ -102,14 +102,13 @@ impl Traits {
     fn note(&mut self, key: &str, value: &str) {
         let word = folded(value);
         let is_set = truth(value) != Some(false);
-        if is_in(SPARING, &word) && (is_in(ACTIONS, key) || is_in(KINDS, key)) {
+        let spares = (is_in(SPARING, &word) && (is_in(ACTIONS, key) || is_in(KINDS, key)))
+            || (is_in(SCORES, key) && value.trim().starts_with(['-', '\u{2212}']))
+            || (is_in(SPARING, key) && truth(value) == Some(true));
+        if spares {
             self.signs |= Signs::LESS;
         } else if is_in(ACTIONS, key) {
             if is_in(CATCHING, &word) { self.signs |= Signs::MORE } else { self.is_doubtful = true }
-        } else if is_in(SCORES, key) && value.trim().starts_with(['-', '\u{2212}']) {
-            self.signs |= Signs::LESS;
-        } else if is_in(SPARING, key) && truth(value) == Some(true) {
-            self.signs |= Signs::LESS;
         } else {
             self.is_doubtful |= is_in(SPARING, &word) || is_in(STOPS, key);
         }

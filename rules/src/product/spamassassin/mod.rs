@@ -36,6 +36,10 @@ struct Lines<'a> {
     settings: Vec<(&'a Directive, usize)>,
 }
 
+fn name_of(directive: &Directive) -> &str {
+    first_word(&directive.value).0
+}
+
 /// What follows the rule's name.
 fn body(directive: &Directive) -> &str {
     first_word(&directive.value).1
@@ -64,7 +68,6 @@ fn is_valid_name(name: &str) -> bool {
 pub fn read(directives: &[Directive], speller: Speller, draft: &mut Draft) {
     let is_definition =
         |directive: &Directive| directive.keyword == "meta" || TESTS.contains(&&*directive.keyword);
-    let name_of = |directive| -> &str { first_word(&<&Directive>::from(directive).value).0 };
     let mut names: Vec<&str> = Vec::new();
     let mut by_name: BTreeMap<&str, Lines> = BTreeMap::new();
     for name in directives.iter().filter(|directive| is_definition(directive)).map(name_of) {
