@@ -161,7 +161,11 @@ fn a_release_in_between_hides_nothing() {
 #[test]
 fn a_manifest_whose_parts_do_not_fit_is_malformed() {
     let manifest = seal(&load("r.yaml", "- {id: r, pattern: a}"), None).manifest().to_json();
-    let edits: [fn(&mut Value); 5] = [
+    let edits: [fn(&mut Value); 6] = [
+        |json| {
+            (json["version"], json["set"], json["rules"][0]["part"]) = (json!(1), Value::Null, Value::Null);
+            json["rules"][0]["spelling"] = json["rules"][0]["sha256"].clone();
+        },
         |json| json["rules"][0]["part"]["rule"] = json!("s"),
         |json| json["rules"][0]["part"] = Value::Null,
         |json| json["rules"][0]["part"]["direction"] = json!("unknown"),

@@ -11,6 +11,7 @@ mod guesses;
 mod history;
 mod modsecurity;
 mod plain;
+mod rows;
 mod scanners;
 mod spamassassin;
 mod support;
