@@ -223,10 +223,18 @@ fn a_line_that_the_products_continue_differently_needs_a_product() {
     let swallowed = "# A comment«→ \\»\nSecRule ARGS \"a\" \"id:1,deny\"\nSecRule ARGS \"b\" \"id:2,deny\"\n";
     check_as("rules.conf", &as_product(Product::ModSecurity2), &[("narrower", swallowed)]);
     check_as("rules.conf", &as_product(Product::ModSecurity3), &[("equal", swallowed)]);
-    let after_action = swallowed.replace("A comment", "SecAction id:3").replace(" \\»", " \\ »");
-    check_as("rules.conf", &as_product(Product::ModSecurity3), &[("narrower", &after_action)]);
-    let over_blank = swallowed.replace("A comment", "SecRule x").replace(" \\»", " \\\n»");
-    check_as("rules.conf", &as_product(Product::ModSecurity3), &[("narrower", &over_blank)]);
+    for (expected, comment) in [
+        ("narrower", "#SecAction id:3 \\ \n"),
+        ("narrower", "# SecRule x \\\n\n"),
+        ("equal", "# SecRule x \\\n  \n"),
+        ("equal", "#SecAction id:3 \\\n\n"),
+        ("equal", "#SecRule\\\n"),
+        ("equal", "#secrule x \\\n"),
+        ("equal", "##SecRule x \\\n"),
+    ] {
+        let edited = format!("«→{comment}»{}", file(r#"R "a" "id:1,deny"; R "b" "id:2,deny""#));
+        check_as("rules.conf", &as_product(Product::ModSecurity3), &[(expected, &edited)]);
+    }
     let cause = refusal("rules.conf", &*versions(swallowed)[1], &LoadOptions::default());
     assert!(cause.starts_with("rules.conf:2: ") && cause.contains("--product"), "{cause}");
     let cause = refusal("rules.conf", "# A comment\rSecRule ARGS a id:1\n", &LoadOptions::default());

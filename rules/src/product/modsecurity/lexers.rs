@@ -90,19 +90,10 @@ fn lines(text: &str, reader: Product) -> Vec<(usize, String)> {
     let mut found = Vec::new();
     while let Some((number, mut line)) = physical.next() {
         // Apache continues any comment, and ModSecurity 3 only a rule that is commented out.
-        let is_rule = |line: &str| {
-            let text =
-                line.trim_ascii_start().trim_start_matches('#').trim_ascii_start().to_ascii_lowercase();
-            text.starts_with("secrule") || text.starts_with("secaction")
-        };
         if reader == Product::ModSecurity3 && is_comment(line) {
-            if !is_rule(line) {
-                continue;
-            }
+            let Some(name) = commented_rule(line) else { continue };
             line = line.trim_ascii_end();
-            while line.ends_with('\\') && physical.next_if(|(_, next)| next.trim_ascii().is_empty()).is_some()
-            {
-            }
+            while name == "SecRule" && physical.next_if(|(_, next)| next.is_empty()).is_some() {}
         }
         let mut whole = String::new();
         while let Some(start) = line.strip_suffix('\\') {
@@ -114,6 +105,13 @@ fn lines(text: &str, reader: Product) -> Vec<(usize, String)> {
         found.extend((!whole.is_empty() && !is_comment(whole)).then(|| (number, whole.to_owned())));
     }
     found
+}
+
+/// The name of the rule in a comment that ModSecurity 3 continues. Here it minds the case, and allows only one `#`.
+fn commented_rule(comment: &str) -> Option<&'static str> {
+    let text = comment.trim_ascii().strip_prefix('#')?.strip_suffix('\\')?.trim_start_matches([' ', '\t']);
+    let is_named = |name: &&str| text.strip_prefix(*name).is_some_and(|rest| rest.starts_with(|c| c != '\\'));
+    ["SecRule", "SecAction"].into_iter().find(is_named)
 }
 
 /// Splits at white space outside quotes.
