@@ -39,6 +39,11 @@ impl Format {
         }
     }
 
+    /// Whether its files are lists and maps within each other.
+    pub(crate) fn is_tree(self) -> bool {
+        matches!(self, Self::Json | Self::JsonLines | Self::Yaml | Self::Toml)
+    }
+
     /// The format that a name's extension stands for, in any case.
     pub fn from_file_name(name: &str) -> Option<Self> {
         let (_, extension) = name.rsplit_once('.')?;

@@ -53,7 +53,7 @@ pub fn load_with(
     for file in files {
         let refuse = |cause: String| refusal(&file.name, None, cause);
         let known = options.format_of(file);
-        let Decoded { text, marked_as } = text::decode(&file.bytes, true).map_err(refuse)?;
+        let Decoded { text, marked_as, not_utf8 } = text::decode(&file.bytes).map_err(refuse)?;
         // A rule file may hold the same words, and to skip it would hide its rules from an audit.
         if Secrets::starts(text.as_bytes()) && text.trim_start().starts_with('{') {
             Secrets::from_json(text.as_bytes()).map_err(|_| {
@@ -63,8 +63,8 @@ pub fn load_with(
             continue;
         }
         let format = known.unwrap_or_else(|| Format::guess(&text));
-        if format != Format::SpamAssassin || options.is_version_1 {
-            text::decode(&file.bytes, false).map_err(refuse)?;
+        if let Some(cause) = not_utf8.filter(|_| format != Format::SpamAssassin || options.is_version_1) {
+            return Err(refuse(cause));
         }
         has_content |= !text.trim().is_empty();
         if options.is_version_1 {
@@ -123,9 +123,9 @@ impl<'a> Loader<'a> {
         let options = self.speller.options;
         let owner = Product::owning(format);
         let usual = options.product.and_then(|product| product.profile().format);
-        let is_tree = matches!(format, Format::Json | Format::JsonLines | Format::Yaml | Format::Toml);
         if let Some(product) = options.product
-            && (usual.and_then(Product::owning) != owner || (usual.is_some() && owner.is_none() && !is_tree))
+            && (usual.and_then(Product::owning) != owner
+                || (usual.is_some() && owner.is_none() && !format.is_tree()))
         {
             let cause = format!(
                 "a file of the format {} cannot be read with --product {}",

@@ -61,11 +61,9 @@ impl LoadOptions {
     /// The format of `file`, unless only its text can tell.
     pub(crate) fn format_of(&self, file: &RuleFile) -> Option<Format> {
         let named = self.format_by_name(&file.name);
-        let is_tree =
-            |format| matches!(format, Format::Json | Format::JsonLines | Format::Yaml | Format::Toml);
         match self.product.and_then(|product| product.profile().format) {
             Some(usual) => {
-                self.format.or(named.filter(|&named| is_tree(named) && is_tree(usual))).or(Some(usual))
+                self.format.or(named.filter(|named| named.is_tree() && usual.is_tree())).or(Some(usual))
             }
             None => self.format.or(named),
         }

@@ -6,10 +6,13 @@ use zeroize::Zeroizing;
 pub struct Decoded {
     pub text: Zeroizing<String>,
     pub marked_as: Option<&'static str>,
+    /// Says where a UTF-8 file has its first bad byte. The text has U+FFFD for such bytes, so it serves only a reader
+    /// that goes back to the bytes.
+    pub not_utf8: Option<String>,
 }
 
-/// `is_binary_safe` lets bytes that are not UTF-8 stand as U+FFFD, for a reader that goes back to the bytes.
-pub fn decode(bytes: &[u8], is_binary_safe: bool) -> Result<Decoded, String> {
+pub fn decode(bytes: &[u8]) -> Result<Decoded, String> {
+    let mut not_utf8 = None;
     let (marked_as, text) = match bytes {
         [0xFF, 0xFE, 0, 0, rest @ ..] => (Some("UTF-32"), utf32(rest, u32::from_le_bytes)),
         [0, 0, 0xFE, 0xFF, rest @ ..] => (Some("UTF-32"), utf32(rest, u32::from_be_bytes)),
@@ -18,7 +21,13 @@ pub fn decode(bytes: &[u8], is_binary_safe: bool) -> Result<Decoded, String> {
             let is_utf8 = encoding == encoding_rs::UTF_8;
             let marked_as =
                 encoding_rs::Encoding::for_bom(bytes).map(|_| if is_utf8 { "UTF-8" } else { "UTF-16" });
-            (marked_as, (!is_malformed || (is_utf8 && is_binary_safe)).then(|| text.into_owned()))
+            not_utf8 = (is_malformed && is_utf8).then(|| {
+                let position = encoding_rs::Encoding::utf8_valid_up_to(bytes) + 1;
+                format!(
+                    "is not valid UTF-8 at byte {position}; if it is in a legacy code page, save it as UTF-8"
+                )
+            });
+            (marked_as, (!is_malformed || is_utf8).then(|| text.into_owned()))
         }
     };
     match (text, marked_as.unwrap_or("UTF-8")) {
@@ -27,13 +36,7 @@ pub fn decode(bytes: &[u8], is_binary_safe: bool) -> Result<Decoded, String> {
             Err("holds NUL bytes, so it is binary, or UTF-16 with no byte-order mark; save it as UTF-8"
                 .into())
         }
-        (Some(text), _) => Ok(Decoded { text: text.into(), marked_as }),
-        (None, "UTF-8") => {
-            let position = encoding_rs::Encoding::utf8_valid_up_to(bytes) + 1;
-            Err(format!(
-                "is not valid UTF-8 at byte {position}; if it is in a legacy code page, save it as UTF-8"
-            ))
-        }
+        (Some(text), _) => Ok(Decoded { text: text.into(), marked_as, not_utf8 }),
         (None, encoding) => Err(format!("is not valid {encoding}, though its byte-order mark says so")),
     }
 }

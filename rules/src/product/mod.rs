@@ -147,6 +147,11 @@ impl fmt::Display for Product {
     }
 }
 
+/// Whether `word` is one of the words of `list`, which spaces separate.
+fn is_in(list: &str, word: &str) -> bool {
+    list.split_whitespace().any(|known| known == word)
+}
+
 /// The folder of the file at this path within a set, or `""` at its top.
 fn folder_of(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(folder, _)| folder)

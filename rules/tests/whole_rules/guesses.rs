@@ -24,6 +24,12 @@ fn a_file_that_looks_like_another_format_is_refused_unless_the_user_insists() {
 }
 
 #[test]
+fn a_file_in_a_legacy_code_page_is_refused_at_its_first_bad_byte() {
+    let said = refusal("rules.txt", *b"caf\xe9\n", &LoadOptions::default());
+    assert!(said.starts_with("rules.txt: is not valid UTF-8 at byte 4;"), "{said}");
+}
+
+#[test]
 fn a_guess_is_reported_and_a_file_name_is_no_guess() {
     assert_eq!(load("rules", "kettle\nurn+\n").guessed_as_text(), ["rules"]);
     assert!(load("rules.txt", "kettle\nurn+\n").guessed_as_text().is_empty());

@@ -116,3 +116,14 @@ pub fn read_flags(
     }
     Ok(flags)
 }
+
+/// Reads the `:` or `)` after a group's flags. Returns whether it was `)`: then no group opens, and the flags apply to
+/// the rest of the enclosing one.
+pub fn end_flags(scan: &mut Scanner, flags: Flags) -> bool {
+    let stands_alone = scan.cursor.next() == Some(')');
+    if stands_alone {
+        scan.flags = flags;
+        scan.leave_nothing_to_repeat();
+    }
+    stands_alone
+}

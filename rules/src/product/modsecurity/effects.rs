@@ -6,6 +6,7 @@ use super::captures::always_captures;
 use super::chain::{Action, Chain, Link, Operator};
 use super::directives::Directives;
 use super::names::{MATCHED, RULE, SEVERITY, Selector, Variable};
+use crate::product::is_in;
 use crate::product::signs::Signs;
 
 /// Actions that only describe a rule.
@@ -24,10 +25,6 @@ const KEEP_NUMBERS: [&str; 5] = ["none", "lowercase", "urldecode", "urldecodeuni
 pub const LOGGING_PHASE: usize = 5;
 /// Scores have 32 bits. Larger steps than this could make one wrap round to a negative number.
 const GREATEST_AMOUNT: u32 = 100_000;
-
-pub fn is_in(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
-}
 
 /// The rules that an exception switches off.
 pub enum Span {

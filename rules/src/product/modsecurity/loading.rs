@@ -1,8 +1,9 @@
 //! Slips for which a product loads no rule at all. The list has the common ones, and is not a whole grammar.
 
 use super::chain::{Action, Chain, Link, View};
-use super::effects::{DISRUPTIVE, LOGGING_PHASE, NOTES, is_in};
+use super::effects::{DISRUPTIVE, LOGGING_PHASE, NOTES};
 use crate::Product;
+use crate::product::is_in;
 
 /// The starts of the names of all variables.
 const VARIABLES: &str = "args auth_type duration env files full_request geo global highest_severity \
@@ -18,6 +19,7 @@ const SEVERITIES: &str = "emergency alert critical error warning notice info deb
 const WITHOUT_ARGUMENT: &str = "detectsqli detectxss geolookup nomatch unconditionalmatch validatehash \
     validateurlencoding validateutf8encoding";
 
+/// Whether this rule has a slip that keeps one of the products that it is read for from loading its file.
 pub fn is_refused(chain: &Chain) -> bool {
     let is_id = |id: &str| id.parse::<i32>().is_ok_and(|number| number > 0 && number.to_string() == id);
     let is_refused_link = |(number, link): (usize, &Link)| {

@@ -18,8 +18,8 @@ struct Branch {
     is_match: [bool; 2],
 }
 
-/// Stands for the starts of words in which ModSecurity misses another word, as it does `c` in `bbc` if `bbcab` is a
-/// word. Most lists have none.
+/// Hashes each text that starts one of `words` and holds another, but that ModSecurity lets through. With the words
+/// `c` and `bbcab`, that is `bbc`. Most lists have no such text.
 pub fn blind_spots(words: &[String]) -> Facts {
     let mut tree = vec![Branch::default()];
     for (index, word) in words.iter().enumerate() {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crepe_core::statement::Digest;
 
 use crate::draft::Facts;
+use crate::product::is_in;
 use crate::product::signs::Signs;
 use crate::read::{folded, truth};
 use crate::tree::{Node, Value};
@@ -52,10 +53,6 @@ const SPARING_STEMS: &str = "allow benign bypass disabl except exclu exempt fals
 const FILLERS: [&str; 8] = ["patterns", "pattern", "regexes", "regex", "rules", "rule", "lists", "list"];
 const CATCHING: &str = "alert ban block catch deny detect drop error fail flag log mask match notify quarantine \
     redact refuse reject report warn warning";
-
-fn is_in(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Meaning {

@@ -1,6 +1,7 @@
 //! Everything that starts with a parenthesis: groups and flags.
 
 use crate::pattern::SyntaxErrorKind as Kind;
+use crate::pattern::engines::perl_style;
 use crate::pattern::syntax::{Flags, Group, Opener, Result, Scanner};
 
 pub fn open(scan: &mut Scanner, at: usize) -> Result {
@@ -16,9 +17,7 @@ pub fn open(scan: &mut Scanner, at: usize) -> Result {
         // A branch reset changes only how captures are numbered.
     } else if scan.cursor.eat("?") {
         flags = read_flags(scan, at)?;
-        if scan.cursor.next() == Some(')') {
-            scan.flags = flags;
-            scan.leave_nothing_to_repeat();
+        if perl_style::end_flags(scan, flags) {
             return Ok(());
         }
     } else {

@@ -22,9 +22,7 @@ pub fn open<'a>(scan: &mut Scanner<'a>, at: usize, numbering: &mut Numbering<'a>
         numbering.start_reset(scan);
     } else if scan.cursor.eat("?") {
         flags = read_flags(scan, at)?;
-        if scan.cursor.next() == Some(')') {
-            scan.flags = flags;
-            scan.leave_nothing_to_repeat();
+        if perl_style::end_flags(scan, flags) {
             return Ok(());
         }
     } else if !flags.only_named_captures {

@@ -50,9 +50,7 @@ impl Reader {
             false
         } else if scan.cursor.eat("?") {
             flags = read_flags(scan, at)?;
-            if scan.cursor.next() == Some(')') {
-                scan.flags = flags;
-                scan.leave_nothing_to_repeat();
+            if perl_style::end_flags(scan, flags) {
                 return Ok(());
             }
             false
