@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use crepe_attestation::{Attested, PublicKey, verify};
 
-const KEY: &[u8] = include_bytes!("../../attestation/samples/attestation-v1.pub.pem");
-const SIGNED: &[u8] = include_bytes!("../../attestation/samples/attestation-v1.json");
+const KEY: &[u8] = include_bytes!("../../../attestation/samples/attestation-v1.pub.pem");
+const SIGNED: &[u8] = include_bytes!("../../../attestation/samples/attestation-v1.json");
 
 static KEYS: LazyLock<Vec<PublicKey>> = LazyLock::new(|| PublicKey::from_pem(KEY).unwrap());
 static GENUINE: LazyLock<Attested> = LazyLock::new(|| verify(SIGNED, &KEYS).unwrap());

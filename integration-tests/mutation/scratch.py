@@ -12,7 +12,7 @@ import switches
 from runner import Test
 from switches import Change, Site
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 LIBRARY = "core/src/lib.rs"
 # The judge of whole rules is in core, and is tested through the rule files that crepe-rules reads.
 PACKAGES = ["--package=crepe-core", "--package=crepe-rules"]
@@ -73,7 +73,7 @@ class Scratch:
         self.fill({change.file: change.applied_to(source(change.file))})
 
     def plant_switched(self, changes: list[Change]) -> list[Site]:
-        changed = {LIBRARY: source(LIBRARY) + b"mod switch;\n", "core/src/switch.rs": source("mutation/switch.rs")}
+        changed = {LIBRARY: source(LIBRARY) + b"mod switch;\n", "core/src/switch.rs": source("integration-tests/mutation/switch.rs")}
         sites, numbers = [], itertools.count()
         for file in sorted({change.file for change in changes}):
             own = [change for change in changes if change.file == file]

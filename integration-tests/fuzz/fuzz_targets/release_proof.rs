@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use crepe_core::limits::Limits;
 use crepe_core::release::{Manifest, ProofError, Relations, ReleaseProof, Upgrade};
 
-const GENUINE: &[u8] = include_bytes!("../../core/tests/release/samples/old-new.proof");
+const GENUINE: &[u8] = include_bytes!("../../../core/tests/release/samples/old-new.proof");
 /// The signature, the version and the two manifests' digests. The number of rows follows.
 const ROWS: usize = 84;
 const TABLE_END: usize = ROWS + 4 + 13 * GENUINE[ROWS] as usize;

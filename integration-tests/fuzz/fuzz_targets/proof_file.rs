@@ -6,7 +6,7 @@ use std::io::Cursor;
 use crepe_core::limits::Limits;
 use crepe_core::protocol::file::ProofFile;
 
-const GENUINE: &[u8] = include_bytes!("../../core/tests/proof_file/samples/subset-left-graph-grouped.proof");
+const GENUINE: &[u8] = include_bytes!("../../../core/tests/proof_file/samples/subset-left-graph-grouped.proof");
 /// The signature and the version, and then the six lengths.
 const LENGTHS: usize = 20;
 const PREAMBLE: usize = LENGTHS + 48;
