@@ -1,9 +1,7 @@
 //! How a job on a whole rule set is carried out: its limits, its threads, and who is told of its progress.
 
 use std::fmt;
-use std::panic::resume_unwind;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::thread;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::limits::Limits;
 
@@ -59,7 +57,7 @@ pub struct Progress {
 pub struct Work<'a> {
     /// The limits for each pattern.
     pub limits: Limits,
-    /// How many patterns are worked on at once.
+    /// How many patterns are worked on at once. Without the cargo feature `threads`, it is always one.
     pub threads: usize,
     /// Is called from any of the threads.
     pub on_progress: &'a (dyn Fn(Progress) + Sync),
@@ -90,28 +88,65 @@ impl<'a> Work<'a> {
         items: &'i [I],
         job: impl Fn(&'i I) -> T + Sync,
     ) -> Vec<T> {
-        let (next, done, total) = (AtomicUsize::new(0), AtomicU64::new(0), items.len() as u64);
-        let work = || {
-            let mut results = Vec::new();
-            loop {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(item) = items.get(index) else { return results };
-                results.push((index, job(item)));
-                self.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, total);
-            }
+        let (done, total) = (AtomicU64::new(0), items.len() as u64);
+        let counted = |item| {
+            let result = job(item);
+            self.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            result
         };
         self.report(stage, 0, total);
-        let mut results = thread::scope(|scope| {
-            // A thread that cannot be started leaves its share to the others.
-            let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
-            let helpers: Vec<_> = (1..self.threads.min(items.len())).map_while(spawn).collect();
-            let mut results = work();
-            for helper in helpers {
-                results.extend(helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
-            }
-            results
-        });
-        results.sort_unstable_by_key(|(index, _)| *index);
-        results.into_iter().map(|(_, result)| result).collect()
+        #[cfg(feature = "threads")]
+        if let Some(results) = in_parallel(self.threads, items, counted) {
+            return results;
+        }
+        items.iter().map(counted).collect()
+    }
+}
+
+/// Returns `None`, having done no job, if one thread is enough or if the system will not start that many.
+#[cfg(feature = "threads")]
+fn in_parallel<'i, I: Sync, T: Send>(
+    threads: usize,
+    items: &'i [I],
+    job: impl Fn(&'i I) -> T + Send + Sync,
+) -> Option<Vec<T>> {
+    use rayon::prelude::*;
+
+    /// Each idle thread of a pool polls all the others, so a larger pool would spend its time on that.
+    const MOST_THREADS: usize = 512;
+
+    let threads = threads.min(items.len()).min(MOST_THREADS);
+    if threads < 2 {
+        return None;
+    }
+    // One pattern can take a million times as long as the next, so items are handed out singly.
+    let run = || items.par_iter().with_max_len(1).map(job).collect();
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    builder.build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(run)).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+    use std::sync::Mutex;
+    use std::thread;
+
+    use super::*;
+
+    #[test]
+    fn results_keep_their_order_and_each_is_counted_once_on_no_more_threads_than_were_allowed() {
+        for threads in [0, 1, 3, usize::MAX] {
+            let (items, counts) = (Vec::from_iter(0..100), Mutex::new(Vec::new()));
+            let record = |progress: Progress| counts.lock().unwrap().push((progress.done, progress.total));
+            let work = Work::new(Limits::default(), threads, &record);
+            let results = work.map(Stage::Comparing, &items, |&item| (item, thread::current().id()));
+            let (results, used): (Vec<u64>, HashSet<_>) = results.into_iter().unzip();
+            assert_eq!(results, items);
+            assert!(used.len() <= threads.max(1));
+            assert_eq!(used.contains(&thread::current().id()), threads < 2 || !cfg!(feature = "threads"));
+            let mut counts = counts.into_inner().unwrap();
+            counts.sort_unstable();
+            assert_eq!(counts, Vec::from_iter((0..=100).map(|done| (done, 100))));
+        }
     }
 }
