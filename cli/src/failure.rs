@@ -10,9 +10,9 @@ use crepe_core::pattern::{PatternError, ReadError};
 use crepe_core::protocol::file::FileError;
 use crepe_core::release::{ProofError, ReleaseError};
 use crepe_core::statement::{ShapeError, Which};
+use crepe_core::text::NotText;
 use crepe_proto::v1::{self, Reason};
 use crepe_rules::{Cause, JobError};
-use crepe_svc_common::encoding::NotText;
 use serde::Serialize;
 
 pub type Result<T> = std::result::Result<T, Failure>;

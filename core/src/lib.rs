@@ -64,6 +64,8 @@ pub mod release;
 pub mod statement;
 #[doc(hidden)]
 pub mod tables;
+#[doc(hidden)]
+pub mod text;
 mod v1;
 mod version;
 #[doc(hidden)]

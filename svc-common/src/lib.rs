@@ -2,13 +2,14 @@
 //!
 //! | Job | Modules |
 //! |---|---|
-//! | Reading settings | [`config`], [`encoding`] |
+//! | Reading settings | [`config`] |
 //! | Running a process | [`program`], [`reload`], [`capacity`], [`memory`], [`clock`] |
 //! | Knowing peers | [`identity`], [`pki`] |
 //! | Serving and making calls | [`server`], [`client`], [`request`], [`outbox`], [`pieces`], [`stream`], [`negotiation`], [`release_files`] |
 //! | Keeping records | [`sql`], [`paging`], [`database`] |
 //! | Informing the operator | [`health`], [`metrics`] |
 
+mod compat;
 pub mod config;
 mod monitoring;
 mod process;
@@ -16,7 +17,7 @@ mod rpc;
 mod storage;
 mod trust;
 
-pub use config::encoding;
+pub use compat::encoding;
 pub use monitoring::meter::{Account, TRANSPORT};
 pub use monitoring::{health, metrics};
 use monitoring::{logging, meter};

@@ -4,12 +4,12 @@ use std::io::{BufReader, Bytes, Cursor, Read};
 use std::path::Path;
 
 use crepe_core::limits::{Limit, Limits};
+use crepe_core::text::{TextEncoding, refuse_nul};
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;
 
-use super::encoding::refuse_nul;
 use super::fields::{Fields, OPTIONS, meant_option};
-use super::{Encoding, Overrides, Private, name, open, unreadable};
+use super::{Overrides, Private, name, open, unreadable};
 use crate::failure::{Failure, Result};
 use crate::warnings::Warning;
 
@@ -40,7 +40,7 @@ pub(crate) struct Line {
 pub struct Batch {
     name: String,
     bytes: Bytes<BufReader<Box<dyn Read>>>,
-    encoding: Encoding,
+    encoding: TextEncoding,
     limits: Limits,
     line: u64,
     after_carriage_return: bool,
@@ -50,9 +50,13 @@ impl Batch {
     pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
         let start = || {
             let (mut source, mut head) = (open(path)?, Vec::new());
-            source.by_ref().take(Encoding::HEAD_BYTES as u64).read_to_end(&mut head).map_err(unreadable)?;
-            let (encoding, mark) = Encoding::detect(&head);
-            if encoding == Encoding::Utf8 {
+            source
+                .by_ref()
+                .take(TextEncoding::HEAD_BYTES as u64)
+                .read_to_end(&mut head)
+                .map_err(unreadable)?;
+            let (encoding, mark) = TextEncoding::detect(&head);
+            if encoding == TextEncoding::Utf8 {
                 refuse_nul(&head)?;
             }
             let rest: Box<dyn Read> = Box::new(Cursor::new(head.split_off(mark)).chain(source));

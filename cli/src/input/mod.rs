@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use crepe_attestation::PublicKey;
 use crepe_core::release;
 use crepe_core::statement::Statement;
-use crepe_svc_common::encoding::{self, Encoding};
+use crepe_core::text;
 use zeroize::Zeroizing;
 
 use crate::failure::{Exit, Failure, Result};
@@ -63,7 +63,7 @@ fn document_text(reader: impl Read) -> Result<Private> {
     let bytes = take_bounded(reader, MAX_DOCUMENT_BYTES)?.ok_or_else(|| {
         Failure::new(Exit::Limit, format!("is larger than the limit of {} MiB", MAX_DOCUMENT_BYTES >> 20))
     })?;
-    Ok(Encoding::decode_file(&bytes)?)
+    Ok(text::decode(&bytes)?)
 }
 
 fn too_long(max_mib: u64, flag: &str) -> Failure {
@@ -89,8 +89,7 @@ pub(crate) fn read_bytes(path: &Path, max_mib: u64, flag: &str) -> Result<Zeroiz
 
 /// The same as text.
 pub(crate) fn read_text(path: &Path, max_mib: u64, flag: &str) -> Result<Private> {
-    Encoding::decode_file(&read_bytes(path, max_mib, flag)?)
-        .map_err(|error| Failure::from(error).within(name(path)))
+    text::decode(&read_bytes(path, max_mib, flag)?).map_err(|error| Failure::from(error).within(name(path)))
 }
 
 /// Reads a statement, opening, key or attestation, and hands its text to `parse`.

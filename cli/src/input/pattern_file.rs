@@ -4,10 +4,11 @@ use std::path::Path;
 
 use crepe_core::limits::{Limit, Limits};
 use crepe_core::pattern::{self, ReadOptions, Reading};
+use crepe_core::text;
 use zeroize::Zeroizing;
 
 use super::origin::as_characters;
-use super::{Content, Encoding, Private, name, read_bounded};
+use super::{Content, Private, name, read_bounded};
 use crate::failure::{Failure, Result};
 
 /// Room for a byte-order mark and blank lines around a pattern of the greatest length.
@@ -25,8 +26,7 @@ pub(super) fn read(path: &Path, content: Content, verbatim: bool, limits: &Limit
     let read = || {
         let widest = limits.max_pattern_bytes.saturating_mul(4).saturating_add(SLACK_BYTES);
         let bytes = read_bounded(path, widest)?.ok_or(limits.exceeded(Limit::PatternBytes))?;
-        let text =
-            if content == Content::Bytes { as_characters(&bytes) } else { Encoding::decode_file(&bytes)? };
+        let text = if content == Content::Bytes { as_characters(&bytes) } else { text::decode(&bytes)? };
         if verbatim { Ok(text) } else { without_line_ends(&text, content) }
     };
     read().map_err(|failure| failure.within(name(path)))

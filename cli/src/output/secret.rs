@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use crepe_core::release::Secrets;
-use crepe_svc_common::encoding::Encoding;
+use crepe_core::text::TextEncoding;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -33,7 +33,7 @@ pub fn kind(path: &Path) -> io::Result<Option<&'static str>> {
     if Secrets::starts(&head) {
         return Ok(Some(SECRETS));
     }
-    let (encoding, mark) = Encoding::detect(&head);
+    let (encoding, mark) = TextEncoding::detect(&head);
     if has_private_key(Ascii { source: &head[mark..], encoding }) {
         return Ok(Some(PRIVATE_KEY));
     }
@@ -81,7 +81,7 @@ fn kind_of_json(text: impl Read) -> Option<&'static str> {
 /// Text in any encoding that the command reads, with `?` in place of all that is not ASCII.
 struct Ascii<R> {
     source: R,
-    encoding: Encoding,
+    encoding: TextEncoding,
 }
 
 impl<R: Read> Read for Ascii<R> {

@@ -1,5 +1,6 @@
-//! From a rule file's bytes to its text. A file is UTF-8 unless a byte-order mark says otherwise.
+//! A rule file's text, which one product lets hold bytes that are not UTF-8.
 
+use crepe_core::text::{NotText, TextEncoding};
 use zeroize::Zeroizing;
 
 /// A file's text, and the encoding that its byte-order mark names, if it has one.
@@ -12,37 +13,14 @@ pub struct Decoded {
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Decoded, String> {
-    let mut not_utf8 = None;
-    let (marked_as, text) = match bytes {
-        [0xFF, 0xFE, 0, 0, rest @ ..] => (Some("UTF-32"), utf32(rest, u32::from_le_bytes)),
-        [0, 0, 0xFE, 0xFF, rest @ ..] => (Some("UTF-32"), utf32(rest, u32::from_be_bytes)),
-        _ => {
-            let (text, encoding, is_malformed) = encoding_rs::UTF_8.decode(bytes);
-            let is_utf8 = encoding == encoding_rs::UTF_8;
-            let marked_as =
-                encoding_rs::Encoding::for_bom(bytes).map(|_| if is_utf8 { "UTF-8" } else { "UTF-16" });
-            not_utf8 = (is_malformed && is_utf8).then(|| {
-                let position = encoding_rs::Encoding::utf8_valid_up_to(bytes) + 1;
-                format!(
-                    "is not valid UTF-8 at byte {position}; if it is in a legacy code page, save it as UTF-8"
-                )
-            });
-            (marked_as, (!is_malformed || is_utf8).then(|| text.into_owned()))
-        }
+    let (encoding, mark) = TextEncoding::detect(bytes);
+    let (text, not_utf8) = match encoding.decode(&bytes[mark..]) {
+        Ok(text) => (text, None),
+        Err(NotText::NotUtf8 { position }) => (
+            String::from_utf8_lossy(&bytes[mark..]).into_owned().into(),
+            Some(NotText::NotUtf8 { position: mark + position }.to_string()),
+        ),
+        Err(error) => return Err(error.to_string()),
     };
-    match (text, marked_as.unwrap_or("UTF-8")) {
-        // ASCII text in UTF-16 is also valid UTF-8, and would be read with a NUL after every character.
-        (_, "UTF-8") if bytes.contains(&0) => {
-            Err("holds NUL bytes, so it is binary, or UTF-16 with no byte-order mark; save it as UTF-8"
-                .into())
-        }
-        (Some(text), _) => Ok(Decoded { text: text.into(), marked_as, not_utf8 }),
-        (None, encoding) => Err(format!("is not valid {encoding}, though its byte-order mark says so")),
-    }
-}
-
-/// encoding_rs follows the web's standard, which has no UTF-32.
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
-    let (units, []) = bytes.as_chunks() else { return None };
-    units.iter().map(|&bytes| char::from_u32(unit(bytes))).collect()
+    Ok(Decoded { text, marked_as: (mark > 0).then(|| encoding.name()), not_utf8 })
 }

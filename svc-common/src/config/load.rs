@@ -8,7 +8,6 @@ use toml::{Table, Value};
 use zeroize::Zeroizing;
 
 use super::{ConfigError, Resolve};
-use crate::encoding::Encoding;
 
 /// Reads `path`, then applies each variable `{prefix}__SECTION__KEY`. Relative paths start from the file's
 /// folder.
@@ -23,7 +22,7 @@ pub(crate) fn load_with_table<T: DeserializeOwned + Resolve>(
 ) -> Result<(T, Table), ConfigError> {
     let name = path.display().to_string();
     let bytes = std::fs::read(path).map(Zeroizing::new).map_err(|error| ConfigError::at(&name, error))?;
-    let text = Encoding::decode_file(&bytes).map_err(|error| ConfigError::at(&name, error))?;
+    let text = crepe_core::text::decode(&bytes).map_err(|error| ConfigError::at(&name, error))?;
     let (mut config, table): (T, _) =
         parse(&text, prefix, std::env::vars_os()).map_err(|error| ConfigError::at(&name, error))?;
     config.resolve(path.parent().unwrap_or(Path::new("")));

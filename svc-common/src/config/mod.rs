@@ -1,6 +1,5 @@
 //! The sections of a configuration file that the daemons and their clients have in common.
 
-pub mod encoding;
 mod load;
 mod pem;
 mod tuning;
@@ -9,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+pub use crate::compat::encoding;
 pub use load::load;
 pub(crate) use load::load_with_table;
 pub use pem::Pem;

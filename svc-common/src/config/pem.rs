@@ -5,13 +5,13 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crepe_core::text::TextEncoding;
 use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, PrivateKeyDer};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use zeroize::Zeroizing;
 
 use super::{ConfigError, Resolve};
-use crate::encoding::Encoding;
 
 const CREDENTIAL_PREFIX: &str = "credential:";
 
@@ -77,9 +77,9 @@ fn read_file(path: &Path) -> io::Result<Zeroizing<Vec<u8>>> {
     if text.len() as u64 > MAX_FILE_BYTES {
         return Err(io::Error::other("it is too large to be a certificate or key"));
     }
-    match Encoding::detect(&text) {
+    match TextEncoding::detect(&text) {
         (_, 0) => Ok(text),
-        _ => Ok(Encoding::decode_file(&text).map_err(io::Error::other)?.as_bytes().to_vec().into()),
+        _ => Ok(crepe_core::text::decode(&text).map_err(io::Error::other)?.as_bytes().to_vec().into()),
     }
 }
 

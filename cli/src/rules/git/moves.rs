@@ -7,8 +7,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use crepe_core::text;
 use crepe_rules::{Format, Options, RuleSet};
-use crepe_svc_common::encoding::Encoding;
 
 use super::repository::{Kind, Revision, fields};
 use super::{is_hidden, lfs};
@@ -111,7 +111,7 @@ fn old_ids(revision: &Revision, path: &Path) -> Option<HashSet<String>> {
     if entry.bytes > MAX_FILE_MIB << 20 || !lfs::pointers(revision, path).ok()?.is_empty() {
         return None;
     }
-    ids(path, &Encoding::decode_file(&revision.repository.blob(&entry.object).ok()?).ok()?)
+    ids(path, &text::decode(&revision.repository.blob(&entry.object).ok()?).ok()?)
 }
 
 /// The ids of a file's rules, or `None` if it cannot be read or has a rule with no id.

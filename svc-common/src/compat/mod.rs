@@ -1,0 +1,3 @@
+//! What only programs written against a release use. Each item is a thin conversion to the one that took its place.
+
+pub mod encoding;
