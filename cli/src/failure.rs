@@ -12,7 +12,7 @@ use crepe_core::release::{ProofError, ReleaseError};
 use crepe_core::statement::{ShapeError, Which};
 use crepe_core::text::NotText;
 use crepe_proto::v1::{self, Reason};
-use crepe_rules::{Cause, JobError};
+use crepe_rules::{Cause, JobError, VerifyError};
 use serde::Serialize;
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -214,8 +214,18 @@ impl From<JobError> for Failure {
             JobError::Rules(error) => (*error).into(),
             JobError::Garbled(error) => (&*error).into(),
             JobError::Release(error) => error.into(),
-            JobError::Proof { error, .. } => error.into(),
-            JobError::OtherOrder { .. } => Self::rejected(error),
+            JobError::Proof(error) => error.into(),
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
+impl From<VerifyError> for Failure {
+    fn from(error: VerifyError) -> Self {
+        match error {
+            VerifyError::Release(error) => error.into(),
+            VerifyError::Proof { error, .. } => error.into(),
+            VerifyError::OtherOrder { .. } => Self::rejected(error),
             _ => Self::bad_input(error),
         }
     }

@@ -1,3 +1,5 @@
+//! Why a file cannot be read, and why a job on what was read cannot be done.
+
 use crepe_core::release::{ProofError, ReleaseError};
 
 use crate::{PatternError, Place};
@@ -8,23 +10,54 @@ use crate::{PatternError, Place};
 pub enum Error {
     /// The file is not in the format that it was read as.
     #[error("{place}: {cause}")]
-    Syntax { place: Place, cause: String },
+    Syntax {
+        /// Where the mistake is.
+        place: Place,
+        /// What it is.
+        cause: String,
+    },
     /// Two rules have one id.
     #[error("the id {id:?} is used twice: at {first} and at {second}")]
-    RepeatedId { id: String, first: Place, second: Place },
-    /// The set has more rules than [`Options::max_rules`](crate::Options::max_rules).
+    RepeatedId {
+        /// The id.
+        id: String,
+        /// Where the first rule stands.
+        first: Place,
+        /// Where the second stands.
+        second: Place,
+    },
+    /// The set has more rules than [`FileOptions::max_rules`](crate::FileOptions::max_rules).
     #[error("there are more than {limit} rules")]
-    TooManyRules { limit: usize },
-    /// Values nest deeper than [`Options::max_depth`](crate::Options::max_depth).
+    TooManyRules {
+        /// The most rules that were allowed.
+        limit: usize,
+    },
+    /// Values nest deeper than [`FileOptions::max_depth`](crate::FileOptions::max_depth).
     #[error("{place}: values are nested more than {limit} deep")]
-    TooDeep { place: Place, limit: usize },
+    TooDeep {
+        /// Where the limit was passed.
+        place: Place,
+        /// The greatest depth that was allowed.
+        limit: usize,
+    },
     /// Aliases or long keys multiply the file past
-    /// [`Options::max_expansion`](crate::Options::max_expansion).
+    /// [`FileOptions::max_expansion`](crate::FileOptions::max_expansion).
     #[error("{place}: aliases or repeated names add more than {limit} bytes to the file")]
-    TooMuchExpansion { place: Place, limit: usize },
+    TooMuchExpansion {
+        /// Where the limit was passed.
+        place: Place,
+        /// The most bytes that could be added.
+        limit: usize,
+    },
 }
 
-/// Why a comparison, or a step of a release, cannot be done. It never holds a pattern's text.
+impl Error {
+    pub(crate) fn syntax(file: &str, line: Option<usize>, cause: impl Into<String>) -> Self {
+        Self::Syntax { place: Place { file: file.to_owned(), line, column: None }, cause: cause.into() }
+    }
+}
+
+/// Why a set cannot be compared, sealed, proved or audited. It never holds a pattern's text.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum JobError {
@@ -43,20 +76,9 @@ pub enum JobError {
     /// The manifests or the secrets do not go together, or pass a limit.
     #[error(transparent)]
     Release(#[from] ReleaseError),
-    /// A proof cannot be written, cannot be read, or is rejected.
-    #[error("{error}")]
-    Proof {
-        /// Which proof of a chain it is, counted from 0.
-        step: usize,
-        /// What is wrong with it.
-        error: ProofError,
-    },
-    /// A proof's two manifests were given newest first.
-    #[error("the proof is for these manifests in the other order")]
-    OtherOrder {
-        /// Which proof of a chain it is, counted from 0.
-        step: usize,
-    },
+    /// The proof cannot be written.
+    #[error(transparent)]
+    Proof(#[from] ProofError),
 }
 
 impl From<Error> for JobError {

@@ -1,20 +1,29 @@
-use crate::{lines, read};
+//! The kinds of rule file.
 
 /// A kind of rule file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
+    /// One JSON value a line.
     JsonLines,
+    /// JSON, which may have comments and trailing commas.
     Json,
+    /// YAML, in one document or several.
     Yaml,
+    /// TOML.
     Toml,
+    /// ModSecurity's directives, such as `SecRule`.
     ModSecurity,
+    /// SpamAssassin's directives, such as `body` and `score`.
     SpamAssassin,
+    /// A table with a header row.
     Csv,
+    /// One pattern a line.
     Text,
 }
 
 impl Format {
+    /// Every format.
     pub const ALL: &[Self] = &[
         Self::JsonLines,
         Self::Json,
@@ -26,6 +35,7 @@ impl Format {
         Self::Text,
     ];
 
+    /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::JsonLines => "jsonl",
@@ -58,34 +68,5 @@ impl Format {
             "txt" => Self::Text,
             _ => return None,
         })
-    }
-
-    /// The format of a file or pipe whose name says nothing: [`Text`](Self::Text), unless another clearly fits.
-    pub fn guess(text: &str) -> Self {
-        read::guess(&lines::clean(text))
-    }
-}
-
-/// The product that a rule was written for, which brings its engine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Dialect {
-    Gitleaks,
-    NoseyParker,
-    Uap,
-    ModSecurity,
-    SpamAssassin,
-}
-
-impl Dialect {
-    /// The product's name, as its makers write it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Gitleaks => "gitleaks",
-            Self::NoseyParker => "Nosey Parker",
-            Self::Uap => "uap-core",
-            Self::ModSecurity => "ModSecurity",
-            Self::SpamAssassin => "SpamAssassin",
-        }
     }
 }

@@ -34,22 +34,20 @@
 //!
 //! The crate opens no file and prints nothing. A [`Work`] gives each job its limits, its threads and a callback for
 //! its progress. Patterns may be private, so none appears in an error, in an id or in `Debug` output.
-//!
-//! [`RuleSet`] and [`assign_ids`] are the lower level, which finds only each regex and its id:
-//!
-//! ```
-//! use crepe_rules::{Earlier, Format, Options, RuleSet, assign_ids};
-//!
-//! let mut set = RuleSet::default();
-//! set.read("rules.txt", "", "^ticket-[0-9]+\ncolou?r\n", Format::Text, &Options::default())?;
-//! let before = [Earlier::new("#1", "", "colou?r", "")];
-//! assert_eq!(assign_ids(&set.rules, &before, &[]), ["#1-2", "#1"]);
-//! # Ok::<(), crepe_rules::Error>(())
-//! ```
 
 // An error is made once a file at most, and is handier with its places unboxed.
 #![allow(clippy::result_large_err)]
+#![warn(missing_docs)]
 
+// Checking a release takes only these, and they use none of the others.
+mod catalog;
+mod report;
+mod verify;
+
+// These read rule files, and do the owner's work.
+mod bounds;
+#[cfg(feature = "compat")]
+mod compat;
 mod diff;
 mod draft;
 mod error;
@@ -57,16 +55,19 @@ mod format;
 mod lines;
 mod load;
 mod located;
+mod options;
 mod pairing;
+mod place;
 mod product;
+mod prove;
 mod read;
-mod release;
-mod report;
-mod rule;
-mod set;
-mod spelling;
+mod seal;
 mod tree;
+mod written;
 
+pub use catalog::Product;
+#[cfg(feature = "compat")]
+pub use compat::{Dialect, Earlier, Options, Rule, RuleSet, assign_ids};
 #[doc(inline)]
 pub use crepe_core::{
     owner::{Recipe, Unproved},
@@ -79,15 +80,14 @@ pub use crepe_core::{
 };
 pub use diff::{Detail, Diff, diff};
 pub use error::{Error, JobError};
-pub use format::{Dialect, Format};
-pub use load::{DataFiles, LoadOptions, LoadedSet, RuleFile, load, load_with};
+pub use format::Format;
+pub use load::{DataFiles, LoadedSet, load, load_with};
 pub use located::{Cause, PatternError, PatternWarning};
-pub use pairing::{Earlier, assign_ids};
-pub use product::Product;
-pub use release::{
-    ChangedPattern, ProveOptions, SealedSet, Verified, Written, audit, changed_patterns, owners_report,
-    prove, report_on, seal, verify,
-};
-pub use report::{Report, Standard, Verdict, remarks};
-pub use rule::{Place, Problem, Rule};
-pub use set::{Options, RuleSet};
+pub use options::{FileOptions, LoadOptions, RuleFile};
+pub use place::Place;
+pub use prove::{ChangedPattern, ProveOptions, Written, changed_patterns, owners_report, prove};
+pub use read::version_1::written_ids;
+pub use report::{Report, Standard, Verdict, count, remarks};
+pub use seal::{SealedSet, audit, seal};
+pub use verify::{Verified, VerifyError, report_on, verify};
+pub use written::Problem;

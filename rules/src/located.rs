@@ -2,12 +2,9 @@
 
 use std::fmt;
 
-use crepe_core::advice::Advice;
-use crepe_core::limits::{LimitExceeded, Limits, Stopped};
-use crepe_core::pattern::{self, Parsed, ReadError};
-use crepe_core::release::Fault;
+use crepe_core::limits::{LimitExceeded, Stopped};
+use crepe_core::pattern::ReadError;
 
-use crate::draft::DraftPattern;
 use crate::{Place, Problem};
 
 /// Why one pattern cannot be compared or committed to.
@@ -65,45 +62,5 @@ pub struct PatternWarning {
 impl fmt::Display for PatternWarning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.place, self.message)
-    }
-}
-
-impl DraftPattern {
-    pub(crate) fn read(&self, limits: &Limits) -> Result<Parsed, PatternError> {
-        match self.problem() {
-            Some(problem) => Err(problem),
-            None => pattern::read(&self.sealed.pattern, self.sealed.options, limits)
-                .map_err(|error| self.unreadable(error)),
-        }
-    }
-
-    pub(crate) fn problem(&self) -> Option<PatternError> {
-        Some(self.error(Cause::Problem(self.written.problem.clone()?)))
-    }
-
-    pub(crate) fn error(&self, cause: Cause) -> PatternError {
-        PatternError { place: self.written.place.clone(), column: None, cause }
-    }
-
-    fn unreadable(&self, error: ReadError) -> PatternError {
-        let column = error.column().and_then(|column| self.columns.in_file(column));
-        PatternError { column, ..self.error(error.limit().map_or(Cause::Syntax(error), Cause::Limit)) }
-    }
-
-    /// Why the pattern was sealed as text.
-    pub(crate) fn unread(&self, fault: &Fault) -> Option<PatternError> {
-        match fault {
-            Fault::Unreadable(error) => Some(self.unreadable(*error)),
-            Fault::Limit(exceeded) => Some(self.error(Cause::Limit(*exceeded))),
-            _ => self.problem(),
-        }
-    }
-
-    pub(crate) fn warning(&self, Advice { mut message, column, .. }: Advice) -> PatternWarning {
-        if let Some(read) = column {
-            let written = self.columns.in_file(read).map(|column| format!(" (column {column})"));
-            message = message.replace(&format!(" (column {read})"), &written.unwrap_or_default());
-        }
-        PatternWarning { place: self.written.place.clone(), message }
     }
 }

@@ -73,7 +73,9 @@ impl fmt::Display for Verdict {
     }
 }
 
-fn count(number: usize, noun: &str) -> String {
+/// As in `1 rule` and `2 rules`. The command words its own counts with it too.
+#[doc(hidden)]
+pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 

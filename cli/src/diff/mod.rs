@@ -5,7 +5,7 @@ mod report;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use crepe_rules::{Detail, Product, RuleChange};
+use crepe_rules::{Detail, RuleChange};
 
 use crate::failure::{Exit, Failure, Result};
 use crate::input;
@@ -112,11 +112,9 @@ impl Diff {
             (false, false) => {}
         }
 
-        let is_recognised =
-            |product: &Product| [Product::Gitleaks, Product::NoseyParker, Product::Uap].contains(product);
         for product in new
             .products()
-            .filter(is_recognised)
+            .filter(|product| product.is_recognised_by_keys())
             .filter(|_| reading.product.is_none() && self.require.require.is_some())
         {
             console.note(format_args!(

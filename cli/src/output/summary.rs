@@ -4,6 +4,7 @@ use crepe_attestation::Attested;
 use crepe_core::pattern::Reading;
 use crepe_core::protocol::ProofKind;
 use crepe_core::statement::{Claim, Side, Statement, Which};
+pub(crate) use crepe_rules::count;
 use serde_json::Value;
 
 use super::{Console, Filed};
@@ -82,11 +83,6 @@ fn listed<'a>(fields: impl Iterator<Item = (&'a String, &'a Value)>) -> String {
         }
     };
     fields.map(phrase).collect::<Vec<_>>().join(", ")
-}
-
-/// A number of things, such as "1 rule" or "2 rules".
-pub(crate) fn count(number: usize, thing: &str) -> String {
-    format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
 }
 
 pub fn bytes(count: u64) -> String {

@@ -96,7 +96,7 @@ impl Prove {
         let Written { report, unproved, outgrown, bytes, .. } = out.write_with(|writer| {
             let prove = |work: &crepe_rules::Work| crepe_rules::prove([old, new], options, work, writer);
             self.jobs.run(self.limits.limits(), console, prove).map_err(|error| match error {
-                JobError::Proof { error: ProofError::Io(error), .. } => out.unwritable(error),
+                JobError::Proof(ProofError::Io(error)) => out.unwritable(error),
                 _ => error.into(),
             })
         })?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use crepe_core::statement::Digest;
-use crepe_rules::{JobError, Manifest, Product, ProofError, ReleaseError, Report, Verified};
+use crepe_rules::{Manifest, Product, ProofError, ReleaseError, Report, Verified, VerifyError};
 
 use super::attest::{open_for, signed_by};
 use super::changes::{RequireArgs, totals};
@@ -108,14 +108,14 @@ impl Verify {
         let files = paths.iter().map(|path| input::seekable(path, &limits)).collect::<Result<Vec<_>>>()?;
         let verified = self.jobs.run(limits, console, |work| crepe_rules::verify(manifests, files, work));
         let verified = verified.map_err(|error| match error {
-            JobError::Proof { step, error: ProofError::Foreign } => {
+            VerifyError::Proof { step, error: ProofError::Foreign } => {
                 Failure::bad_input(format!("{error}; an attestation needs --key"))
                     .within(input::name(&paths[step]))
             }
-            JobError::Proof { step, .. } | JobError::OtherOrder { step } => {
+            VerifyError::Proof { step, .. } | VerifyError::OtherOrder { step } => {
                 Failure::from(error).within(input::name(&paths[step]))
             }
-            JobError::Release(ReleaseError::OtherIds) => Failure::rejected(error),
+            VerifyError::Release(ReleaseError::OtherIds) => Failure::rejected(error),
             _ => error.into(),
         })?;
         console.aside(if paths.len() == 1 { "The proof is good." } else { "The proofs are good." });

@@ -3,7 +3,7 @@
 use crepe_core::advice::accepts_nothing;
 use crepe_core::pattern;
 
-use crate::draft::Speller;
+use crate::product::Speller;
 use crate::read::is_filled;
 
 /// The first lines say enough.

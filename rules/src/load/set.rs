@@ -6,7 +6,9 @@ use std::fmt;
 use crepe_core::release::{self, Order, Outline, Unnamed, WholeRule};
 
 use crate::draft::{Draft, DraftPattern};
-use crate::{Earlier, Error, Place, Product, Rule, assign_ids};
+use crate::pairing::{Earlier, assign_ids};
+use crate::written::WrittenPattern;
+use crate::{Error, Place, Product};
 
 /// One version of a rule set, as [`load`](crate::load) reads it. It is as private as its files.
 pub struct LoadedSet {
@@ -67,7 +69,7 @@ impl LoadedSet {
                 rule.unnamed.iter().map(|old| Earlier::new(&rule.id, &old.group, &old.pattern, &old.flags)),
             );
         }
-        let regexes: Vec<Rule> =
+        let regexes: Vec<WrittenPattern> =
             self.drafts().filter(|draft| !draft.part.extra).map(|draft| draft.written.clone()).collect();
         let mut ids = assign_ids(&regexes, &unnamed, &taken).into_iter();
 
@@ -83,7 +85,7 @@ impl LoadedSet {
                     format!("/rule#{nameless}")
                 });
             for (draft, id) in rule.patterns.iter().zip(own) {
-                let (mut pattern, Rule { group, pattern: text, flags, .. }) =
+                let (mut pattern, WrittenPattern { group, pattern: text, flags, .. }) =
                     (draft.sealed.clone(), &draft.written);
                 if draft.written.id.is_none() && !draft.part.extra {
                     pattern.unnamed = Some(Unnamed::new(group.clone(), text.clone(), flags.clone()));

@@ -7,19 +7,24 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::fmt;
 use std::hash::Hash;
 
-use crate::Rule;
+use crate::written::WrittenPattern;
 
 /// A rule of the version before that had no id of its own, and the id that it was given.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Earlier<'a> {
+    /// The id that it was given.
     pub id: &'a str,
+    /// The list that it stood in.
     pub group: &'a str,
+    /// Its pattern, as its file had it.
     pub pattern: &'a str,
+    /// The flags that its file set outside the pattern.
     pub flags: &'a str,
 }
 
 impl<'a> Earlier<'a> {
+    /// Takes the fields in their order.
     pub fn new(id: &'a str, group: &'a str, pattern: &'a str, flags: &'a str) -> Self {
         Self { id, group, pattern, flags }
     }
@@ -36,16 +41,16 @@ impl fmt::Debug for Earlier<'_> {
 ///
 /// Give `earlier` in the order of its files. A new id is the rule's group and its position there, as in
 /// `os_parsers#17`, with `-2`, `-3` and so on after it if that is in use.
-pub fn assign_ids(rules: &[Rule], earlier: &[Earlier], taken: &[&str]) -> Vec<String> {
+pub fn assign_ids(rules: &[WrittenPattern], earlier: &[Earlier], taken: &[&str]) -> Vec<String> {
     let mut used: HashSet<&str> = rules.iter().filter_map(|rule| rule.id.as_deref()).collect();
     // An id that a rule now has as its own cannot be handed on.
     let old: Vec<Earlier> = earlier.iter().copied().filter(|rule| used.insert(rule.id)).collect();
     used.extend(taken);
-    let new: Vec<&Rule> = rules.iter().filter(|rule| rule.id.is_none()).collect();
+    let new: Vec<&WrittenPattern> = rules.iter().filter(|rule| rule.id.is_none()).collect();
     let mut partners = pair(&old, &new).into_iter();
 
     let mut positions: HashMap<&str, usize> = HashMap::new();
-    let id_of = |rule: &'_ Rule, position: usize, partner: Option<usize>| match partner {
+    let id_of = |rule: &'_ WrittenPattern, position: usize, partner: Option<usize>| match partner {
         Some(partner) => old[partner].id.to_owned(),
         None => unused_id(&rule.group, position, &used),
     };
@@ -70,8 +75,8 @@ fn unused_id(group: &str, position: usize, used: &HashSet<&str>) -> String {
 }
 
 /// For each new rule, the index of its old one.
-fn pair<'a>(old: &[Earlier<'a>], new: &[&'a Rule]) -> Vec<Option<usize>> {
-    let as_earlier = |rule: &&'a Rule| Earlier::new("", &rule.group, &rule.pattern, &rule.flags);
+fn pair<'a>(old: &[Earlier<'a>], new: &[&'a WrittenPattern]) -> Vec<Option<usize>> {
+    let as_earlier = |rule: &&'a WrittenPattern| Earlier::new("", &rule.group, &rule.pattern, &rule.flags);
     let new: Vec<Earlier> = new.iter().map(as_earlier).collect();
     let mut pairs = Pairs { old, new: &new, partners: vec![None; new.len()], spent: vec![false; old.len()] };
     pairs.join_equal(|rule| (rule.group, rule.pattern, rule.flags));

@@ -4,12 +4,28 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crepe_core::pattern::Engine;
 use crepe_core::release::{Direction, Doubt};
 
+use super::description::{Description, Documents, Files};
+use super::speller::{any_word, literal};
 use super::tables::{Document, add_entries, count_groups};
-use crate::draft::{Draft, DraftPattern, DraftRule, any_word, literal};
+use crate::draft::{Draft, DraftPattern, DraftRule};
 use crate::tree::{Entry, Node, Value};
-use crate::{Problem, Product};
+use crate::written::Dialect;
+use crate::{Format, Problem, Product};
+
+pub const DESCRIPTION: Description = Description {
+    engine: Some(Engine::Go),
+    matches_bytes: false,
+    settings: "",
+    files: Files::Documents(Documents {
+        format: Format::Toml,
+        shows_origin: |rule| rule.dialect == Some(Dialect::Gitleaks),
+        read,
+        finish: |_| (),
+    }),
+};
 
 const SET_NOTES: [&str; 3] = ["title", "description", "minVersion"];
 /// The id of the rule that stands for the allow-lists of the whole file.
@@ -48,7 +64,7 @@ fn lowered(word: &str) -> String {
     word.chars().map(|c| c.to_lowercase().next().unwrap_or(c)).collect()
 }
 
-pub fn read(document: Document, draft: &mut Draft) {
+fn read(document: Document, draft: &mut Draft) {
     let is_rule = |key: &str| match key {
         _ if is_among(key, &["rules"]) => Some(true),
         _ => is_among(key, &["allowlist", "allowlists"]).then_some(false),
@@ -194,7 +210,7 @@ impl File<'_> {
 
     /// One pattern for any of `regexes`.
     fn union(&self, regexes: BTreeSet<&str>, at: &Node, rule: &mut DraftRule) -> DraftPattern {
-        let directive = Product::Gitleaks.profile().reading().directive();
+        let directive = Product::Gitleaks.reading().directive();
         // Alone, `a)|(b` is an error. Between parentheses it would pass, and `\Q` would quote them.
         let is_invalid =
             regexes.iter().any(|regex| self.document.speller.is_invalid(&format!("{directive}(?:){regex}")));
@@ -212,11 +228,7 @@ impl File<'_> {
     }
 
     fn built(&self, regex: String, at: &Node) -> DraftPattern {
-        self.document.speller.built_pattern(
-            regex,
-            Product::Gitleaks.profile().reading(),
-            self.document.place(at),
-        )
+        self.document.speller.built_pattern(regex, Product::Gitleaks.reading(), self.document.place(at))
     }
 }
 

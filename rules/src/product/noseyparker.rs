@@ -2,21 +2,33 @@
 
 use std::collections::HashSet;
 
+use crepe_core::pattern::Engine;
+
+use super::description::{Description, Documents, Files};
 use super::tables::{Document, add_entries, count_groups};
-use super::version_1_reading;
 use crate::draft::{Draft, DraftRule};
-use crate::{Dialect, Product, Rule};
+use crate::read::version_1;
+use crate::written::{Dialect, WrittenPattern};
+use crate::{Format, Product};
+
+pub const DESCRIPTION: Description = Description {
+    engine: Some(Engine::Rust),
+    matches_bytes: true,
+    settings: "",
+    files: Files::Documents(Documents { format: Format::Yaml, shows_origin, read, finish: mark_named }),
+};
 
 const NOTES: [&str; 7] =
     ["name", "description", "examples", "negative_examples", "references", "categories", "pattern"];
 
 /// Plain files have examples too, so only these two signs count.
-pub fn shows_origin(rule: &Rule) -> bool {
-    rule.others.contains_key("negative_examples")
-        || rule.id.as_deref().is_some_and(|id| id.starts_with("np."))
+fn shows_origin(rule: &WrittenPattern) -> bool {
+    let has_its_id = rule.id.as_deref().is_some_and(|id| id.starts_with("np."));
+    rule.dialect == Some(Dialect::NoseyParker)
+        && (has_its_id || rule.others.contains_key("negative_examples"))
 }
 
-pub fn read(document: Document, draft: &mut Draft) {
+fn read(document: Document, draft: &mut Draft) {
     for ((), map) in document.rule_maps(|key| (key == "rules").then_some(()), &[], draft) {
         let Some(mut written) = document.written(map, "rules", |key| key == "pattern") else {
             draft.add_setting("rules", &map.canonical());
@@ -28,7 +40,7 @@ pub fn read(document: Document, draft: &mut Draft) {
         add_entries(rule.conditions.add("has an id", [u8::from(has_id)]), conditions.clone());
 
         let as_in_version_1 =
-            document.speller.free_pattern(written.clone(), version_1_reading(Some(Dialect::NoseyParker)));
+            document.speller.free_pattern(written.clone(), version_1::reading(Some(Dialect::NoseyParker)));
         written.pattern = without_comments(&written.pattern);
         // A finding is made of what the groups capture, so a pattern without one reports nothing.
         rule.conditions.add("captures", [u8::from(count_groups(&written.pattern) != Some(0))]);
@@ -53,7 +65,7 @@ fn without_comments(pattern: &str) -> String {
 }
 
 /// A rule set chooses its rules by their ids, in any file.
-pub fn mark_named(draft: &mut Draft) {
+fn mark_named(draft: &mut Draft) {
     let Some(rulesets) = draft.others.get("rulesets") else { return };
     let texts: HashSet<&str> = rulesets.split('"').collect();
     for rule in &mut draft.rules {

@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use crepe_core::release::Direction;
 
 use super::plain;
-use crate::draft::{Draft, DraftRule, Facts, Speller};
+use super::speller::Speller;
+use crate::draft::{Draft, DraftRule, Facts};
 use crate::read::{append, own_id};
 use crate::tree::{Entry, Node, Value};
-use crate::{Place, Problem, Product, Rule};
+use crate::written::WrittenPattern;
+use crate::{Place, Problem, Product};
 
 /// A file of a product, parsed.
 #[derive(Clone, Copy)]
@@ -80,12 +82,17 @@ impl<'a> Document<'a> {
     }
 
     /// The rule of `map` whose pattern is under the key that `is_key` picks, if it has that key.
-    pub fn written(&self, map: &'a Node, list: &str, is_key: impl Fn(&str) -> bool) -> Option<Rule> {
+    pub fn written(
+        &self,
+        map: &'a Node,
+        list: &str,
+        is_key: impl Fn(&str) -> bool,
+    ) -> Option<WrittenPattern> {
         let (patterns, others): (Vec<&Entry>, Vec<_>) =
             map.entries().iter().partition(|(key, _)| is_key(key));
         let node = &patterns.first()?.1;
         let mut rule =
-            Rule::new(node.text().map_or_else(|| node.canonical(), str::to_owned), self.place(map));
+            WrittenPattern::new(node.text().map_or_else(|| node.canonical(), str::to_owned), self.place(map));
         if patterns.len() > 1 {
             rule.mark(Problem::Unreadable {
                 cause: "it has more than one key that could hold its pattern".into(),

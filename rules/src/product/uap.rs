@@ -1,16 +1,31 @@
 //! uap-core: three lists of regexes. In each the first match wins, and its captures make the answer.
 
+use crepe_core::pattern::Engine;
 use crepe_core::release::{Doubt, Order};
 
+use super::description::{Description, Documents, Files};
 use super::tables::{Document, add_entries};
 use crate::draft::Draft;
-use crate::{Dialect, Product};
+use crate::written::Dialect;
+use crate::{Format, Product};
+
+pub const DESCRIPTION: Description = Description {
+    engine: Some(Engine::JavaScript),
+    matches_bytes: false,
+    settings: "",
+    files: Files::Documents(Documents {
+        format: Format::Yaml,
+        shows_origin: |rule| rule.dialect == Some(Dialect::Uap),
+        read,
+        finish: |_| (),
+    }),
+};
 
 const LISTS: [&str; 3] = ["user_agent_parsers", "os_parsers", "device_parsers"];
 /// The specification gives a flag to the rules of this list alone.
 const LIST_WITH_FLAG: &str = "device_parsers";
 
-pub fn read(document: Document, draft: &mut Draft) {
+fn read(document: Document, draft: &mut Draft) {
     let mut maps = document.rule_maps(|key| LISTS.iter().position(|list| *list == key), &[], draft);
     maps.sort_by_key(|(list, _)| *list);
     for (section, map) in maps {

@@ -4,9 +4,16 @@ use super::csv::Header;
 use super::is_filled;
 use super::keys::{Role, role};
 use super::spamassassin::TESTS;
-use crate::{Format, Options};
+use crate::{FileOptions, Format, lines};
 
-pub fn guess(text: &str) -> Format {
+impl Format {
+    /// The format of a file or pipe whose name says nothing: [`Text`](Self::Text), unless another clearly fits.
+    pub fn guess(text: &str) -> Self {
+        guess(&lines::clean(text))
+    }
+}
+
+fn guess(text: &str) -> Format {
     let lines = || text.lines().filter(|line| is_filled(line)).map(str::trim);
     let first = lines().next().unwrap_or_default();
     let start: String = lines().flat_map(str::chars).filter(|c| !c.is_whitespace()).take(3).collect();
@@ -20,7 +27,7 @@ pub fn guess(text: &str) -> Format {
         Format::Yaml
     } else if lines().any(is_spam_test) {
         Format::SpamAssassin
-    } else if Header::find(first, &Options::default())
+    } else if Header::find(first, &FileOptions::default())
         .is_some_and(|header| b",;\t".contains(&header.separator))
     {
         Format::Csv
@@ -35,7 +42,7 @@ fn is_list_of_strings(line: &str) -> bool {
 }
 
 fn is_pattern_key(key: &str) -> bool {
-    role(key, &Options::default()) == Role::Pattern
+    role(key, &FileOptions::default()) == Role::Pattern
 }
 
 fn is_toml_pattern(line: &str) -> bool {

@@ -1,6 +1,6 @@
 //! What a key or a column stands for.
 
-use crate::Options;
+use crate::FileOptions;
 
 /// A rule's id is under the first of these that it has.
 const IDS: [&str; 3] = ["id", "ruleid", "name"];
@@ -20,7 +20,7 @@ pub fn folded(key: &str) -> String {
     key.chars().filter(|&c| !c.is_whitespace() && c != '_' && c != '-').flat_map(char::to_lowercase).collect()
 }
 
-pub fn role(key: &str, options: &Options) -> Role {
+pub fn role(key: &str, options: &FileOptions) -> Role {
     let key = folded(key);
     let is_chosen = |chosen: &Option<String>| {
         chosen.as_deref().is_some_and(|chosen| !key.is_empty() && folded(chosen) == key)

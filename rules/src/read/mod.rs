@@ -8,18 +8,20 @@ pub mod modsecurity;
 mod sink;
 mod spamassassin;
 mod structured;
+pub mod version_1;
 
 use std::{panic, thread};
 
-pub use guess::guess;
 pub use keys::{folded, truth};
 pub use modsecurity::has_macro;
-pub use sink::{DEFAULT_EXPANSION, Found, Sink, append};
+use sink::Sink;
+pub use sink::{Found, append};
 pub use spamassassin::TESTS;
 pub use structured::{holds_rule, is_pattern, own_id};
 
 use crate::tree::{json, toml, yaml};
-use crate::{Error, Format, Options, Problem, Rule, lines};
+use crate::written::WrittenPattern;
+use crate::{Error, FileOptions, Format, Problem, lines};
 
 /// The parsers recurse before depth can be checked: TOML's 80 levels of tables and 80 of dotted keys multiply.
 const STACK_BYTES: usize = 32 << 20;
@@ -31,7 +33,7 @@ pub fn read_whole(
     text: &str,
     format: Format,
     earlier_rules: usize,
-    options: &Options,
+    options: &FileOptions,
 ) -> Result<Found, Error> {
     let text = lines::clean(text);
     let mut sink = Sink::new(file, text.len(), earlier_rules, options);
@@ -41,12 +43,14 @@ pub fn read_whole(
     Ok(sink.found)
 }
 
-pub fn read(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
+fn read(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
     // YAML's parser would take it for the end of the file. JSON's refuses it, for one line at a time.
     if !matches!(format, Format::Json | Format::JsonLines)
         && let Some((mark, _)) = lines::numbered(text).find(|(_, line)| line.contains('\0'))
     {
-        return Err(sink.syntax(mark, "there is a NUL character: the file is binary, or in another encoding"));
+        return Err(sink
+            .bounds
+            .syntax(mark, "there is a NUL character: the file is binary, or in another encoding"));
     }
     let outcome = thread::scope(|scope| {
         let reader = thread::Builder::new()
@@ -61,10 +65,10 @@ pub fn read(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
 fn read_as(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
     match format {
         Format::Json | Format::JsonLines => read_json(text, format, sink),
-        Format::Yaml => {
-            yaml::parse(text, sink)?.iter().try_for_each(|root| structured::read(root, format, sink))
-        }
-        Format::Toml => structured::read(&toml::parse(text, sink)?, format, sink),
+        Format::Yaml => yaml::parse(text, &mut sink.bounds)?
+            .iter()
+            .try_for_each(|root| structured::read(root, format, sink)),
+        Format::Toml => structured::read(&toml::parse(text, &sink.bounds)?, format, sink),
         Format::ModSecurity => modsecurity::read(text, sink),
         Format::SpamAssassin => spamassassin::read(text, sink),
         Format::Csv => csv::read(text, sink),
@@ -80,10 +84,11 @@ pub fn is_filled(line: &str) -> bool {
 /// Either name is given to either form, so the text decides.
 fn read_json(text: &str, named: Format, sink: &mut Sink) -> Result<(), Error> {
     let filled = || lines::numbered(text).filter(|(_, line)| is_filled(line));
-    let is_value = |line: &str| line.starts_with(['{', '[', '"']) && json::parse(line, 1, sink).is_ok();
+    let is_value =
+        |line: &str| line.starts_with(['{', '[', '"']) && json::parse(line, 1, &sink.bounds).is_ok();
     let is_lines = filled().take(2).filter(|(_, line)| is_value(line.trim_start())).count() == 2;
     if !is_lines {
-        match json::parse(text, 1, sink) {
+        match json::parse(text, 1, &sink.bounds) {
             Ok(root) => return root.map_or(Ok(()), |root| structured::read(&root, Format::Json, sink)),
             Err(error) if named == Format::Json || !filled().any(|(_, line)| is_value(line)) => {
                 return if filled().next().is_none() { Ok(()) } else { Err(error) };
@@ -92,10 +97,10 @@ fn read_json(text: &str, named: Format, sink: &mut Sink) -> Result<(), Error> {
         }
     }
     for (mark, line) in filled() {
-        match json::parse(line, mark.line, sink) {
+        match json::parse(line, mark.line, &sink.bounds) {
             Ok(root) => root.map_or(Ok(()), |root| structured::read(&root, Format::JsonLines, sink))?,
             Err(Error::Syntax { cause, .. }) => {
-                let mut rule = Rule::new(line, sink.place(mark));
+                let mut rule = WrittenPattern::new(line, sink.place(mark));
                 rule.mark(Problem::Unreadable { cause });
                 sink.push(rule)?;
             }
@@ -112,7 +117,7 @@ fn read_list(text: &str, sink: &mut Sink) -> Result<(), Error> {
             Some(rest) if !rest.starts_with(['[', '(', '\\', '?', '+', '{', '.', '|']) => {
                 sink.skip("comment lines")
             }
-            _ => sink.push(Rule::new(line, sink.place(mark)))?,
+            _ => sink.push(WrittenPattern::new(line, sink.place(mark)))?,
         }
     }
     Ok(())

@@ -3,7 +3,8 @@
 use super::Sink;
 use super::sink::append;
 use crate::lines::{self, Mark};
-use crate::{Dialect, Error, Problem, Rule};
+use crate::written::{Dialect, WrittenPattern};
+use crate::{Error, Problem};
 
 /// These name the release, and so change in every rule.
 const VERSION_ACTIONS: [&str; 2] = ["ver", "rev"];
@@ -33,7 +34,7 @@ pub fn read(text: &str, sink: &mut Sink) -> Result<(), Error> {
                 } else {
                     "`SecRule` takes variables, an operator and actions"
                 };
-                let mut rule = Rule::new(rest, sink.place(mark));
+                let mut rule = WrittenPattern::new(rest, sink.place(mark));
                 rule.mark(Problem::Unreadable { cause: cause.into() });
                 chain = None;
                 sink.push(rule)?;
@@ -41,7 +42,7 @@ pub fn read(text: &str, sink: &mut Sink) -> Result<(), Error> {
             ("secaction", Some([written])) => {
                 let actions = actions(written);
                 let id = next_id(&actions, &mut chain);
-                sink.charge(mark, id.as_ref().map_or(0, String::len))?;
+                sink.bounds.charge(mark, id.as_ref().map_or(0, String::len))?;
                 sink.set_aside(
                     OTHER_DIRECTIVES,
                     id.as_deref().unwrap_or("SecAction"),
@@ -84,9 +85,9 @@ fn rule(
 ) -> Result<(), Error> {
     let actions = actions(written);
     let id = next_id(&actions, chain);
-    sink.charge(mark, id.as_ref().map_or(0, String::len))?;
+    sink.bounds.charge(mark, id.as_ref().map_or(0, String::len))?;
 
-    let mut rule = Rule::new("", sink.place(mark));
+    let mut rule = WrittenPattern::new("", sink.place(mark));
     append(&mut rule.others, "variables", variables);
     for (name, value) in actions.iter().filter(|(name, _)| name != "id") {
         let part = if name == "t" { "transformations" } else { "actions" };
@@ -114,7 +115,13 @@ fn rule(
     // Every version of the product lets `.` match a line break.
     rule.set_flags("s");
     let negated = operator.starts_with('!');
-    sink.push(Rule { id, pattern: pattern.to_owned(), negated, dialect: Some(Dialect::ModSecurity), ..rule })
+    sink.push(WrittenPattern {
+        id,
+        pattern: pattern.to_owned(),
+        negated,
+        dialect: Some(Dialect::ModSecurity),
+        ..rule
+    })
 }
 
 /// Whether it holds `%{name}`. `%{2}` is a repeat.

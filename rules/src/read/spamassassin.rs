@@ -6,7 +6,8 @@ use super::Sink;
 use super::modsecurity::has_macro;
 use super::sink::append;
 use crate::lines;
-use crate::{Dialect, Error, Problem, Rule};
+use crate::written::{Dialect, WrittenPattern};
+use crate::{Error, Problem};
 
 pub const TESTS: [&str; 6] = ["body", "rawbody", "uri", "full", "header", "mimeheader"];
 /// Each is followed by the name of the rule that it is about.
@@ -45,7 +46,7 @@ pub fn read(text: &str, sink: &mut Sink) -> Result<(), Error> {
                 sink.set_aside("`eval` and `exists` rules", name, body);
             }
             kind if TESTS.contains(&kind) => {
-                let mut rule = test(kind, body, Rule::new(body, sink.place(mark)));
+                let mut rule = test(kind, body, WrittenPattern::new(body, sink.place(mark)));
                 // Branches may each define a rule. Elsewhere a second definition is a repeated id.
                 let (count, is_plain) = definitions.entry(name.to_owned()).or_insert((0, true));
                 (*count, *is_plain) = (*count + 1, *is_plain && conditions == 0);
@@ -85,7 +86,7 @@ pub fn read(text: &str, sink: &mut Sink) -> Result<(), Error> {
     Ok(())
 }
 
-fn test(kind: &str, body: &str, mut rule: Rule) -> Rule {
+fn test(kind: &str, body: &str, mut rule: WrittenPattern) -> WrittenPattern {
     rule.dialect = Some(Dialect::SpamAssassin);
     append(&mut rule.others, "test", kind);
     let mut literal = body;

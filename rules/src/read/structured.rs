@@ -7,7 +7,8 @@ use super::Sink;
 use super::keys::{Role, role, truth};
 use super::sink::append;
 use crate::tree::{Entry, Node, Value};
-use crate::{Dialect, Error, Format, Options, Problem, Rule};
+use crate::written::{Dialect, WrittenPattern};
+use crate::{Error, FileOptions, Format, Problem};
 
 const NO_PATTERN: &str = "rules without a pattern";
 
@@ -32,7 +33,7 @@ pub fn read(root: &Arc<Node>, format: Format, sink: &mut Sink) -> Result<(), Err
     Ok(())
 }
 
-fn is_nosey_parker(rule: &Rule) -> bool {
+fn is_nosey_parker(rule: &WrittenPattern) -> bool {
     let has = |key| rule.others.contains_key(key);
     let is_named_so = rule.id.as_deref().is_some_and(|id| id.starts_with("np."));
     rule.group == "rules" && has("name") && (is_named_so || has("examples") || has("negative_examples"))
@@ -43,11 +44,11 @@ fn is_list_of_texts(node: &Node) -> bool {
 }
 
 /// `regex:` may also head a list of rules, or one rule.
-pub fn is_pattern((key, value): &Entry, options: &Options) -> bool {
+pub fn is_pattern((key, value): &Entry, options: &FileOptions) -> bool {
     role(key, options) == Role::Pattern && !holds_rule(value, options)
 }
 
-pub fn holds_rule(node: &Node, options: &Options) -> bool {
+pub fn holds_rule(node: &Node, options: &FileOptions) -> bool {
     match &node.value {
         Value::List(items) => items.iter().any(|item| holds_rule(item, options)),
         Value::Map(entries) => entries
@@ -57,7 +58,7 @@ pub fn holds_rule(node: &Node, options: &Options) -> bool {
     }
 }
 
-fn count_rules(node: &Node, options: &Options) -> usize {
+fn count_rules(node: &Node, options: &FileOptions) -> usize {
     match &node.value {
         Value::List(items) => items.iter().map(|item| count_rules(item, options)).sum(),
         Value::Map(entries) => {
@@ -73,7 +74,7 @@ fn flag_text(node: &Node) -> String {
     node.text().map_or_else(|| node.canonical(), str::to_owned)
 }
 
-pub fn own_id<'a>(entries: &'a [Entry], options: &Options) -> Option<(&'a Entry, &'a str)> {
+pub fn own_id<'a>(entries: &'a [Entry], options: &FileOptions) -> Option<(&'a Entry, &'a str)> {
     let ids = entries.iter().filter_map(|entry| match role(&entry.0, options) {
         Role::Id(rank) => Some((rank, entry, entry.1.scalar().filter(|id| !id.trim().is_empty())?)),
         _ => None,
@@ -116,7 +117,7 @@ impl<'a> Walk<'a, '_> {
 
     fn path(&mut self, node: &Node) -> Result<String, Error> {
         let path = self.keys.join(".");
-        self.sink.charge(node.mark, path.len())?;
+        self.sink.bounds.charge(node.mark, path.len())?;
         Ok(path)
     }
 
@@ -132,7 +133,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn bare(&mut self, node: &Node) -> Result<(), Error> {
-        self.sink.push(Rule::new(node.text().unwrap_or_default(), self.sink.place(node.mark)))
+        self.sink.push(WrittenPattern::new(node.text().unwrap_or_default(), self.sink.place(node.mark)))
     }
 
     fn rule(&mut self, node: &Node, entries: &[Entry]) -> Result<(), Error> {
@@ -141,7 +142,7 @@ impl<'a> Walk<'a, '_> {
         let texts: Vec<&Entry> =
             patterns.iter().copied().filter(|(_, value)| value.text().is_some()).collect();
         let pattern = texts.first().unwrap_or(&patterns[0]);
-        let mut rule = Rule::new(
+        let mut rule = WrittenPattern::new(
             pattern.1.text().map_or_else(|| pattern.1.canonical(), str::to_owned),
             self.sink.place(node.mark),
         );

@@ -6,13 +6,13 @@ use jsonc_parser::{CollectOptions, ParseOptions, ast};
 
 use super::{Node, Value};
 use crate::Error;
+use crate::bounds::Bounds;
 use crate::lines::Index;
-use crate::read::Sink;
 
 const PARSER_DEPTH: usize = 512;
 
 /// Reads JSON that may have comments and trailing commas. There is no value in a text of only comments.
-pub fn parse(text: &str, first_line: usize, sink: &Sink) -> Result<Option<Arc<Node>>, Error> {
+pub fn parse(text: &str, first_line: usize, bounds: &Bounds) -> Result<Option<Arc<Node>>, Error> {
     // Looser strings would turn a pattern's `\d` into `d`.
     let options = ParseOptions {
         allow_extended_string_escapes: false,
@@ -25,22 +25,22 @@ pub fn parse(text: &str, first_line: usize, sink: &Sink) -> Result<Option<Arc<No
     let parsed = jsonc_parser::parse_to_ast(text, &CollectOptions::default(), &options).map_err(|error| {
         let mark = index.mark(error.range().start);
         match error.kind() {
-            ParseErrorKind::NestingDepthExceeded => sink.too_deep(mark, PARSER_DEPTH),
+            ParseErrorKind::NestingDepthExceeded => bounds.too_deep(mark, PARSER_DEPTH),
             // The parser's own message can quote the string.
-            ParseErrorKind::String(_) => sink.syntax(
+            ParseErrorKind::String(_) => bounds.syntax(
                 mark,
                 "this is not JSON: a string is not closed, or has a bad escape (write `\\` as `\\\\`)",
             ),
-            kind => sink.syntax(mark, format!("this is not JSON: {kind}")),
+            kind => bounds.syntax(mark, format!("this is not JSON: {kind}")),
         }
     })?;
-    parsed.value.map(|value| convert(value, 1, &index, sink)).transpose()
+    parsed.value.map(|value| convert(value, 1, &index, bounds)).transpose()
 }
 
-fn convert(value: ast::Value, depth: usize, index: &Index, sink: &Sink) -> Result<Arc<Node>, Error> {
+fn convert(value: ast::Value, depth: usize, index: &Index, bounds: &Bounds) -> Result<Arc<Node>, Error> {
     let mark = index.mark(value.start());
-    sink.check_depth(mark, depth)?;
-    let inner = |value| convert(value, depth + 1, index, sink);
+    bounds.check_depth(mark, depth)?;
+    let inner = |value| convert(value, depth + 1, index, bounds);
     let value = match value {
         ast::Value::NullKeyword(_) => Value::Null,
         ast::Value::StringLit(text) => Value::Text(text.value.into_owned()),

@@ -5,8 +5,8 @@ use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
 
 use super::{Entry, Node, Value};
 use crate::Error;
+use crate::bounds::Bounds;
 use crate::lines::Mark;
-use crate::read::Sink;
 
 /// What a value weighs beside its text.
 const NODE_BYTES: usize = 32;
@@ -32,17 +32,17 @@ fn mark_of(marker: &Marker) -> Mark {
 }
 
 /// Each document of the text. A plain scalar is text, so `0123` and `no` stay as written.
-pub fn parse(text: &str, sink: &mut Sink) -> Result<Vec<Arc<Node>>, Error> {
+pub fn parse(text: &str, bounds: &mut Bounds) -> Result<Vec<Arc<Node>>, Error> {
     let (mut documents, mut open, mut anchors) =
         (Vec::new(), Vec::<Open>::new(), HashMap::<usize, Built>::new());
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             if error.info().contains("recursion limit") {
-                return sink.too_deep(mark_of(error.marker()), PARSER_DEPTH);
+                return bounds.too_deep(mark_of(error.marker()), PARSER_DEPTH);
             }
             // What follows a colon there is a character of the file.
             let cause = error.info().split(": `").next().unwrap_or_default();
-            sink.syntax(mark_of(error.marker()), format!("this is not YAML: {cause}"))
+            bounds.syntax(mark_of(error.marker()), format!("this is not YAML: {cause}"))
         })?;
         let mark = mark_of(&span.start);
         // A `%TAG` line names a prefix of any length, which each use copies.
@@ -50,12 +50,12 @@ pub fn parse(text: &str, sink: &mut Sink) -> Result<Vec<Arc<Node>>, Error> {
         | Event::SequenceStart(_, Some(tag))
         | Event::MappingStart(_, Some(tag)) = &event
         {
-            sink.charge(mark, tag.handle.len())?;
+            bounds.charge(mark, tag.handle.len())?;
         }
         let (built, anchor) = match event {
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
                 open.push(Open { mark, anchor, items: Vec::new() });
-                sink.check_depth(mark, open.len())?;
+                bounds.check_depth(mark, open.len())?;
                 continue;
             }
             Event::SequenceEnd | Event::MappingEnd => {
@@ -75,14 +75,14 @@ pub fn parse(text: &str, sink: &mut Sink) -> Result<Vec<Arc<Node>>, Error> {
             Event::Alias(anchor) => {
                 let built = anchors
                     .get(&anchor)
-                    .ok_or_else(|| sink.syntax(mark, "an alias stands inside its own anchor"))?;
-                sink.charge(mark, built.bytes)?;
+                    .ok_or_else(|| bounds.syntax(mark, "an alias stands inside its own anchor"))?;
+                bounds.charge(mark, built.bytes)?;
                 // With its own mark, so that an id repeated by an alias has two places.
                 (Built { node: Node::new(mark, built.node.value.clone()), ..*built }, 0)
             }
             _ => continue,
         };
-        sink.check_depth(mark, open.len() + built.height)?;
+        bounds.check_depth(mark, open.len() + built.height)?;
         if anchor != 0 {
             anchors.insert(anchor, built.clone());
         }

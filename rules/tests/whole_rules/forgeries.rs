@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use crepe_rules::{JobError, LoadedSet, Manifest, Secrets, Work};
+use crepe_rules::{LoadedSet, Manifest, Secrets, VerifyError, Work};
 use serde_json::{Value, json};
 
 use crate::forger::{forged, stored};
@@ -133,7 +133,7 @@ fn a_link_is_cut_from_its_chain_by_hand() {
     let edited = honest.manifest().to_json().replace("\"link_of\": \"1\"", "\"link_of\": null");
     let manifests = [first.manifest().clone(), Manifest::from_json(edited.as_bytes()).unwrap()];
     let checked = crepe_rules::verify(&manifests, [Cursor::new(prove([&first, &honest]))], &Work::default());
-    assert!(matches!(checked, Err(JobError::Proof { step: 0, .. })));
+    assert!(matches!(checked, Err(VerifyError::Proof { step: 0, .. })));
 }
 
 #[test]

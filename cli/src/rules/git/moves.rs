@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crepe_core::text;
-use crepe_rules::{Format, Options, RuleSet};
+use crepe_rules::{Format, written_ids};
 
 use super::repository::{Kind, Revision, fields};
 use super::{is_hidden, lfs};
@@ -116,7 +116,5 @@ fn old_ids(revision: &Revision, path: &Path) -> Option<HashSet<String>> {
 
 /// The ids of a file's rules, or `None` if it cannot be read or has a rule with no id.
 fn ids(path: &Path, text: &str) -> Option<HashSet<String>> {
-    let (mut set, format) = (RuleSet::default(), format_of(path).unwrap_or_else(|| Format::guess(text)));
-    set.read("", "", text, format, &Options::default()).ok()?;
-    set.rules.into_iter().map(|rule| rule.id).collect()
+    written_ids(text, format_of(path).unwrap_or_else(|| Format::guess(text))).ok()?.into_iter().collect()
 }

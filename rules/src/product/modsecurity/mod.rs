@@ -17,31 +17,69 @@ mod words;
 use std::cell::Cell;
 use std::collections::{BTreeMap, HashSet};
 
+use crepe_core::pattern::{DOLLAR_END_ONLY, Engine};
 use crepe_core::release::{Direction, Order};
 
+use super::description::{Description, Files, NamedFiles, OwnFormat, SetReader, TextFile};
 use super::folder_of;
 use super::signs::Signs;
-use crate::draft::{Draft, DraftPattern, DraftRule, Speller};
+use super::speller::Speller;
+use crate::draft::{Draft, DraftPattern, DraftRule};
 use crate::read::append;
-use crate::{Error, Problem, Product, Rule};
+use crate::written::WrittenPattern;
+use crate::{Error, Format, Problem, Product, lines};
 use chain::{Action, Chain, Link};
 use directives::Directives;
 use effects::{Effects, NOTES, Span};
 use lexers::Statement;
 use names::{SEVERITY, Selector};
 
+pub const DESCRIPTION: Description = Description {
+    engine: Some(Engine::Pcre),
+    matches_bytes: true,
+    settings: "",
+    files: Files::OwnFormat(OwnFormat {
+        format: Format::ModSecurity,
+        further_extensions: &[],
+        takes_any_bytes: false,
+        reader: || Box::new(Reader(Vec::new())),
+    }),
+};
+pub const VERSION_2: Description = Description { settings: DOLLAR_END_ONLY, ..DESCRIPTION };
+pub const CORAZA: Description = Description { engine: Some(Engine::Go), matches_bytes: false, ..DESCRIPTION };
+
 /// One file of the set, with `\n` for every line end.
-pub struct File<'a> {
-    pub name: &'a str,
+struct File {
+    name: String,
     /// Its path within its folder, or `""`.
-    pub path: &'a str,
-    pub text: String,
+    path: String,
+    text: String,
+}
+
+struct Reader(Vec<File>);
+
+impl SetReader for Reader {
+    fn add(&mut self, given: TextFile) -> Result<(), Error> {
+        let text = lines::clean(&given.with_line_feeds(Product::AnyModSecurity)?).into_owned();
+        self.0.push(File { name: given.file.name.clone(), path: given.file.path.clone(), text });
+        Ok(())
+    }
+
+    fn finish(
+        self: Box<Self>,
+        product: Product,
+        speller: Speller,
+        named_files: NamedFiles,
+        draft: &mut Draft,
+    ) -> Result<(), Error> {
+        read(&self.0, product, speller, &|file, name| named_files(&file.name, &file.path, name), draft)
+    }
 }
 
 /// Reads the file that a rule of the given file names.
-pub type Beside<'a> = &'a dyn Fn(&File, &str) -> Result<Option<Vec<u8>>, Error>;
+type Beside<'a> = &'a dyn Fn(&File, &str) -> Result<Option<Vec<u8>>, Error>;
 
-pub fn read(
+fn read(
     files: &[File],
     product: Product,
     speller: Speller,
@@ -53,7 +91,7 @@ pub fn read(
     let (mut chains, mut homes, mut directives) =
         (Vec::<Chain>::new(), Vec::<Vec<&File>>::new(), Directives::default());
     for file in files {
-        for statement in lexers::statements(file.name, &file.text, &readers)? {
+        for statement in lexers::statements(&file.name, &file.text, &readers)? {
             let is_rule =
                 ["SecRule", "SecAction"].iter().any(|name| statement.name.eq_ignore_ascii_case(name));
             match (is_rule.then(|| Link::new(&statement, &readers)), chains.last_mut().zip(homes.last_mut()))
@@ -110,8 +148,8 @@ fn garbled(statement: &Statement, file: &File, product: Product, speller: Spelle
         None => "a quote is never closed",
         Some(_) => "`SecRule` takes variables, an operator and actions, and `SecAction` takes actions",
     };
-    let mut written = Rule::new(statement.rest.trim(), statement.place.clone());
-    written.group = file.path.to_owned();
+    let mut written = WrittenPattern::new(statement.rest.trim(), statement.place.clone());
+    written.group = file.path.clone();
     written.mark(Problem::Unreadable { cause: cause.into() });
     let mut rule = DraftRule::new(product, None, statement.place.clone());
     rule.add_checked(speller.pattern(written, product), speller);
@@ -135,7 +173,7 @@ fn add_directive(
         // Spaces count only within quotes. The last words of a line are kept even behind a `#`.
         let layout_free = rest.split_whitespace().collect::<Vec<_>>().join(" ");
         draft.conditions.add(&name.to_ascii_lowercase(), layout_free).add("words", format!("{words:?}"));
-        draft.conditions.add("folder", folder_of(file.path));
+        draft.conditions.add("folder", folder_of(&file.path));
         directives.add(statement, rules_before);
     }
 }
@@ -213,7 +251,7 @@ impl<'a> Set<'a> {
             if is_refused || is_skipped_to || chain.is_open() { Direction::Unknown } else { direction };
         // Only the files that are included are loaded. A server's own `Include` usually names a folder.
         for home in homes {
-            rule.conditions.add("file", if self.has_includes { home.path } else { folder_of(home.path) });
+            rule.conditions.add("file", if self.has_includes { &home.path } else { folder_of(&home.path) });
         }
         effects.skipped.iter().for_each(|ids| _ = rule.conditions.add("skips", ids.0));
         for (number, link) in chain.links.iter().enumerate() {
@@ -239,7 +277,7 @@ impl<'a> Set<'a> {
                 () if pattern.written.negated => !direction,
                 () => direction,
             };
-            pattern.written.group = homes[number].path.to_owned();
+            pattern.written.group = homes[number].path.clone();
             describe(&mut pattern, chain, number);
             rule.patterns.push(pattern);
         }

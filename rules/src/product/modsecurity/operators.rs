@@ -5,9 +5,11 @@ use crepe_core::release::Direction;
 
 use super::chain::{Link, Operator, View};
 use super::words::blind_spots;
-use crate::draft::{DraftPattern, DraftRule, Speller, any_word, literal};
+use crate::draft::{DraftPattern, DraftRule};
+use crate::product::speller::{Speller, any_word, literal};
 use crate::read::has_macro;
-use crate::{Dialect, Error, LoadOptions, Problem, Product, Rule};
+use crate::written::{Dialect, WrittenPattern};
+use crate::{Error, LoadOptions, Problem, Product};
 
 /// Reads a file that a rule names. It gives `None` if it is not at hand.
 pub type Beside<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>, Error>;
@@ -109,7 +111,7 @@ fn files(operator: &Operator, rule: &mut DraftRule, beside: Beside) -> Result<Ve
 
 fn regex(link: &Link, operator: &Operator, rule: &mut DraftRule, speller: Speller) -> DraftPattern {
     let read = |view: &View, operator: &Operator, speller: Speller, rule: &mut DraftRule| {
-        let mut written = Rule::new(&operator.argument, link.place.clone());
+        let mut written = WrittenPattern::new(&operator.argument, link.place.clone());
         (written.negated, written.dialect) = (operator.is_negated, Some(Dialect::ModSecurity));
         let is_binary = view.reader == Product::Coraza && has_stray_bytes(&operator.argument);
         let is_any = view.reader == Product::AnyModSecurity;

@@ -7,11 +7,16 @@ use std::collections::BTreeSet;
 
 use crepe_core::release::Doubt;
 
+use super::description::{Description, Files};
+use super::speller::Speller;
 use crate::RuleFile;
-use crate::draft::{Draft, DraftRule, Facts, Speller};
+use crate::draft::{Draft, DraftRule, Facts};
 use crate::read::Found;
 use crate::tree::Entry;
 use keys::Keys;
+
+pub const DESCRIPTION: Description =
+    Description { engine: None, matches_bytes: false, settings: "", files: Files::Plain };
 
 /// The plain files of one set.
 #[derive(Default)]

@@ -8,12 +8,14 @@ use crepe_core::release::{Direction, Doubt, Order};
 
 use super::PlainSet;
 use super::keys::{Keys, Traits};
-use crate::draft::{DraftRule, Facts, Speller};
+use crate::draft::{DraftRule, Facts};
 use crate::product::folder_of;
 use crate::product::signs::Signs;
+use crate::product::speller::Speller;
 use crate::read::{Found, holds_rule, is_pattern, own_id};
 use crate::tree::{Entry, Node, Value};
-use crate::{Place, Product, Rule, RuleFile};
+use crate::written::WrittenPattern;
+use crate::{Place, Product, RuleFile};
 
 /// What a rule takes from the file, the lists and the maps that it stands in.
 #[derive(Clone, Default)]
@@ -45,7 +47,7 @@ pub fn file(set: &mut PlainSet, found: Found, file: &RuleFile, is_alone: bool, s
     walk.bare_rules(walk.rules.len(), &around);
 }
 
-fn cells(row: &Rule, around: &Surroundings) -> Keys {
+fn cells(row: &WrittenPattern, around: &Surroundings) -> Keys {
     let mut keys = Keys::with(around.traits);
     row.others.iter().for_each(|(key, cell)| keys.add_cell(key, cell.trim_end()));
     keys
@@ -61,7 +63,7 @@ fn entries(map: &Node, around: &Surroundings) -> Keys {
 struct Walk<'a> {
     set: &'a mut PlainSet,
     file: &'a str,
-    rules: vec::IntoIter<Rule>,
+    rules: vec::IntoIter<WrittenPattern>,
     speller: Speller<'a>,
 }
 
@@ -201,7 +203,7 @@ impl Walk<'_> {
         self.set.rules.push((rule, Keys::default()));
     }
 
-    fn add(&mut self, mut written: Rule, mut keys: Keys, around: &Surroundings) {
+    fn add(&mut self, mut written: WrittenPattern, mut keys: Keys, around: &Surroundings) {
         written.dialect = None;
         let mut rule = Self::start(written.id.clone(), written.place.clone(), &keys, around);
         keys.write([&mut rule.conditions, &mut rule.unknown]);

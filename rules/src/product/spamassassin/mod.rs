@@ -9,24 +9,78 @@ mod test;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crepe_core::pattern::check_syntax;
+use crepe_core::pattern::{Engine, check_syntax};
 use crepe_core::release::Direction;
 
+use super::description::{Description, Files, NamedFiles, OwnFormat, SetReader, TextFile};
+use super::has_extension;
 use super::signs::Signs;
-use super::version_1_reading;
-use crate::draft::{Draft, DraftPattern, DraftRule, Facts, Speller};
+use super::speller::Speller;
+use crate::draft::{Draft, DraftPattern, DraftRule, Facts};
+use crate::read::version_1;
 use crate::read::{TESTS, append};
-use crate::{Dialect, Problem, Product, Rule};
+use crate::written::{Dialect, WrittenPattern};
+use crate::{Error, Format, Problem, Product};
 use influence::{Node, Nodes};
-pub use lines::{Directive, directives};
-use lines::{first_word, is_space};
+use lines::{Directive, directives, first_word, is_space};
 use meta::Meta;
 
+pub const DESCRIPTION: Description = Description {
+    engine: Some(Engine::Perl),
+    matches_bytes: true,
+    settings: "(?aa)",
+    files: Files::OwnFormat(OwnFormat {
+        format: Format::SpamAssassin,
+        further_extensions: &[PREAMBLE],
+        takes_any_bytes: true,
+        reader: || Box::new(Reader::default()),
+    }),
+};
+
+/// SpamAssassin reads the files with this extension before the rules, and they can hold any directive.
+const PREAMBLE: &str = "pre";
 const NOTES: [&str; 2] = ["describe", "test"];
 /// Each is followed by the name of the rule that it is about.
 const SETTINGS: [&str; 4] = ["score", "tflags", "priority", "reuse"];
 /// These can change which blocks are read after them.
 const LOADERS: [&str; 3] = ["loadplugin", "tryplugin", "include"];
+
+#[derive(Default)]
+struct Reader {
+    preambles: Vec<Directive>,
+    rule_files: Vec<Directive>,
+}
+
+impl SetReader for Reader {
+    fn add(&mut self, given: TextFile) -> Result<(), Error> {
+        let TextFile { file, text, marked_as } = given;
+        let bytes = match marked_as {
+            None => &file.bytes,
+            Some("UTF-8") => &file.bytes['\u{feff}'.len_utf8()..],
+            Some(_) => text.as_bytes(),
+        };
+        // SpamAssassin reads bytes, so each becomes the character of its number.
+        let text: &String = &bytes.iter().copied().map(char::from).collect();
+        let text = TextFile { text, ..given }.with_line_feeds(Product::SpamAssassin)?;
+        let list =
+            if has_extension(&file.name, PREAMBLE) { &mut self.preambles } else { &mut self.rule_files };
+        list.extend(directives(&file.name, &file.path, &text, marked_as)?);
+        Ok(())
+    }
+
+    fn finish(
+        self: Box<Self>,
+        _: Product,
+        speller: Speller,
+        _: NamedFiles,
+        draft: &mut Draft,
+    ) -> Result<(), Error> {
+        let Self { mut preambles, rule_files } = *self;
+        preambles.extend(rule_files);
+        read(&preambles, speller, draft);
+        Ok(())
+    }
+}
 
 /// The lines about one name, in order.
 #[derive(Default)]
@@ -65,7 +119,7 @@ fn is_valid_name(name: &str) -> bool {
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-pub fn read(directives: &[Directive], speller: Speller, draft: &mut Draft) {
+fn read(directives: &[Directive], speller: Speller, draft: &mut Draft) {
     let is_definition =
         |directive: &Directive| directive.keyword == "meta" || TESTS.contains(&&*directive.keyword);
     let mut names: Vec<&str> = Vec::new();
@@ -221,14 +275,14 @@ fn rule<'a>(
     (rule, node)
 }
 
-fn pattern(mut written: Rule, tag_start: Option<&str>, speller: Speller) -> DraftPattern {
+fn pattern(mut written: WrittenPattern, tag_start: Option<&str>, speller: Speller) -> DraftPattern {
     if tag_start.is_some_and(|start| written.pattern.contains(start)) {
         written.mark(Problem::Template);
     }
     let mut as_in_version_1 = written.clone();
     as_in_version_1.set_flags(&written.flags.replace('o', ""));
     let as_in_version_1 =
-        speller.free_pattern(as_in_version_1, version_1_reading(Some(Dialect::SpamAssassin)));
+        speller.free_pattern(as_in_version_1, version_1::reading(Some(Dialect::SpamAssassin)));
     let mut pattern = speller.pattern(written, Product::SpamAssassin);
     pattern.sealed.version_1_pattern = Some(as_in_version_1.sealed.pattern.clone());
     pattern

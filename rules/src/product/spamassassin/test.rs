@@ -2,14 +2,15 @@
 
 use super::lines::is_space;
 use crate::read::{append, has_macro};
-use crate::{Dialect, Place, Problem, Rule};
+use crate::written::{Dialect, WrittenPattern};
+use crate::{Place, Problem};
 
 /// The pattern of a `body`, `header` or like test, with its `others` filled in. An `eval:` or `exists:` test has none.
-pub fn written(kind: &str, text: &str, place: &Place) -> Option<Rule> {
+pub fn written(kind: &str, text: &str, place: &Place) -> Option<WrittenPattern> {
     if ["eval:", "rbleval:", "exists:"].iter().any(|start| text.starts_with(start)) {
         return None;
     }
-    let mut rule = Rule::new(text, place.clone());
+    let mut rule = WrittenPattern::new(text, place.clone());
     rule.dialect = Some(Dialect::SpamAssassin);
     append(&mut rule.others, "test", kind);
     let mut literal = text;

@@ -1,7 +1,7 @@
 //! Finds a table's header row, and with it the separator.
 
 use super::split::{Padding, Splitter};
-use crate::Options;
+use crate::FileOptions;
 use crate::read::keys::{Role, role};
 
 /// How far down the header may stand.
@@ -27,7 +27,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn find(text: &str, options: &Options) -> Option<Self> {
+    pub fn find(text: &str, options: &FileOptions) -> Option<Self> {
         let mut splitters =
             SEPARATORS.map(|separator| (separator, Splitter::new(separator, Padding::default())));
         let mut end = 0;

@@ -10,7 +10,8 @@ use super::Sink;
 use super::keys::{Role, truth};
 use super::sink::append;
 use crate::lines::Mark;
-use crate::{Error, Place, Problem, Rule};
+use crate::written::WrittenPattern;
+use crate::{Error, Place, Problem};
 
 const CUT: &str = "the separator seems to have cut its pattern in two; put a pattern that holds it in quotes";
 
@@ -21,10 +22,12 @@ pub fn read(text: &str, sink: &mut Sink) -> Result<(), Error> {
     let Some(header) = Header::find(text, sink.options) else {
         let chosen = sink.options.pattern_key.as_ref();
         let wanted = chosen.map_or("`pattern` or `regex`".to_owned(), |key| format!("{key:?}"));
-        return Err(sink.syntax(Mark::line(1), format!("no header row has a column named {wanted}")));
+        return Err(sink.bounds.syntax(Mark::line(1), format!("no header row has a column named {wanted}")));
     };
     if header.roles.iter().filter(|&&role| role == Role::Pattern).count() > 1 {
-        return Err(sink.syntax(Mark::line(header.line), "more than one column could hold the patterns"));
+        return Err(sink
+            .bounds
+            .syntax(Mark::line(header.line), "more than one column could hold the patterns"));
     }
     let titles = text.lines().take(header.line - 1).filter(|line| line.contains(char::is_alphanumeric));
     titles.for_each(|_| sink.skip("lines above the header"));
@@ -66,19 +69,19 @@ fn take(row: &Row, mark: Mark, header: &Header, sink: &mut Sink) -> Result<(), E
             sink.skip("rows without a pattern");
             return Ok(());
         }
-        sink.charge(mark, header.names.iter().take(row.cells.len()).map(String::len).sum())?;
+        sink.bounds.charge(mark, header.names.iter().take(row.cells.len()).map(String::len).sum())?;
         sink.found.other_rows.push((sink.found.rules.len(), rule(row, header, sink.place(mark))));
         return Ok(());
     } else if header.is_repeated_by(&row.cells) {
         sink.skip("repeated header rows");
         return Ok(());
     }
-    sink.charge(mark, header.names.iter().take(row.cells.len()).map(String::len).sum())?;
+    sink.bounds.charge(mark, header.names.iter().take(row.cells.len()).map(String::len).sum())?;
     let place = sink.place(mark);
     sink.push(match fault {
         None => rule(row, header, place),
         Some(cause) => {
-            let mut rule = Rule::new(row.raw.trim_end_matches('\n'), place);
+            let mut rule = WrittenPattern::new(row.raw.trim_end_matches('\n'), place);
             // A cell further on may be a piece of the pattern.
             let sure = &row.cells[..header.pattern.min(row.cells.len())];
             rule.id = id_column(sure, header).map(|column| sure[column].trim().to_owned());
@@ -133,8 +136,8 @@ fn id_column(cells: &[String], header: &Header) -> Option<usize> {
     ids.min().map(|(_, column)| column)
 }
 
-fn rule(row: &Row, header: &Header, place: Place) -> Rule {
-    let (mut rule, mut flags) = (Rule::new("", place), String::new());
+fn rule(row: &Row, header: &Header, place: Place) -> WrittenPattern {
+    let (mut rule, mut flags) = (WrittenPattern::new("", place), String::new());
     let id = id_column(&row.cells, header);
     let cells = (0..).zip(&header.names).zip(&row.cells).filter(|(_, cell)| !cell.trim().is_empty());
     for ((column, name), cell) in cells {

@@ -67,7 +67,20 @@ pub fn changed_patterns([old, new]: [&Secrets; 2]) -> Result<Vec<ChangedPattern<
 
 /// Proves the closest relation that holds for each changed pattern. One that cannot be proved does not stop the rest.
 ///
-/// The [crate's example](crate) proves a release.
+/// ```
+/// use crepe_rules::{Change, LoadOptions, ProveOptions, RuleFile, SealOptions, Work, load, prove, seal};
+///
+/// let read = |text: &str| load(&[RuleFile::new("rules.yaml", text)], &LoadOptions::default());
+/// let (options, work) = (SealOptions::default(), Work::default());
+/// let old = seal(&read("- {id: pot, pattern: kettle}")?, None, &options, &work)?.secrets;
+/// let new = seal(&read("- {id: pot, pattern: kettle|urn}")?, Some(&old), &options, &work)?.secrets;
+///
+/// let mut file = Vec::new();
+/// let written = prove([&old, &new], ProveOptions::default(), &work, &mut file)?;
+/// assert_eq!(written.report.rows[0].change, Change::Wider);
+/// assert_eq!(written.bytes, file.len() as u64);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn prove(
     releases: [&Secrets; 2],
     options: ProveOptions,
@@ -93,8 +106,7 @@ pub fn prove(
 
     let upgrade = Upgrade::new(releases[0].manifest(), releases[1].manifest())?;
     let bytes =
-        release::write(&upgrade, &proofs, out, &mut |done, total| work.report(Stage::Writing, done, total));
-    let bytes = bytes.map_err(|error| JobError::Proof { step: 0, error })?;
+        release::write(&upgrade, &proofs, out, &mut |done, total| work.report(Stage::Writing, done, total))?;
     let relations = proofs.iter().map(|rule| (rule.position, rule.relation)).collect();
     let proved = Proved::new(relations, recipe.calculus == Calculus::Paper && !proofs.is_empty());
     Ok(Written { report: owners_report(releases, &proved)?, unproved, outgrown, bytes })

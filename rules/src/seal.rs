@@ -39,7 +39,17 @@ fn named(set: &LoadedSet, earlier: Option<&Secrets>) -> Result<Named, JobError> 
 /// Commits to each pattern of `set`, and to all else that decides what it catches. A pattern that is as it was in the
 /// release `after` which this one comes keeps its commitment, and needs no proof.
 ///
-/// The [crate's example](crate) seals two releases.
+/// ```
+/// use crepe_rules::{LoadOptions, RuleFile, SealOptions, Work, load, seal};
+///
+/// let read = |text: &str| load(&[RuleFile::new("rules.txt", text)], &LoadOptions::default());
+/// let (options, work) = (SealOptions::default(), Work::default());
+/// let old = seal(&read("kettle")?, None, &options, &work)?;
+/// let new = seal(&read("kettle\nteapot")?, Some(&old.secrets), &options, &work)?;
+/// assert_eq!(new.kept, 1);
+/// assert!(!new.secrets.manifest().to_json().contains("teapot"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn seal(
     set: &LoadedSet,
     after: Option<&Secrets>,

@@ -2,33 +2,8 @@
 
 use crepe_core::pattern::{Engine, Reading};
 
-use crate::{Dialect, Rule};
-
-/// Leads from a column of the text that is read back to the pattern as its file has it.
-#[derive(Clone, Default)]
-pub struct Columns {
-    /// The columns that were put in, in order.
-    added: Vec<usize>,
-    /// The length of the pattern's own directives, which were taken out.
-    dropped: usize,
-    /// The text was put together from a list, so no column of it is in the file.
-    is_built: bool,
-}
-
-impl Columns {
-    pub fn none() -> Self {
-        Self { is_built: true, ..Self::default() }
-    }
-
-    /// `None` if the file has no such column.
-    pub fn in_file(&self, read: usize) -> Option<usize> {
-        self.added
-            .binary_search(&read)
-            .err()
-            .filter(|_| !self.is_built)
-            .map(|before| read - before + self.dropped)
-    }
-}
+use crate::draft::Columns;
+use crate::written::{Dialect, WrittenPattern};
 
 #[derive(Default)]
 struct Spelling {
@@ -66,7 +41,7 @@ impl Spelling {
 }
 
 /// `settings` are what the rule's product sets for its engine.
-pub fn spell(rule: &Rule, reading: Reading, settings: &str) -> (String, Columns) {
+pub fn spell(rule: &WrittenPattern, reading: Reading, settings: &str) -> (String, Columns) {
     let (pattern, mut spelling) = (Reading::split(&rule.pattern).1, Spelling::default());
     spelling.columns.dropped = rule.pattern.len() - pattern.len();
     spelling.add(&(reading.directive() + settings));

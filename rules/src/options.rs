@@ -6,7 +6,7 @@ use crepe_core::limits::Limits;
 use crepe_core::pattern::Engine;
 use zeroize::Zeroizing;
 
-use crate::{Format, Options, Product};
+use crate::{Format, Product};
 
 /// How to read a rule set. The default recognises each file's format and product.
 #[derive(Clone, Debug, Default)]
@@ -27,52 +27,26 @@ pub struct LoadOptions {
     /// Read only the regexes, exactly as version 1 of the manifest does.
     pub is_version_1: bool,
     /// The keys of a plain file, and the limits on any file.
-    pub files: Options,
+    pub files: FileOptions,
     /// The limits on each pattern.
     pub limits: Limits,
 }
 
-impl LoadOptions {
-    /// The format in which a file of this name is read as part of a folder, or `None` if it is skipped there.
-    ///
-    /// Any text reads as patterns, a licence included, so a folder's text files are read only on request.
-    ///
-    /// ```
-    /// use crepe_rules::{Format, LoadOptions};
-    ///
-    /// let options = LoadOptions::default();
-    /// assert_eq!(options.format_in_folder("web.yaml"), Some(Format::Yaml));
-    /// assert_eq!(options.format_in_folder("LICENSE.txt"), None);
-    /// ```
-    pub fn format_in_folder(&self, name: &str) -> Option<Format> {
-        let named = self.format_by_name(name);
-        match (self.format, self.product.and_then(|product| product.profile().format)) {
-            (Some(asked), _) => named.is_none_or(|named| named == asked).then_some(asked),
-            (None, Some(usual)) => named.filter(|&named| named == usual),
-            (None, None) => named.filter(|&named| named != Format::Text),
-        }
-    }
-
-    fn format_by_name(&self, name: &str) -> Option<Format> {
-        let is_preamble = !self.is_version_1 && is_spamassassin_preamble(name);
-        Format::from_file_name(name).or(is_preamble.then_some(Format::SpamAssassin))
-    }
-
-    /// The format of `file`, unless only its text can tell.
-    pub(crate) fn format_of(&self, file: &RuleFile) -> Option<Format> {
-        let named = self.format_by_name(&file.name);
-        match self.product.and_then(|product| product.profile().format) {
-            Some(usual) => {
-                self.format.or(named.filter(|named| named.is_tree() && usual.is_tree())).or(Some(usual))
-            }
-            None => self.format.or(named),
-        }
-    }
-}
-
-/// SpamAssassin reads these files before the rules, and they can hold any directive.
-pub(super) fn is_spamassassin_preamble(name: &str) -> bool {
-    name.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("pre"))
+/// The keys of a plain rule file, and the limits on any rule file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FileOptions {
+    /// The key or column that holds a rule's id, in place of the usual ones. With `""`, none does.
+    pub id_key: Option<String>,
+    /// The key or column that holds a rule's pattern, in place of the usual ones.
+    pub pattern_key: Option<String>,
+    /// The most rules in a set. `None` is no limit.
+    pub max_rules: Option<usize>,
+    /// How deep values may nest. `None` is 64, and more than 256 counts as 256.
+    pub max_depth: Option<usize>,
+    /// The most bytes that aliases and repeated names may add to one file. `None` is 16 MiB plus
+    /// 32 times the file's size.
+    pub max_expansion: Option<usize>,
 }
 
 /// One file of a rule set.
