@@ -1,7 +1,7 @@
 //! The proofs in protocols older than a submission's answer: made, failed or pending.
 
 use crepe_core::protocol::Version;
-use crepe_proto::v1::Failure;
+use crepe_proto::v1::{Failure, Warning};
 use crepe_svc_common::database::damaged;
 use crepe_svc_common::request::not_found;
 use crepe_svc_common::sql::{Db, Result, Row};
@@ -17,7 +17,7 @@ pub enum State<P> {
 }
 
 /// Stores `state` with a submission's answer. Does nothing if the answer has been deleted meanwhile.
-pub fn put(db: &Db<'_>, id: &str, version: Version, state: &State<proofs::New>) -> Result<()> {
+pub fn put(db: &Db<'_>, id: &str, version: Version, state: State<&proofs::New>) -> Result<()> {
     let (proof, failure) = match state {
         State::Pending => (None, None),
         State::Ready(proof) => (Some(proof), None),
@@ -55,6 +55,21 @@ pub fn of(db: &Db<'_>, id: &str) -> Result<Vec<(Version, State<String>)>> {
     db.all(sql, &[&id], read)
 }
 
+/// What the owner is told of a proof that is not ready.
+pub fn warning((version, state): &(Version, State<String>)) -> Option<Warning> {
+    let verifier = format!("a verifier that speaks only protocol {}", version.number());
+    let message = match state {
+        State::Ready(_) => return None,
+        State::Pending => format!(
+            "{verifier} must upgrade, or wait: the proof in that protocol is still being generated, and may reach a limit"
+        ),
+        State::Failed(failure) => {
+            format!("{verifier} must upgrade: there is no proof in that protocol, as {failure}")
+        }
+    };
+    Some(Warning { message, ..Warning::default() })
+}
+
 fn version(row: &Row<'_>, column: usize) -> Result<Version> {
     Version::from_number(row.get(column)?).ok_or_else(|| damaged("protocol number"))
 }
@@ -85,10 +100,10 @@ pub fn is_pending(db: &Db<'_>, id: &str, version: Version) -> Result<bool> {
     Ok(of(db, id)?.iter().any(|(other, state)| *other == version && matches!(state, State::Pending)))
 }
 
-/// Returns how many daemons in a row have died on this proof, and counts this one until [`put`] says otherwise.
-pub fn begin(db: &Db<'_>, id: &str, version: Version) -> Result<u32> {
+/// Counts an attempt as a crash until [`put`] says otherwise, and returns how many there have been in a row.
+pub fn count_attempt(db: &Db<'_>, id: &str, version: Version) -> Result<u32> {
     let sql = "UPDATE older_proofs SET crashes = crashes + 1
                WHERE submission = (SELECT serial FROM submissions WHERE id = ?1) AND protocol_version = ?2
-               RETURNING crashes - 1";
+               RETURNING crashes";
     db.value(sql, &[&id, &version.number()])?.ok_or_else(|| not_found("submission"))
 }

@@ -18,12 +18,11 @@ pub struct NewRule {
     pub openings: std::result::Result<[Zeroizing<String>; 2], Failure>,
 }
 
-pub enum Outcome {
+/// What a rule's two patterns turned out to be to each other.
+pub enum Finding {
     Proved(Relation, proofs::New),
     /// No relation holds.
     Different(Failure),
-    /// Another try may end otherwise.
-    Failed(Failure),
 }
 
 pub(super) fn insert(db: &Db<'_>, release: &str, NewRule { position, openings }: &NewRule) -> Result<()> {
@@ -65,26 +64,27 @@ pub fn count_resumption(db: &Db<'_>, release: &str, position: u32) -> Result<u32
 }
 
 /// Does nothing if the rule has a result already, or is gone.
-pub fn conclude(db: &Db<'_>, release: &str, position: u32, outcome: &Outcome) -> Result<()> {
+pub fn conclude(db: &Db<'_>, release: &str, position: u32, outcome: &Result<Finding>) -> Result<()> {
     let result = match outcome {
-        Outcome::Proved(relation, _) => Ok(*relation),
-        Outcome::Different(failure) | Outcome::Failed(failure) => Err(failure.clone()),
+        Ok(Finding::Proved(relation, _)) => Ok(*relation),
+        Ok(Finding::Different(failure)) | Err(failure) => Err(failure.clone()),
     };
     let sql = "UPDATE release_rules SET record = ?3 WHERE release = ?1 AND position = ?2 AND record IS NULL";
     if db.execute(sql, &[&release, &position, &RuleRelation::new(position, result).encode_to_vec()])? == 0 {
         return Ok(());
     }
     match outcome {
-        Outcome::Proved(_, proof) => db.execute(
+        Ok(Finding::Proved(_, proof)) => db.execute(
             "INSERT INTO release_proofs (release, position, statement_sha256, protocol_version, memory_mib, leaked_json, proof)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
             &[&release, &position, &proof.statement.to_string(), &proof.version.number(), &proof.memory_mib, &proof.leaked_json, &proof.bytes],
         )?,
-        Outcome::Different(_) => db.execute(
+        Ok(Finding::Different(_)) => db.execute(
             "UPDATE release_rules SET old_opening = NULL, new_opening = NULL WHERE release = ?1 AND position = ?2",
             &[&release, &position],
         )?,
-        Outcome::Failed(_) => 0,
+        // Another try may end otherwise, so the openings stay.
+        Err(_) => 0,
     };
     Ok(())
 }
@@ -99,7 +99,7 @@ pub fn requeue(db: &Db<'_>, release: &str, position: u32) -> Result<()> {
     Ok(())
 }
 
-/// Makes each rule pending again that ended in [`Outcome::Failed`].
+/// Makes each rule pending again that ended without a [`Finding`].
 pub fn requeue_failed(db: &Db<'_>, release: &str) -> Result<()> {
     let sql = "UPDATE release_rules SET record = NULL, resumptions = 0
                WHERE release = ?1 AND record IS NOT NULL AND old_opening IS NOT NULL

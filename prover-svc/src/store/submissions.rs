@@ -14,11 +14,10 @@ use prost::Message;
 use serde::{Deserialize, Serialize};
 
 use super::{RequestKey, commitments, older_proofs};
-use crate::older;
 
 /// How the owner wants a statement proved.
 #[derive(Serialize, Deserialize)]
-pub struct Recipe {
+pub struct StoredRecipe {
     pub calculus: Calculus,
     pub multiplex: Multiplex,
     pub padding: Padding,
@@ -30,7 +29,7 @@ pub struct Recipe {
 pub struct New {
     pub record: Submission,
     pub statement: Statement,
-    pub recipe: Recipe,
+    pub recipe: StoredRecipe,
     pub warnings_if_holds: Vec<Warning>,
     pub commitments: Vec<commitments::New>,
 }
@@ -77,7 +76,7 @@ fn shown(db: &Db<'_>, row: &Row<'_>) -> Result<Submission> {
     let mut record: Submission = row.record()?;
     if record.state() == SubmissionState::Holds {
         record.warnings.extend(row.message::<Submission>("warnings_if_holds")?.unwrap_or_default().warnings);
-        record.warnings.extend(older_proofs::of(db, &record.id)?.iter().filter_map(older::warning));
+        record.warnings.extend(older_proofs::of(db, &record.id)?.iter().filter_map(older_proofs::warning));
     }
     Ok(record)
 }
@@ -130,7 +129,7 @@ pub fn work(db: &Db<'_>, id: &str) -> Result<Work> {
     let sql = "SELECT owner, recipe, record FROM submissions WHERE id = ?1";
     let row = db.find(sql, &[&id], |row| Ok((row.get(0)?, row.get(1)?, row.record()?)))?;
     let (owner, recipe, record): (String, String, Submission) = row.ok_or_else(|| not_found("submission"))?;
-    let Recipe { calculus, multiplex, padding, read_ms } =
+    let StoredRecipe { calculus, multiplex, padding, read_ms } =
         serde_json::from_str(&recipe).map_err(|_| damaged("recipe"))?;
     let statement = record.statement.clone().and_then(|statement| statement.try_into().ok());
     let Statement { claim, left, right } = statement.ok_or_else(|| damaged("statement"))?;

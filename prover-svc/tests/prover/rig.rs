@@ -140,14 +140,14 @@ pub async fn reading(owner: &Connection, sha256: &str) -> Option<v1::Reading> {
 }
 
 pub fn query(folder: &TempDir, sql: &str) -> String {
-    crepe_test_store::query::<Config>(folder.path(), sql)
+    crepe_test_store::query::<Settings>(folder.path(), sql)
 }
 
 /// A prover whose database is the SQLite `dump`.
 pub fn restored(dump: &str) -> (Rig, TempDir) {
     let mut rig = Rig::new();
     let folder = rig.on_disk();
-    crepe_test_store::restore::<Config>(folder.path(), dump);
+    crepe_test_store::restore::<Settings>(folder.path(), dump);
     (rig, folder)
 }
 

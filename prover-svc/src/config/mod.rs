@@ -1,19 +1,22 @@
 //! The prover's configuration file. `docs/configuration.md` describes each key.
 
+mod settings;
+
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 
 use crepe_core::limits::Limits;
+use crepe_svc_common::Daemon;
 use crepe_svc_common::config::{
     Capacity, ConfigError, DataDir, Http2, Log, Pem, Resolve, Timeouts, Tls, Trust, is_default,
 };
-use crepe_svc_common::database::Schema;
 use crepe_svc_common::identity::{Access, Role, check_names};
-use crepe_svc_common::program::{Basics, Program};
+use crepe_svc_common::program::Basics;
 use crepe_svc_common::server::Server;
-use crepe_svc_common::{Daemon, Hooks, Running, StartError, memory};
 use serde::{Deserialize, Serialize};
+
+pub use settings::Settings;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -81,12 +84,15 @@ impl Config {
         check_names("verifiers", self.verifier_names())
     }
 
-    /// For a prover that has its process to itself.
-    pub(crate) fn fit_to_memory(&mut self) -> Result<(), ConfigError> {
-        self.validate()?;
-        let parsers = self.capacity.max_jobs;
-        memory::fit(&mut self.limits, &mut self.capacity, parsers);
-        Ok(())
+    /// The settings that the process reads for itself.
+    pub(crate) fn process_basics(&self) -> Basics<'_> {
+        Basics {
+            listen: self.listen,
+            data_dir: &self.data_dir,
+            tls: &self.tls,
+            timeouts: self.timeouts,
+            log: self.log,
+        }
     }
 
     pub(crate) fn server(&self, daemon: Arc<Daemon>) -> Result<Server, ConfigError> {
@@ -109,36 +115,5 @@ impl Resolve for Config {
         self.tls.resolve(folder);
         self.submitters.resolve(folder);
         self.verifiers.iter_mut().for_each(|verifier| verifier.ca.resolve(folder));
-    }
-}
-
-impl Program for Config {
-    const NAME: &'static str = "crepe-prover";
-    const ABOUT: &'static str = "Holds private patterns, and proves claims about them in zero knowledge";
-    const ENV_PREFIX: &'static str = "CREPE_PROVER";
-    const SCHEMA: Schema = crate::store::SCHEMA;
-
-    fn basics(&self) -> Basics<'_> {
-        Basics {
-            listen: self.listen,
-            data_dir: &self.data_dir,
-            tls: &self.tls,
-            timeouts: self.timeouts,
-            log: self.log,
-        }
-    }
-
-    fn check(&self) -> Result<(), ConfigError> {
-        self.validate()?;
-        self.server(Daemon::new(self.capacity, self.timeouts, Hooks::default())).map(drop)
-    }
-
-    async fn start(mut self) -> Result<Running, StartError> {
-        self.fit_to_memory()?;
-        crate::start(self).await
-    }
-
-    async fn reload(self, running: &Running) -> Result<(), StartError> {
-        running.reload(self).await
     }
 }

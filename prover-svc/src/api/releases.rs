@@ -15,16 +15,16 @@ use crepe_svc_common::paging::PageRequest;
 use crepe_svc_common::pieces::{Pieces, in_pieces, one_in_pieces};
 use crepe_svc_common::release_files::{self, Received};
 use crepe_svc_common::request::random_id;
-use crepe_svc_common::sql::{Database, Db};
-use crepe_svc_common::{Daemon, stream::Watchdog};
+use crepe_svc_common::sql::Db;
+use crepe_svc_common::stream::Watchdog;
 use tonic::{Request, Response, Status, Streaming};
 
-use crate::Config;
-use crate::intake::Intake;
-use crate::owner_api::{Owner, Reply, open};
-use crate::release_jobs::ReleaseJobs;
+use super::intake::Intake;
+use super::owner::{Owner, Reply, open};
 use crate::store::release_rules::{self, NewRule};
 use crate::store::releases;
+use crate::work::Runner;
+use crate::work::release::{self, ReleaseJob};
 
 /// Room for two digests.
 pub const MAX_OFFER_REQUEST_BYTES: usize = 4096;
@@ -33,17 +33,15 @@ type Update = Result<SubmitReleaseResponse, Status>;
 
 #[derive(Clone)]
 pub struct ReleaseApi {
-    daemon: Arc<Daemon>,
-    database: Database,
-    work: Arc<ReleaseJobs>,
+    runner: Arc<Runner>,
     intake: Arc<Intake>,
     uploads: Queue,
 }
 
 impl ReleaseApi {
-    pub fn new(daemon: Arc<Daemon>, database: Database, work: Arc<ReleaseJobs>, config: &Config) -> Self {
-        let uploads = Queue::for_jobs(&daemon.capacity, &daemon.metrics);
-        Self { intake: Intake::new(&daemon, config), daemon, database, work, uploads }
+    pub fn new(runner: &Arc<Runner>) -> Self {
+        let uploads = Queue::for_jobs(&runner.daemon.capacity, &runner.daemon.metrics);
+        Self { runner: runner.clone(), intake: Intake::new(&runner.daemon, runner.limits), uploads }
     }
 
     async fn receive(
@@ -51,22 +49,22 @@ impl ReleaseApi {
         owner: Owner,
         pieces: Streaming<v1::SubmitReleaseRequest>,
     ) -> Result<String, Failure> {
-        let turn = Watchdog::start(self.daemon.clone()).within_run(self.uploads.join()?.turn()).await?;
+        let Runner { daemon, limits, .. } = &*self.runner;
+        let turn = Watchdog::start(daemon.clone()).within_run(self.uploads.join()?.turn()).await?;
         let Received { first, files, memory } =
-            release_files::receive(&self.daemon, &self.intake.limits, "owner", pieces, Secrets::from_json)
-                .await?;
+            release_files::receive(daemon, limits, "owner", pieces, Secrets::from_json).await?;
         let asked = first.options.unwrap_or_default();
         let mut release = Release::default();
-        (release.id, release.create_time) = (random_id(), Some(timestamp(self.daemon.now_millis())));
+        (release.id, release.create_time) = (random_id(), Some(timestamp(daemon.now_millis())));
         release.options = Some(v1::ReleaseOptions::new(
             asked.recipe()?,
             asked.pad_alike,
             self.intake.audience(&asked.verifiers)?,
         ));
         let api = self.clone();
-        let storing = self.daemon.uncancellable(async move {
+        let storing = daemon.uncancellable(async move {
             let _held = (turn, memory);
-            let (release, rules) = api.daemon.blocking(move || changed_rules(release, &files)).await?;
+            let (release, rules) = api.runner.daemon.blocking(move || changed_rules(release, &files)).await?;
             api.store(owner, release, rules).await
         });
         storing.await
@@ -74,8 +72,8 @@ impl ReleaseApi {
 
     /// Stores a release, or finds the one that the same request made, and sees to it that it is worked on.
     async fn store(&self, owner: Owner, release: Release, rules: Vec<NewRule>) -> Result<String, Failure> {
-        let work = self.work.clone();
-        let storing = self.database.erase(move |db| {
+        let runner = self.runner.clone();
+        let storing = self.runner.database.erase(move |db| {
             let id = match releases::like(db, &owner, &release)? {
                 Some(earlier) if earlier.options == release.options => {
                     release_rules::requeue_failed(db, &earlier.id)?;
@@ -87,16 +85,18 @@ impl ReleaseApi {
                     earlier.id
                 }
                 earlier => {
-                    earlier.iter().try_for_each(|earlier| work.delete(db, &owner, &earlier.id))?;
+                    earlier
+                        .iter()
+                        .try_for_each(|earlier| release::delete(&runner, db, &owner, &earlier.id))?;
                     releases::insert(db, &owner, &release, &rules)?;
                     release.id
                 }
             };
-            Ok((work.take(db, &id)?, id))
+            Ok((runner.take(db, ReleaseJob(id.clone()))?, id))
         });
-        let (lease, id) = storing.await?;
+        let (job, id) = storing.await?;
         tracing::info!(release = id, "release queued");
-        lease.into_iter().for_each(|lease| self.work.start(id.clone(), lease, false));
+        job.into_iter().for_each(|job| job.start());
         Ok(id)
     }
 
@@ -105,7 +105,7 @@ impl ReleaseApi {
         let read = move |db: &Db<'_>| state(db, &owner, &id, true);
         let is_ready =
             |state: &SubmitReleaseResponse| state.release.as_ref().is_some_and(|release| release.ready);
-        Ok(self.work.jobs.leases.follow(&work, read, is_ready, |state| updates.offer(Ok(state))).await?)
+        Ok(self.runner.leases.follow(&work, read, is_ready, |state| updates.offer(Ok(state))).await?)
     }
 }
 
@@ -150,9 +150,9 @@ impl ReleaseService for ReleaseApi {
         let (owner, pieces) = open(request)?;
         let id = self.receive(owner.clone(), pieces).await?;
         let key = (owner.clone(), id.clone());
-        let first = self.database.read(move |db| state(db, &key.0, &key.1, false)).await?;
+        let first = self.runner.database.read(move |db| state(db, &key.0, &key.1, false)).await?;
         let (api, (updates, stream)) = (self.clone(), Outbox::starting_with(Ok(first)));
-        self.daemon.spawn(async move {
+        self.runner.daemon.spawn(async move {
             tokio::select! {
                 last = api.report(owner, id, &updates) => drop(updates.send(last).await),
                 () = updates.closed() => {}
@@ -167,7 +167,7 @@ impl ReleaseService for ReleaseApi {
     ) -> Reply<v1::ListReleasesResponse> {
         let (owner, request) = open(request)?;
         let page = PageRequest::new(request.page_size, &request.page_token)?;
-        let page = self.database.read(move |db| releases::list(db, &owner, page)).await?;
+        let page = self.runner.database.read(move |db| releases::list(db, &owner, page)).await?;
         let mut response = v1::ListReleasesResponse::default();
         (response.releases, response.next_page_token) = (page.records, page.next_token);
         Ok(Response::new(response))
@@ -177,8 +177,8 @@ impl ReleaseService for ReleaseApi {
         &self,
         request: Request<v1::DeleteReleaseRequest>,
     ) -> Reply<v1::DeleteReleaseResponse> {
-        let ((owner, v1::DeleteReleaseRequest { id, .. }), work) = (open(request)?, self.work.clone());
-        self.database.erase(move |db| work.delete(db, &owner, &id)).await?;
+        let ((owner, v1::DeleteReleaseRequest { id, .. }), runner) = (open(request)?, self.runner.clone());
+        self.runner.database.erase(move |db| release::delete(&runner, db, &owner, &id)).await?;
         Ok(Response::new(v1::DeleteReleaseResponse::default()))
     }
 }
@@ -196,7 +196,7 @@ impl ReleaseOfferService for ReleaseApi {
             .map(|digest| digest.to_string());
         let refusal =
             || Failure::new(Reason::Refused, "no release with these manifests is ready for this verifier");
-        let results = self.database.read(move |db| {
+        let results = self.runner.database.read(move |db| {
             release_rules::results(db, &releases::offered(db, &manifests, &verifier)?.ok_or_else(refusal)?)
         });
         let mut offer = v1::GetReleaseOfferResponse::default();

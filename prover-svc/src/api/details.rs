@@ -11,13 +11,20 @@ use tonic::{Request, Response, Status};
 
 use crate::store::older_proofs::{self, State};
 use crate::store::{commitments, proofs, submissions};
+use crate::work::Runner;
 
 /// Room for a page of digests, and for a longer list to be refused by its count.
 pub const MAX_REQUEST_BYTES: usize = 1 << 20;
 
 pub struct DetailsApi {
-    pub database: Database,
-    pub min_protocol: Version,
+    database: Database,
+    min_protocol: Version,
+}
+
+impl DetailsApi {
+    pub fn new(runner: &Runner) -> Self {
+        Self { database: runner.database.clone(), min_protocol: runner.min_protocol }
+    }
 }
 
 fn admit(field: &str, names: &[String]) -> Result<(), Failure> {

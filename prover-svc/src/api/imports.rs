@@ -6,7 +6,7 @@ use crepe_proto::v1::{ImportOpeningRequest, ImportOpeningResponse};
 use tonic::{Request, Response};
 use zeroize::Zeroizing;
 
-use crate::owner_api::{OwnerApi, Reply, open};
+use super::owner::{OwnerApi, Reply, open};
 use crate::store::commitments;
 
 /// Above the text of any opening within the limits, whose three tables are each padded to less than twice their size.
@@ -22,10 +22,11 @@ impl ImportService for OwnerApi {
         let (owner, ImportOpeningRequest { opening_json, label, .. }) = open(request)?;
         let json = Zeroizing::new(opening_json);
         let (sha256, new) = self.parse(move |intake, now| intake.opening(&json, &label, now)).await?;
-        let stored = self.database.write(move |db| match commitments::find_record(db, &owner, sha256)? {
-            Some(earlier) => Ok(earlier),
-            None => commitments::insert(db, &owner, None, &new).map(|()| new.record),
-        });
+        let stored =
+            self.runner.database.write(move |db| match commitments::find_record(db, &owner, sha256)? {
+                Some(earlier) => Ok(earlier),
+                None => commitments::insert(db, &owner, None, &new).map(|()| new.record),
+            });
         let mut response = ImportOpeningResponse::default();
         response.commitment = Some(stored.await?);
         Ok(Response::new(response))

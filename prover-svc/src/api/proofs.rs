@@ -11,31 +11,24 @@ use crepe_proto::v1::{
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
-use crepe_svc_common::sql::Database;
 use crepe_svc_common::stream::{ProverEnd, StreamChannel, Watchdog, peer_failure};
 use crepe_svc_common::{Daemon, memory, negotiation};
 use dashmap::DashMap;
 use tokio::sync::Semaphore;
 use tonic::{Request, Response, Status, Streaming};
 
-use crate::Settings;
-use crate::jobs::Jobs;
-use crate::release_jobs::ReleaseJobs;
 use crate::store::history;
 use crate::store::proofs::{self, Offer, Origin};
+use crate::work::{Runner, release, submission};
 
 type Message = Result<ProveResponse, Status>;
 
 #[derive(Clone)]
 pub struct ProofApi {
-    daemon: Arc<Daemon>,
-    database: Database,
-    jobs: Arc<Jobs>,
-    releases: Arc<ReleaseJobs>,
+    runner: Arc<Runner>,
     /// Made at a verifier's first call, since a reload can add one.
     shares: Arc<DashMap<Arc<str>, Arc<Share>>>,
     buffers_mib: u64,
-    min_protocol: Version,
 }
 
 /// What one verifier may occupy.
@@ -52,27 +45,12 @@ fn refusal() -> Failure {
 }
 
 impl ProofApi {
-    pub fn new(
-        daemon: Arc<Daemon>,
-        database: Database,
-        jobs: Arc<Jobs>,
-        releases: Arc<ReleaseJobs>,
-        settings: &Settings,
-    ) -> Self {
-        let Settings { config, min_protocol, .. } = settings;
-        Self {
-            daemon,
-            database,
-            jobs,
-            releases,
-            shares: Arc::default(),
-            buffers_mib: config.http2.buffers_mib(),
-            min_protocol: *min_protocol,
-        }
+    pub fn new(runner: &Arc<Runner>, buffers_mib: u64) -> Self {
+        Self { runner: runner.clone(), shares: Arc::default(), buffers_mib }
     }
 
     fn share(&self, verifier: &Arc<str>) -> Arc<Share> {
-        let Daemon { capacity, metrics, .. } = &*self.daemon;
+        let Daemon { capacity, metrics, .. } = &*self.runner.daemon;
         let new = || {
             let statements = Semaphore::new(capacity.max_runs as usize);
             Arc::new(Share { runs: Queue::for_runs(capacity, metrics), statements })
@@ -85,7 +63,7 @@ impl ProofApi {
             let _permit = share.statements.acquire().await;
             incoming.message().await
         };
-        let first = tokio::time::timeout(self.daemon.timeouts.connect(), reading).await;
+        let first = tokio::time::timeout(self.runner.daemon.timeouts.connect(), reading).await;
         let first =
             first.map_err(|_| Failure::new(Reason::TimedOut, "the verifier named no statement in time"))?;
         match first.map_err(|status| peer_failure("verifier", status))?.and_then(|message| message.kind) {
@@ -102,8 +80,9 @@ impl ProofApi {
         spoken: &[Version],
     ) -> Result<Offer, Failure> {
         let asking = verifier.clone();
-        let offers = self.database.read(move |db| proofs::offers(db, statement, &asking)).await?;
-        let usable = |offer: &&Offer| offer.version >= self.min_protocol && spoken.contains(&offer.version);
+        let offers = self.runner.database.read(move |db| proofs::offers(db, statement, &asking)).await?;
+        let usable =
+            |offer: &&Offer| offer.version >= self.runner.min_protocol && spoken.contains(&offer.version);
         let chosen = offers.iter().filter(usable).max_by_key(|offer| offer.version);
         if let (None, Some(other)) = (chosen, offers.first()) {
             tracing::warn!(
@@ -122,7 +101,7 @@ impl ProofApi {
         verifier: Arc<str>,
         request: Request<Streaming<ProveRequest>>,
     ) -> Result<Response<Outgoing<Message>>, Failure> {
-        let watchdog = Watchdog::start(self.daemon.clone());
+        let watchdog = Watchdog::start(self.runner.daemon.clone());
         let share = &self.share(&verifier);
         let (spoken, mut incoming) = (negotiation::offered(request.metadata())?, request.into_inner());
         let statement = self.wanted(share, &mut incoming).await?;
@@ -131,11 +110,12 @@ impl ProofApi {
         let ticket = share.runs.join()?;
         let memory_mib = offer.memory_mib.into();
         memory::admit(memory_mib)?;
-        let admission =
-            async { (ticket.turn().await, self.daemon.memory.reserve(memory_mib + self.buffers_mib).await) };
-        let admitted = watchdog.within_run(self.daemon.unless_draining(admission)).await??;
-        let (asking, counted, now) = (verifier.clone(), offer.clone(), self.daemon.now_millis());
-        let recording = self.database.write(move |db| history::begin(db, &asking, &counted, now));
+        let admission = async {
+            (ticket.turn().await, self.runner.daemon.memory.reserve(memory_mib + self.buffers_mib).await)
+        };
+        let admitted = watchdog.within_run(self.runner.daemon.unless_draining(admission)).await??;
+        let (asking, counted, now) = (verifier.clone(), offer.clone(), self.runner.daemon.now_millis());
+        let recording = self.runner.database.write(move |db| history::begin(db, &asking, &counted, now));
         // The cause is in the log, and is no business of another organisation.
         let unrecorded =
             |_| Failure::new(Reason::Unavailable, "the prover cannot record the run now; retry later");
@@ -147,7 +127,7 @@ impl ProofApi {
         let mut response = Response::new(outgoing);
         negotiation::choose(response.metadata_mut(), offer.version);
         let api = self.clone();
-        self.daemon.spawn(async move {
+        self.runner.daemon.spawn(async move {
             let result = api.run(&offer, channel).await;
             drop(admitted);
             api.note(&verifier, Some(&offer), result.as_ref().err());
@@ -156,15 +136,16 @@ impl ProofApi {
             }
             drop(outbox);
             // The database has logged a failure, and the run is on record as begun.
-            let _ = api.database.write(move |db| history::finish(db, &offer.owner, entry)).await;
+            let _ = api.runner.database.write(move |db| history::finish(db, &offer.owner, entry)).await;
         });
         Ok(response)
     }
 
     async fn run(&self, offer: &Offer, mut channel: StreamChannel<ProverEnd>) -> Result<(), Failure> {
         let (origin, version, loaded) = (&offer.origin, offer.version, offer.origin.clone());
-        let bytes = self.database.read(move |db| loaded.load(db, version)).await?.ok_or_else(refusal)?;
-        let running = self.daemon.blocking(move || {
+        let bytes =
+            self.runner.database.read(move |db| loaded.load(db, version)).await?.ok_or_else(refusal)?;
+        let running = self.runner.daemon.blocking(move || {
             let proof = PreparedProof::from_bytes(&bytes).and_then(|proof| {
                 (proof.version() == version).then_some(proof).ok_or(StoredProofError::Outdated)
             });
@@ -179,10 +160,12 @@ impl ProofApi {
             Ok(result) => result,
             Err(error) => {
                 tracing::error!(submission = origin.submission(), release = origin.release(), %error, "generating a proof again");
-                match origin.clone() {
-                    Origin::Submission(id) => self.jobs.clone().regenerate(id).await?,
-                    Origin::Rule { release, position } => self.releases.regenerate(release, position).await?,
-                }
+                let (runner, origin) = (self.runner.clone(), origin.clone());
+                let requeueing = self.runner.database.write(move |db| match origin {
+                    Origin::Submission(id) => submission::regenerate(&runner, db, &id),
+                    Origin::Rule { release, position } => release::regenerate(db, &release, position),
+                });
+                requeueing.await?;
                 Err(Failure::new(
                     Reason::Unavailable,
                     "the stored proof must be generated again; retry later",
@@ -192,7 +175,7 @@ impl ProofApi {
     }
 
     fn note(&self, verifier: &str, offer: Option<&Offer>, failure: Option<&Failure>) {
-        self.daemon.metrics.count_run(failure);
+        self.runner.daemon.metrics.count_run(failure);
         let (origin, protocol) = offer.map(|offer| (&offer.origin, offer.version.number())).unzip();
         tracing::info!(
             verifier,

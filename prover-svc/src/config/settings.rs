@@ -2,21 +2,17 @@
 
 use std::net::SocketAddr;
 use std::path::Path;
-use std::time::Duration;
 
 use crepe_core::limits::Limits;
 use crepe_core::protocol::Version;
 use crepe_svc_common::config::{
     Capacity, ConfigError, DataDir, DatabaseTuning, Http2, Log, Resolve, Timeouts, Tls, Trust,
 };
-use crepe_svc_common::database::Schema;
-use crepe_svc_common::program::{Basics, Program};
-use crepe_svc_common::sql::{DatabaseUrl, Storage};
-use crepe_svc_common::{Hooks, Running, StartError};
+use crepe_svc_common::sql::DatabaseUrl;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::{Config, Verifier};
+use super::{Config, Verifier};
 
 const DEFAULT_HEAD_START_SECONDS: u32 = 2;
 
@@ -45,16 +41,6 @@ impl From<Config> for Settings {
             database_url: None,
             database: DatabaseTuning::default(),
         }
-    }
-}
-
-impl Settings {
-    pub(crate) fn where_stored(&self) -> Storage<'_> {
-        Storage::new(crate::store::TABLES, &self.config.data_dir, self.database_url.as_ref(), self.database)
-    }
-
-    pub(crate) fn head_start(&self) -> Duration {
-        Duration::from_secs(self.head_start_seconds.into())
     }
 }
 
@@ -124,33 +110,5 @@ impl Resolve for Settings {
     fn resolve(&mut self, folder: &Path) {
         self.config.resolve(folder);
         self.database_url.resolve(folder);
-    }
-}
-
-impl Program for Settings {
-    const NAME: &'static str = Config::NAME;
-    const ABOUT: &'static str = Config::ABOUT;
-    const ENV_PREFIX: &'static str = Config::ENV_PREFIX;
-    const SCHEMA: Schema = Config::SCHEMA;
-
-    fn basics(&self) -> Basics<'_> {
-        self.config.basics()
-    }
-
-    fn storage(&self) -> Option<Storage<'_>> {
-        Some(self.where_stored())
-    }
-
-    fn check(&self) -> Result<(), ConfigError> {
-        self.config.check()
-    }
-
-    async fn start(mut self) -> Result<Running, StartError> {
-        self.config.fit_to_memory()?;
-        crate::start_with_settings(self, Hooks::default()).await
-    }
-
-    async fn reload(self, running: &Running) -> Result<(), StartError> {
-        running.reload(self.config).await
     }
 }

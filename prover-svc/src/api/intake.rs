@@ -15,8 +15,7 @@ use crepe_svc_common::request::{check_length, random_id};
 use crepe_svc_common::sql::Db;
 use zeroize::Zeroize;
 
-use crate::Config;
-use crate::store::submissions::Recipe;
+use crate::store::submissions::StoredRecipe;
 use crate::store::{RequestKey, commitments, submissions};
 
 const MAX_LABEL_BYTES: usize = 256;
@@ -57,7 +56,7 @@ pub struct Checked<T> {
 
 /// What requests are checked against.
 pub struct Intake {
-    pub limits: Limits,
+    limits: Limits,
     /// Knows the verifiers, which a reload changes.
     daemon: Arc<Daemon>,
 }
@@ -86,8 +85,8 @@ impl Text<'_> {
 }
 
 impl Intake {
-    pub fn new(daemon: &Arc<Daemon>, config: &Config) -> Arc<Self> {
-        Arc::new(Self { limits: config.limits, daemon: daemon.clone() })
+    pub fn new(daemon: &Arc<Daemon>, limits: Limits) -> Arc<Self> {
+        Arc::new(Self { limits, daemon: daemon.clone() })
     }
 
     pub fn submission(
@@ -132,7 +131,8 @@ impl Intake {
             create_time: Some(now),
             ..v1::Submission::default()
         };
-        let recipe = Recipe { calculus, multiplex, padding, read_ms: milliseconds(left.spent + right.spent) };
+        let recipe =
+            StoredRecipe { calculus, multiplex, padding, read_ms: milliseconds(left.spent + right.spent) };
         let commitments = left.commitment.into_iter().chain(right.commitment).collect();
         Ok(Checked {
             key,

@@ -18,7 +18,7 @@ use tokio::runtime::Handle;
 use tonic::{Request, Response, Status};
 
 use crate::store::{proofs, submissions};
-use crate::{Config, generation};
+use crate::work::{Runner, generation};
 
 /// Room for an id.
 pub const MAX_REQUEST_BYTES: usize = 4096;
@@ -39,9 +39,10 @@ fn hung_up() -> Failure {
 }
 
 impl FileApi {
-    pub fn new(daemon: Arc<Daemon>, database: Database, config: &Config) -> Self {
+    pub fn new(runner: &Runner, buffers_mib: u64) -> Self {
+        let Runner { daemon, database, limits, .. } = runner;
         let queue = Queue::for_runs(&daemon.capacity, &daemon.metrics);
-        Self { daemon, database, queue, limits: config.limits, buffers_mib: config.http2.buffers_mib() }
+        Self { daemon: daemon.clone(), database: database.clone(), queue, limits: *limits, buffers_mib }
     }
 
     /// The stored proof. A submission that is older than proof files has none that will do, and gets one for the

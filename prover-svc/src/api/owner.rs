@@ -5,28 +5,25 @@ use std::sync::Arc;
 use crepe_proto::v1::prover_service_server::ProverService;
 use crepe_proto::v1::{self, Failure, Submission, SubmissionState};
 use crepe_proto::{Timestamp, parse_digest};
-use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
 use crepe_svc_common::paging::PageRequest;
-use crepe_svc_common::sql::{Database, Db};
+use crepe_svc_common::sql::Db;
 use tokio::sync::Semaphore;
 use tonic::{Request, Response, Status};
 
-use crate::Config;
-use crate::intake::{self, Checked, Intake, Wiped};
-use crate::jobs::{Jobs, is_unfinished};
+use super::intake::{self, Checked, Intake, Wiped};
 use crate::store::{commitments, submissions};
+use crate::work::Runner;
+use crate::work::submission::{self, SubmissionJob, describe, is_unfinished};
 
 pub type Reply<T> = Result<Response<T>, Status>;
 pub type Owner = Arc<str>;
 
 #[derive(Clone)]
 pub struct OwnerApi {
-    daemon: Arc<Daemon>,
-    pub database: Database,
-    jobs: Arc<Jobs>,
+    pub runner: Arc<Runner>,
     intake: Arc<Intake>,
     /// Bounds the patterns being parsed. They do not wait behind long jobs.
     parsers: Arc<Semaphore>,
@@ -37,18 +34,18 @@ pub fn open<T>(request: Request<T>) -> Result<(Owner, T), Failure> {
 }
 
 impl OwnerApi {
-    pub fn new(daemon: Arc<Daemon>, database: Database, jobs: Arc<Jobs>, config: &Config) -> Self {
-        let parsers = Arc::new(Semaphore::new(config.capacity.max_jobs as usize));
-        Self { intake: Intake::new(&daemon, config), daemon, database, jobs, parsers }
+    pub fn new(runner: &Arc<Runner>) -> Self {
+        let parsers = Arc::new(Semaphore::new(runner.daemon.capacity.max_jobs as usize));
+        Self { runner: runner.clone(), intake: Intake::new(&runner.daemon, runner.limits), parsers }
     }
 
     pub async fn parse<T: Send + 'static>(
         &self,
         read: impl FnOnce(&Intake, Timestamp) -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
-        let permit = self.daemon.unless_draining(self.parsers.clone().acquire_owned()).await?;
-        let (intake, now) = (self.intake.clone(), timestamp(self.daemon.now_millis()));
-        let parsing = self.daemon.blocking(move || {
+        let permit = self.runner.daemon.unless_draining(self.parsers.clone().acquire_owned()).await?;
+        let (intake, now) = (self.intake.clone(), timestamp(self.runner.daemon.now_millis()));
+        let parsing = self.runner.daemon.blocking(move || {
             let _permit = permit;
             read(&intake, now)
         });
@@ -63,7 +60,7 @@ impl OwnerApi {
         let earlier = intake::earlier_commitments(&request.0);
         let mut checked = self.parse(move |intake, now| intake.submission(&request, now)).await?;
         if !earlier.is_empty() {
-            let warnings = self.database.read(move |db| intake::warn_of_earlier(db, &owner, &earlier));
+            let warnings = self.runner.database.read(move |db| intake::warn_of_earlier(db, &owner, &earlier));
             checked.new.record.warnings.extend(warnings.await?);
         }
         Ok(checked)
@@ -72,22 +69,22 @@ impl OwnerApi {
     /// Stores a submission, or finds the one that this request made before, and queues its job unless it has an
     /// answer or a job.
     async fn admit(self, owner: Owner, checked: Checked<submissions::New>) -> Result<Submission, Failure> {
-        let jobs = self.jobs.clone();
-        let stored = self.database.write(move |db| {
+        let runner = self.runner.clone();
+        let stored = self.runner.database.write(move |db| {
             let Checked { key, new } = checked;
             match submissions::made_by(db, &owner, key.as_ref())? {
                 None => {
-                    let job = jobs.take(db, &new.record.id)?;
-                    submissions::insert(db, &owner, key.as_ref(), &new).map(|()| (new.record, Some(job)))
+                    let job = runner.take(db, SubmissionJob(new.record.id.clone()))?;
+                    submissions::insert(db, &owner, key.as_ref(), &new).map(|()| (new.record, job))
                 }
                 Some(earlier) if earlier.state() == SubmissionState::Error => {
-                    Ok((submissions::requeue(db, &earlier.id)?, Some(jobs.take(db, &earlier.id)?)))
+                    Ok((submissions::requeue(db, &earlier.id)?, runner.take(db, SubmissionJob(earlier.id))?))
                 }
-                Some(earlier) => Ok((jobs.describe(db, earlier)?, None)),
+                Some(earlier) => Ok((describe(&runner, db, earlier)?, None)),
             }
         });
         let (record, job) = stored.await?;
-        job.into_iter().for_each(|job| self.jobs.start(job));
+        job.into_iter().for_each(|job| job.start());
         Ok(record)
     }
 
@@ -97,8 +94,8 @@ impl OwnerApi {
         owner: Owner,
         id: String,
     ) -> impl Fn(&Db<'_>) -> Result<Submission, Failure> + Clone + use<> {
-        let jobs = self.jobs.clone();
-        move |db| jobs.describe(db, submissions::get(db, &owner, &id)?)
+        let runner = self.runner.clone();
+        move |db| describe(&runner, db, submissions::get(db, &owner, &id)?)
     }
 
     /// The record as it stands once its job has ended. Until then, `report` gets each change.
@@ -118,7 +115,7 @@ impl OwnerApi {
             }
         };
         let read = self.reader(owner, record.id.clone());
-        self.jobs.leases.follow(&record.id, read, |record| !is_unfinished(record), report_change).await
+        self.runner.leases.follow(&record.id, read, |record| !is_unfinished(record), report_change).await
     }
 }
 
@@ -136,7 +133,7 @@ impl ProverService for OwnerApi {
         // A retry may wait where the first try did not, and is still the same request.
         let wait = std::mem::take(&mut request.0.wait);
         let checked = self.check(owner.clone(), request).await?;
-        let record = self.daemon.uncancellable(self.clone().admit(owner.clone(), checked)).await?;
+        let record = self.runner.daemon.uncancellable(self.clone().admit(owner.clone(), checked)).await?;
         let submission = if wait { self.finished(owner, record, drop).await? } else { record };
         Ok(Response::new(v1::SubmitResponse { submission: Some(submission) }))
     }
@@ -146,7 +143,7 @@ impl ProverService for OwnerApi {
         request: Request<v1::GetSubmissionRequest>,
     ) -> Reply<v1::GetSubmissionResponse> {
         let (owner, request) = open(request)?;
-        let submission = Some(self.database.read(self.reader(owner, request.id)).await?);
+        let submission = Some(self.runner.database.read(self.reader(owner, request.id)).await?);
         Ok(Response::new(v1::GetSubmissionResponse { submission }))
     }
 
@@ -157,11 +154,11 @@ impl ProverService for OwnerApi {
         request: Request<v1::WatchSubmissionRequest>,
     ) -> Reply<Outgoing<Update>> {
         let (owner, request) = open(request)?;
-        let record = self.database.read(self.reader(owner.clone(), request.id)).await?;
+        let record = self.runner.database.read(self.reader(owner.clone(), request.id)).await?;
         let (updates, stream) = Outbox::starting_with(Ok(update(record.clone())));
         if is_unfinished(&record) {
             let api = self.clone();
-            self.daemon.spawn(async move {
+            self.runner.daemon.spawn(async move {
                 tokio::select! {
                     last = api.finished(owner, record, |record| updates.offer(Ok(update(record)))) => {
                         let _ = updates.send(last.map(update).map_err(Into::into)).await;
@@ -177,8 +174,8 @@ impl ProverService for OwnerApi {
         &self,
         request: Request<v1::CancelSubmissionRequest>,
     ) -> Reply<v1::CancelSubmissionResponse> {
-        let ((owner, v1::CancelSubmissionRequest { id }), jobs) = (open(request)?, self.jobs.clone());
-        let (record, job) = self.daemon.uncancellable(jobs.cancel(owner, id)).await?;
+        let ((owner, v1::CancelSubmissionRequest { id }), runner) = (open(request)?, self.runner.clone());
+        let (record, job) = self.runner.daemon.uncancellable(submission::cancel(runner, owner, id)).await?;
         if let Some(job) = job {
             job.ended().await;
         }
@@ -191,10 +188,10 @@ impl ProverService for OwnerApi {
     ) -> Reply<v1::ListSubmissionsResponse> {
         let (owner, request) = open(request)?;
         let page = PageRequest::new(request.page_size, &request.page_token)?;
-        let jobs = self.jobs.clone();
-        let listing = self.database.read(move |db| {
+        let runner = self.runner.clone();
+        let listing = self.runner.database.read(move |db| {
             let page = submissions::list(db, &owner, page)?;
-            let submissions = page.records.into_iter().map(|record| jobs.describe(db, record));
+            let submissions = page.records.into_iter().map(|record| describe(&runner, db, record));
             let submissions = submissions.collect::<Result<_, _>>()?;
             Ok(v1::ListSubmissionsResponse { submissions, next_page_token: page.next_token })
         });
@@ -206,10 +203,11 @@ impl ProverService for OwnerApi {
         request: Request<v1::DeleteSubmissionRequest>,
     ) -> Reply<v1::DeleteSubmissionResponse> {
         let (owner, v1::DeleteSubmissionRequest { id }) = open(request)?;
-        let (jobs, deleted) = (self.jobs.clone(), id.clone());
-        let deleting = self.database.erase(move |db| {
+        let (runner, deleted) = (self.runner.clone(), id.clone());
+        let deleting = self.runner.database.erase(move |db| {
             let kept_commitments = submissions::delete(db, &owner, &deleted)?;
-            jobs.forget(db, &deleted).map(|()| v1::DeleteSubmissionResponse { kept_commitments })
+            submission::forget(&runner, db, &deleted)
+                .map(|()| v1::DeleteSubmissionResponse { kept_commitments })
         });
         let response = deleting.await?;
         tracing::info!(submission = id, "deleted a submission");
@@ -221,10 +219,11 @@ impl ProverService for OwnerApi {
         let request = Wiped(request);
         let (Checked { key, new }, warnings) =
             self.parse(move |intake, now| intake.commitment(&request, now)).await?;
-        let stored = self.database.write(move |db| match commitments::made_by(db, &owner, key.as_ref())? {
-            Some(earlier) => Ok(earlier),
-            None => commitments::insert(db, &owner, key.as_ref(), &new).map(|()| new.record),
-        });
+        let stored =
+            self.runner.database.write(move |db| match commitments::made_by(db, &owner, key.as_ref())? {
+                Some(earlier) => Ok(earlier),
+                None => commitments::insert(db, &owner, key.as_ref(), &new).map(|()| new.record),
+            });
         Ok(Response::new(v1::CommitResponse { commitment: Some(stored.await?), warnings }))
     }
 
@@ -234,7 +233,7 @@ impl ProverService for OwnerApi {
     ) -> Reply<v1::GetCommitmentResponse> {
         let (owner, request) = open(request)?;
         let sha256 = parse_digest(&request.sha256)?;
-        let commitment = self.database.read(move |db| commitments::get(db, &owner, sha256)).await?;
+        let commitment = self.runner.database.read(move |db| commitments::get(db, &owner, sha256)).await?;
         Ok(Response::new(v1::GetCommitmentResponse { commitment: Some(commitment) }))
     }
 
@@ -244,7 +243,7 @@ impl ProverService for OwnerApi {
     ) -> Reply<v1::ListCommitmentsResponse> {
         let (owner, request) = open(request)?;
         let page = PageRequest::new(request.page_size, &request.page_token)?;
-        let page = self.database.read(move |db| commitments::list(db, &owner, page)).await?;
+        let page = self.runner.database.read(move |db| commitments::list(db, &owner, page)).await?;
         Ok(Response::new(v1::ListCommitmentsResponse {
             commitments: page.records,
             next_page_token: page.next_token,
@@ -257,8 +256,11 @@ impl ProverService for OwnerApi {
     ) -> Reply<v1::ExportOpeningResponse> {
         let (owner, request) = open(request)?;
         let (sha256, submitter) = (parse_digest(&request.sha256)?, owner.clone());
-        let mut json =
-            self.database.read(move |db| Ok(commitments::opening(db, &owner, sha256)?.to_json())).await?;
+        let mut json = self
+            .runner
+            .database
+            .read(move |db| Ok(commitments::opening(db, &owner, sha256)?.to_json()))
+            .await?;
         tracing::info!(%submitter, commitment = %sha256, "exported an opening");
         Ok(Response::new(v1::ExportOpeningResponse { opening_json: std::mem::take(&mut *json) }))
     }
@@ -269,7 +271,7 @@ impl ProverService for OwnerApi {
     ) -> Reply<v1::DeleteCommitmentResponse> {
         let (owner, request) = open(request)?;
         let (sha256, submitter) = (parse_digest(&request.sha256)?, owner.clone());
-        self.database.erase(move |db| commitments::delete(db, &owner, sha256)).await?;
+        self.runner.database.erase(move |db| commitments::delete(db, &owner, sha256)).await?;
         tracing::info!(%submitter, commitment = %sha256, "deleted a commitment");
         Ok(Response::new(v1::DeleteCommitmentResponse {}))
     }
