@@ -99,7 +99,9 @@ impl Loopback {
         config.name = NAME.into();
         config.limits = limits;
         config.capacity.memory_mib = memory_mib;
-        let verifier = runtime.block_on(crepe_verifier::start(config)).map_err(not_started)?;
+        let verifier = runtime
+            .block_on(crepe_verifier::start_with_settings(config.into(), Hooks::default()))
+            .map_err(not_started)?;
 
         let client = |service: &Running, role| -> Result<Service> {
             let remote = Remote::new(service.local_addr().to_string(), ca());

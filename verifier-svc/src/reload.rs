@@ -7,8 +7,9 @@ use crepe_svc_common::config::Http2;
 use crepe_svc_common::server::Gatekeeper;
 
 use crate::api::Api;
-use crate::prover_link::ProverLink;
-use crate::{Config, store};
+use crate::config::Config;
+use crate::store::keys;
+use crate::work::prover_link::ProverLink;
 
 #[derive(Clone)]
 pub struct Reloader {
@@ -24,11 +25,11 @@ impl Reloader {
         config.validate()?;
         let config = Config { limits: api.limits, http2, ..config };
         let gate = gatekeeper.prepare(&config.tls, config.access()?)?;
-        let (links, key) = (config.links(&api.daemon)?, config.signing_key()?);
-        let (public_key, now) = (key.public_key(), api.daemon.now_millis());
+        let (links, key) = (ProverLink::all(&api.runs.daemon, &config)?, config.signing_key()?);
+        let (public_key, now) = (key.public_key(), api.runs.daemon.now_millis());
         if public_key != api.runs.key.get().public_key() {
             // A key is published before it signs.
-            api.database.write(move |db| store::add_key(db, &public_key, now)).await?;
+            api.runs.database.write(move |db| keys::add(db, &public_key, now)).await?;
         }
 
         gatekeeper.install(gate);

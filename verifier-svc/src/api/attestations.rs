@@ -7,7 +7,6 @@ use crepe_core::statement::{Side, Statement, Which};
 use crepe_proto::v1::file_verifier_service_server::FileVerifierService;
 use crepe_proto::v1::verifier_service_server::VerifierService;
 use crepe_proto::v1::{self, Attestation, AttestationState, Failure, Reason};
-use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::identity::Caller;
 use crepe_svc_common::outbox::{Outbox, Outgoing};
@@ -15,21 +14,18 @@ use crepe_svc_common::paging::PageRequest;
 use crepe_svc_common::pieces::{Pieces, in_pieces};
 use crepe_svc_common::reload::Live;
 use crepe_svc_common::request::{random_id, request_id};
-use crepe_svc_common::sql::Database;
 use crepe_svc_common::stream::Watchdog;
 use tonic::{Request, Response, Status, Streaming};
 
-use crate::prover_link::ProverLink;
-use crate::runs::{Runs, Source, has_ended};
-use crate::store;
-use crate::upload::Spool;
+use crate::store::{attestations, keys};
+use crate::work::prover_link::ProverLink;
+use crate::work::runs::{ProofSource, Runs, has_ended};
+use crate::work::upload::Spool;
 
 pub type Reply<T> = Result<Response<T>, Status>;
 type Updates<M> = Outgoing<Result<M, Status>>;
 
 pub struct Api {
-    pub daemon: Arc<Daemon>,
-    pub database: Database,
     pub runs: Arc<Runs>,
     pub provers: Live<Vec<Arc<ProverLink>>>,
     pub spool: Arc<Spool>,
@@ -69,7 +65,7 @@ impl Api {
         &self,
         operator: &str,
         request_id: Option<String>,
-        source: Source,
+        source: ProofSource,
         update: fn(Attestation) -> M,
     ) -> Reply<Updates<M>> {
         let new = Attestation {
@@ -79,13 +75,13 @@ impl Api {
             prover: source.name(),
             statement: Some(source.statement().into()),
             state: AttestationState::Queued.into(),
-            create_time: Some(timestamp(self.daemon.now_millis())),
+            create_time: Some(timestamp(self.runs.daemon.now_millis())),
             ..Attestation::default()
         };
-        let mut record = self.daemon.uncancellable(self.runs.clone().request(new, source)).await?;
+        let mut record = self.runs.daemon.uncancellable(self.runs.clone().request(new, source)).await?;
         let (runs, (updates, stream)) =
             (self.runs.clone(), Outbox::starting_with(Ok(update(record.clone()))));
-        self.daemon.spawn(async move {
+        self.runs.daemon.spawn(async move {
             let reporting = async {
                 if !has_ended(&record) {
                     record =
@@ -113,15 +109,20 @@ impl VerifierService for Api {
         let (Caller(operator), request) = (Caller::of(&request)?, request.into_inner());
         let (statement, prover) = (self.statement(request.statement)?, self.prover(&request.prover)?);
         let update = |record| v1::AttestResponse { attestation: Some(record) };
-        self.request(&operator, request_id(&request.request_id)?, Source::Prover(prover, statement), update)
-            .await
+        self.request(
+            &operator,
+            request_id(&request.request_id)?,
+            ProofSource::Prover(prover, statement),
+            update,
+        )
+        .await
     }
 
     async fn get_attestation(
         &self,
         request: Request<v1::GetAttestationRequest>,
     ) -> Reply<v1::GetAttestationResponse> {
-        let record = self.database.read(self.runs.clone().reader(request.into_inner().id)).await?;
+        let record = self.runs.database.read(self.runs.clone().reader(request.into_inner().id)).await?;
         Ok(Response::new(v1::GetAttestationResponse { attestation: Some(record) }))
     }
 
@@ -132,8 +133,8 @@ impl VerifierService for Api {
         let request = request.into_inner();
         let page = PageRequest::new(request.page_size, &request.page_token)?;
         let runs = self.runs.clone();
-        let listing = self.database.read(move |db| {
-            let page = store::list(db, page)?;
+        let listing = self.runs.database.read(move |db| {
+            let page = attestations::list(db, page)?;
             let attestations = page.records.into_iter().map(|record| runs.describe(db, record));
             let attestations = attestations.collect::<Result<_, _>>()?;
             Ok(v1::ListAttestationsResponse { attestations, next_page_token: page.next_token })
@@ -144,7 +145,7 @@ impl VerifierService for Api {
     async fn list_keys(&self, _: Request<v1::ListKeysRequest>) -> Reply<v1::ListKeysResponse> {
         let current = self.runs.key.get().public_key().keyid();
         Ok(Response::new(v1::ListKeysResponse {
-            keys: self.database.read(move |db| store::keys(db, &current)).await?,
+            keys: self.runs.database.read(move |db| keys::list(db, &current)).await?,
         }))
     }
 }
@@ -158,7 +159,8 @@ impl FileVerifierService for Api {
         request: Request<Streaming<v1::AttestFileRequest>>,
     ) -> Reply<Self::AttestFileStream> {
         let (Caller(operator), mut pieces) = (Caller::of(&request)?, request.into_inner());
-        let first = Watchdog::start(self.daemon.clone()).within_stall("operator", pieces.message()).await??;
+        let first =
+            Watchdog::start(self.runs.daemon.clone()).within_stall("operator", pieces.message()).await??;
         let mut first = first.unwrap_or_default();
         let request_id = request_id(&first.request_id)?;
         let expected = first.statement.take().map(|statement| self.statement(Some(statement))).transpose()?;
@@ -168,6 +170,6 @@ impl FileVerifierService for Api {
                 Failure::new(Reason::Rejected, "the proof file is about a different statement").into()
             );
         }
-        Ok(self.request(&operator, request_id, Source::File(upload), Into::into).await?.map(in_pieces))
+        Ok(self.request(&operator, request_id, ProofSource::File(upload), Into::into).await?.map(in_pieces))
     }
 }

@@ -1,8 +1,5 @@
 //! `ReleaseVerifierService`: one attestation for all the rules of a release.
 
-mod run;
-pub mod store;
-
 use std::sync::Arc;
 
 use crepe_core::release::{Manifest, Upgrade};
@@ -18,17 +15,9 @@ use crepe_svc_common::release_files::{self, Received};
 use crepe_svc_common::request::random_id;
 use tonic::{Request, Response, Streaming};
 
-use crate::api::{Api, Reply};
-use run::{Run, update};
-
-/// What one call's lease is on. Several calls may share a record.
-fn call_on(id: &str) -> String {
-    format!("{id}/{}", random_id())
-}
-
-pub fn is_call_on(work: &str, id: &str) -> bool {
-    work.split_once('/').is_some_and(|(record, _)| record == id)
-}
+use super::attestations::{Api, Reply};
+use crate::store::releases;
+use crate::work::release::{ReleaseRun, call_on, update};
 
 pub struct ReleaseApi {
     api: Arc<Api>,
@@ -38,7 +27,7 @@ pub struct ReleaseApi {
 
 impl ReleaseApi {
     pub fn new(api: Arc<Api>) -> Self {
-        Self { calls: Queue::for_runs(&api.daemon.capacity, &api.daemon.metrics), api }
+        Self { calls: Queue::for_runs(&api.runs.daemon.capacity, &api.runs.daemon.metrics), api }
     }
 }
 
@@ -51,9 +40,9 @@ impl ReleaseVerifierService for ReleaseApi {
         request: Request<Streaming<v1::AttestReleaseRequest>>,
     ) -> Reply<Self::AttestReleaseStream> {
         let (api, Caller(operator)) = (self.api.clone(), Caller::of(&request)?);
-        let turn = api.daemon.unless_draining(self.calls.join()?.turn()).await?;
+        let turn = api.runs.daemon.unless_draining(self.calls.join()?.turn()).await?;
         let Received { first, files, memory } = release_files::receive(
-            &api.daemon,
+            &api.runs.daemon,
             &api.limits,
             "operator",
             request.into_inner(),
@@ -67,20 +56,27 @@ impl ReleaseVerifierService for ReleaseApi {
         [new.old_sha256, new.new_sha256] = digests.map(|digest| digest.to_string());
         (new.id, new.operator, new.prover) = (random_id(), operator.to_string(), prover.name.clone());
         (new.state, new.create_time) =
-            (AttestationState::Running.into(), Some(timestamp(api.daemon.now_millis())));
+            (AttestationState::Running.into(), Some(timestamp(api.runs.daemon.now_millis())));
 
-        let beginning = self.api.daemon.uncancellable(async move {
+        let beginning = self.api.runs.daemon.uncancellable(async move {
             let leases = api.runs.leases.clone();
-            let storing = api.database.write(move |db| {
-                let record = store::begin(db, new)?;
+            let storing = api.runs.database.write(move |db| {
+                let record = releases::begin(db, new)?;
                 Ok((leases.seize(db, &call_on(&record.id))?, record))
             });
             let (lease, record) = storing.await?;
             let (updates, stream) = Outbox::starting_with(update(record.clone()));
-            api.daemon.clone().spawn(async move {
-                Run { api, prover, lease, record, updates, progress: Default::default() }
-                    .finish(&files)
-                    .await;
+            api.runs.daemon.clone().spawn(async move {
+                ReleaseRun {
+                    runs: api.runs.clone(),
+                    prover,
+                    lease,
+                    record,
+                    updates,
+                    progress: Default::default(),
+                }
+                .finish(&files)
+                .await;
                 drop(turn);
             });
             Ok(stream)
@@ -95,7 +91,7 @@ impl ReleaseVerifierService for ReleaseApi {
         request: Request<v1::GetReleaseAttestationRequest>,
     ) -> Reply<Self::GetReleaseAttestationStream> {
         let (id, mut response) = (request.into_inner().id, v1::GetReleaseAttestationResponse::default());
-        response.attestation = Some(self.api.database.read(move |db| store::get(db, &id)).await?);
+        response.attestation = Some(self.api.runs.database.read(move |db| releases::get(db, &id)).await?);
         Ok(Response::new(one_in_pieces(response)))
     }
 
@@ -104,7 +100,7 @@ impl ReleaseVerifierService for ReleaseApi {
         request: Request<v1::ListReleaseAttestationsRequest>,
     ) -> Reply<v1::ListReleaseAttestationsResponse> {
         let page = PageRequest::new(request.get_ref().page_size, &request.get_ref().page_token)?;
-        let page = self.api.database.read(move |db| store::list(db, page)).await?;
+        let page = self.api.runs.database.read(move |db| releases::list(db, page)).await?;
         let mut response = v1::ListReleaseAttestationsResponse::default();
         (response.attestations, response.next_page_token) = (page.records, page.next_token);
         Ok(Response::new(response))

@@ -1,23 +1,23 @@
 //! The verifier's configuration file. `docs/configuration.md` describes each key.
 
+mod settings;
+
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 
+use crepe_attestation::SigningKey;
 use crepe_core::limits::Limits;
-use crepe_svc_common::client::Connection;
+use crepe_svc_common::Daemon;
 use crepe_svc_common::config::{
-    Capacity, ConfigError, DataDir, Http2, Log, Pem, Remote, Resolve, Timeouts, Tls, Trust, is_default,
+    Capacity, ConfigError, DataDir, Http2, Log, Pem, Resolve, Timeouts, Tls, Trust, is_default,
 };
-use crepe_svc_common::database::Schema;
 use crepe_svc_common::identity::{Access, Role, check_names};
-use crepe_svc_common::program::{Basics, Program};
+use crepe_svc_common::program::Basics;
 use crepe_svc_common::server::Server;
-use crepe_svc_common::{Daemon, Hooks, Running, StartError, memory};
 use serde::{Deserialize, Serialize};
 
-use crate::attestation::SigningKey;
-use crate::prover_link::ProverLink;
+pub use settings::Settings;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -46,7 +46,7 @@ pub struct Config {
     pub log: Log,
 }
 
-pub(crate) fn default_name() -> String {
+fn default_name() -> String {
     Role::Verifier.to_string()
 }
 
@@ -112,12 +112,15 @@ impl Config {
         check_names("provers", self.provers.iter().map(|prover| prover.name.as_str()))
     }
 
-    /// For a verifier that has its process to itself. Each run reads its public patterns.
-    pub(crate) fn fit_to_memory(&mut self) -> Result<(), ConfigError> {
-        self.validate()?;
-        let parsers = self.capacity.max_runs;
-        memory::fit(&mut self.limits, &mut self.capacity, parsers);
-        Ok(())
+    /// The settings that the process reads for itself.
+    pub(crate) fn process_basics(&self) -> Basics<'_> {
+        Basics {
+            listen: self.listen,
+            data_dir: &self.data_dir,
+            tls: &self.tls,
+            timeouts: self.timeouts,
+            log: self.log,
+        }
     }
 
     pub(crate) fn server(&self, daemon: Arc<Daemon>) -> Result<Server, ConfigError> {
@@ -131,16 +134,6 @@ impl Config {
             access.watch_dates(Role::Prover, ca, &format!("prover {name}: ca"))?;
         }
         Ok(access)
-    }
-
-    pub(crate) fn links(&self, daemon: &Arc<Daemon>) -> Result<Vec<Arc<ProverLink>>, ConfigError> {
-        let link = |prover: &Prover| {
-            let Prover { name, address, ca, server_name } = prover.clone();
-            let connection = Connection::new(&Remote { address, ca, server_name }, &self.tls, &self.http2)
-                .map_err(|error| ConfigError::at(&format!("prover {name}"), error))?;
-            Ok(Arc::new(ProverLink::new(daemon.clone(), name, connection, self)))
-        };
-        self.provers.iter().map(link).collect()
     }
 
     pub(crate) fn signing_key(&self) -> Result<SigningKey, ConfigError> {
@@ -157,39 +150,5 @@ impl Resolve for Config {
         self.operators.resolve(folder);
         self.provers.iter_mut().for_each(|prover| prover.ca.resolve(folder));
         self.attestation.key.resolve(folder);
-    }
-}
-
-impl Program for Config {
-    const NAME: &'static str = "crepe-verifier";
-    const ABOUT: &'static str = "Checks zero-knowledge proofs about patterns, and signs attestations";
-    const ENV_PREFIX: &'static str = "CREPE_VERIFIER";
-    const SCHEMA: Schema = crate::store::SCHEMA;
-
-    fn basics(&self) -> Basics<'_> {
-        Basics {
-            listen: self.listen,
-            data_dir: &self.data_dir,
-            tls: &self.tls,
-            timeouts: self.timeouts,
-            log: self.log,
-        }
-    }
-
-    fn check(&self) -> Result<(), ConfigError> {
-        self.validate()?;
-        let daemon = Daemon::new(self.capacity, self.timeouts, Hooks::default());
-        self.server(daemon.clone())?;
-        self.links(&daemon)?;
-        self.signing_key().map(drop)
-    }
-
-    async fn start(mut self) -> Result<Running, StartError> {
-        self.fit_to_memory()?;
-        crate::start(self).await
-    }
-
-    async fn reload(self, running: &Running) -> Result<(), StartError> {
-        running.reload(self).await
     }
 }

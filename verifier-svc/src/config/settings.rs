@@ -7,14 +7,10 @@ use crepe_core::limits::Limits;
 use crepe_svc_common::config::{
     Capacity, ConfigError, DataDir, DatabaseTuning, Http2, Log, Resolve, Timeouts, Tls, Trust,
 };
-use crepe_svc_common::database::Schema;
-use crepe_svc_common::program::{Basics, Program};
-use crepe_svc_common::sql::{DatabaseUrl, Storage};
-use crepe_svc_common::{Hooks, Running, StartError};
+use crepe_svc_common::sql::DatabaseUrl;
 use serde::Deserialize;
 
-use crate::config::default_name;
-use crate::{Config, Prover, Signing};
+use super::{Config, Prover, Signing, default_name};
 
 /// What [`start_with_settings`](crate::start_with_settings) takes. `Settings::from(config)` has the defaults.
 #[derive(Clone, Debug, Deserialize)]
@@ -30,12 +26,6 @@ pub struct Settings {
 impl From<Config> for Settings {
     fn from(config: Config) -> Self {
         Self { config, database_url: None, database: DatabaseTuning::default() }
-    }
-}
-
-impl Settings {
-    pub(crate) fn where_stored(&self) -> Storage<'_> {
-        Storage::new(crate::store::TABLES, &self.config.data_dir, self.database_url.as_ref(), self.database)
     }
 }
 
@@ -95,33 +85,5 @@ impl Resolve for Settings {
     fn resolve(&mut self, folder: &Path) {
         self.config.resolve(folder);
         self.database_url.resolve(folder);
-    }
-}
-
-impl Program for Settings {
-    const NAME: &'static str = Config::NAME;
-    const ABOUT: &'static str = Config::ABOUT;
-    const ENV_PREFIX: &'static str = Config::ENV_PREFIX;
-    const SCHEMA: Schema = Config::SCHEMA;
-
-    fn basics(&self) -> Basics<'_> {
-        self.config.basics()
-    }
-
-    fn storage(&self) -> Option<Storage<'_>> {
-        Some(self.where_stored())
-    }
-
-    fn check(&self) -> Result<(), ConfigError> {
-        self.config.check()
-    }
-
-    async fn start(mut self) -> Result<Running, StartError> {
-        self.config.fit_to_memory()?;
-        crate::start_with_settings(self, Hooks::default()).await
-    }
-
-    async fn reload(self, running: &Running) -> Result<(), StartError> {
-        running.reload(self.config).await
     }
 }

@@ -1,23 +1,12 @@
-//! The verifier's tables. They hold nothing that is secret from an operator.
+//! The records of single statements, whether a prover or a file proved them.
 
-use crepe_proto::v1::{Attestation, AttestationState, Key};
+use crepe_proto::v1::{Attestation, AttestationState};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::timestamp;
-use crepe_svc_common::database::Schema;
 use crepe_svc_common::paging::{Page, PageRequest};
 use crepe_svc_common::request::not_found;
-use crepe_svc_common::sql::{Db, Result, Tables};
+use crepe_svc_common::sql::{Db, Result};
 use prost::Message;
-
-use crate::attestation::PublicKey;
-
-pub const SCHEMA: Schema = Schema {
-    file_name: "verifier.db",
-    application_id: i32::from_be_bytes(*b"CrpV"),
-    migrations: &[include_str!("v1.sql"), include_str!("v2.sql"), include_str!("v3.sql")],
-};
-
-pub const TABLES: Tables = Tables::new(SCHEMA, &[include_str!("postgres-v1.sql")]);
 
 /// Stores a new record, or replaces the one with its id.
 pub fn put(db: &Db<'_>, record: &Attestation) -> Result<()> {
@@ -56,21 +45,4 @@ pub fn unfinished(db: &Db<'_>) -> Result<Vec<String>> {
 pub fn interrupt(db: &Db<'_>, id: &str, now_millis: i64) -> Result<()> {
     let (state, finish_time) = (AttestationState::Error.into(), Some(timestamp(now_millis)));
     put(db, &Attestation { state, failure: Some(Daemon::stopping()), finish_time, ..get(db, id)? })
-}
-
-pub fn add_key(db: &Db<'_>, key: &PublicKey, now_millis: i64) -> Result<()> {
-    db.execute(
-        "INSERT INTO keys (position, keyid, public_key_pem, created_ms)
-         VALUES ((SELECT coalesce(max(position), 0) + 1 FROM keys), ?1, ?2, ?3) ON CONFLICT DO NOTHING",
-        &[&key.keyid(), &key.to_pem(), &now_millis],
-    )?;
-    Ok(())
-}
-
-pub fn keys(db: &Db<'_>, current_keyid: &str) -> Result<Vec<Key>> {
-    let sql = "SELECT keyid, public_key_pem, keyid = ?1, created_ms FROM keys ORDER BY position DESC";
-    db.all(sql, &[&current_keyid], |row| {
-        let create_time = Some(timestamp(row.get(3)?));
-        Ok(Key { keyid: row.get(0)?, public_key_pem: row.get(1)?, current: row.get(2)?, create_time })
-    })
 }

@@ -68,7 +68,7 @@ pub fn interrupt(db: &Db<'_>, id: &str) -> Result<()> {
 }
 
 pub fn fail(record: &mut ReleaseAttestation, failure: Failure) {
-    record.set_state(crate::runs::state_after(&failure));
+    record.set_state(super::state_after(&failure));
     record.failure = Some(failure);
 }
 

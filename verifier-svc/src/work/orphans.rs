@@ -2,44 +2,31 @@
 
 use std::sync::Arc;
 
-use crepe_svc_common::Daemon;
-use crepe_svc_common::sql::{Database, Db, Leases, Result};
+use crepe_svc_common::sql::{Db, Leases, Result};
 
-use crate::{releases, store};
+use super::release::is_call_on;
+use super::runs::Runs;
+use crate::store::{attestations, releases};
 
-#[derive(Clone)]
-pub struct Orphans {
-    pub daemon: Arc<Daemon>,
-    pub database: Database,
-    pub leases: Arc<Leases>,
+/// The ids of single records, and of releases' records.
+fn find(db: &Db<'_>, leases: &Leases) -> Result<[Vec<String>; 2]> {
+    let held = leases.standings(db)?;
+    let (mut singles, mut releases) = (attestations::unfinished(db)?, releases::running(db)?);
+    singles.retain(|id| !held.contains_key(id));
+    releases.retain(|id| !held.keys().any(|work| is_call_on(work, id)));
+    Ok([singles, releases])
 }
 
-impl Orphans {
-    /// Keeps closing them until shutdown begins.
-    pub fn patrol(self) {
-        self.leases.clone().patrol(move || self.clone().close());
+pub async fn close(runs: Arc<Runs>) -> Result<()> {
+    let (database, leases) = (runs.database.clone(), runs.leases.clone());
+    if database.read(move |db| find(db, &leases)).await?.iter().all(Vec::is_empty) {
+        return Ok(());
     }
-
-    /// The ids of single records, and of releases' records.
-    fn find(&self, db: &Db<'_>) -> Result<[Vec<String>; 2]> {
-        let held = self.leases.standings(db)?;
-        let (mut singles, mut releases) = (store::unfinished(db)?, releases::store::running(db)?);
-        singles.retain(|id| !held.contains_key(id));
-        releases.retain(|id| !held.keys().any(|work| releases::is_call_on(work, id)));
-        Ok([singles, releases])
-    }
-
-    pub async fn close(self) -> Result<()> {
-        let (database, looking) = (self.database.clone(), self.clone());
-        if database.read(move |db| looking.find(db)).await?.iter().all(Vec::is_empty) {
-            return Ok(());
-        }
-        let closing = database.write(move |db| {
-            let [singles, releases] = self.find(db)?;
-            self.leases.revoke_vacant(db)?;
-            singles.iter().try_for_each(|id| store::interrupt(db, id, self.daemon.now_millis()))?;
-            releases.iter().try_for_each(|id| releases::store::interrupt(db, id))
-        });
-        closing.await
-    }
+    let closing = database.write(move |db| {
+        let [singles, releases] = find(db, &runs.leases)?;
+        runs.leases.revoke_vacant(db)?;
+        singles.iter().try_for_each(|id| attestations::interrupt(db, id, runs.daemon.now_millis()))?;
+        releases.iter().try_for_each(|id| releases::interrupt(db, id))
+    });
+    closing.await
 }

@@ -14,13 +14,14 @@ use crepe_proto::v1::{
 };
 use crepe_svc_common::capacity::Queue;
 use crepe_svc_common::client::Connection;
+use crepe_svc_common::config::{ConfigError, Remote};
 use crepe_svc_common::identity::Role;
 use crepe_svc_common::outbox::Outbox;
 use crepe_svc_common::stream::{MAX_FRAME_BYTES, StreamChannel, VerifierEnd, Watchdog, peer_failure};
 use crepe_svc_common::{Daemon, negotiation};
 use tonic::{Request, Streaming};
 
-use crate::Config;
+use crate::config::{Config, Prover};
 
 pub struct ProverLink {
     pub name: String,
@@ -46,15 +47,24 @@ struct Opened {
 }
 
 impl ProverLink {
-    pub fn new(daemon: Arc<Daemon>, name: String, connection: Connection, config: &Config) -> Self {
-        Self {
-            name,
-            queue: Queue::for_runs(&daemon.capacity, &daemon.metrics),
-            connection: connection.expecting(Role::Prover).with_connect_timeout(daemon.timeouts.connect()),
-            limits: config.limits,
-            buffers_mib: config.http2.buffers_mib(),
-            daemon,
-        }
+    /// One link for each prover that `config` names. None connects until it is used.
+    pub fn all(daemon: &Arc<Daemon>, config: &Config) -> Result<Vec<Arc<Self>>, ConfigError> {
+        let link = |Prover { name, address, ca, server_name }| {
+            let connection =
+                Connection::new(&Remote { address, ca, server_name }, &config.tls, &config.http2)
+                    .map_err(|error| ConfigError::at(&format!("prover {name}"), error))?;
+            Ok(Arc::new(Self {
+                name,
+                queue: Queue::for_runs(&daemon.capacity, &daemon.metrics),
+                connection: connection
+                    .expecting(Role::Prover)
+                    .with_connect_timeout(daemon.timeouts.connect()),
+                limits: config.limits,
+                buffers_mib: config.http2.buffers_mib(),
+                daemon: daemon.clone(),
+            }))
+        };
+        config.provers.iter().cloned().map(link).collect()
     }
 
     /// Has the prover prove `statement`. Fails if the protocol never starts.

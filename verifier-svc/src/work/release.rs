@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crepe_attestation::release::Tally;
+use crepe_attestation::{AttestationError, Circumstances, sign};
 use crepe_core::release::{Manifest, Relation, Upgrade};
 use crepe_proto::v1::{
     AttestReleaseResponse, AttestationState, Failure, Progress, Reason, ReleaseAttestation,
@@ -9,19 +11,27 @@ use crepe_proto::v1::{
 use crepe_svc_common::capacity::each_until_failure;
 use crepe_svc_common::clock::timestamp;
 use crepe_svc_common::outbox::Outbox;
+use crepe_svc_common::request::random_id;
 use crepe_svc_common::sql::Lease;
 use tonic::Status;
 
-use super::store;
-use crate::api::Api;
-use crate::attestation::release::Tally;
-use crate::attestation::{AttestationError, Circumstances, sign};
-use crate::prover_link::ProverLink;
+use super::prover_link::ProverLink;
+use super::runs::Runs;
+use crate::store::releases;
 
 pub type Update = Result<AttestReleaseResponse, Status>;
 
-pub struct Run {
-    pub api: Arc<Api>,
+/// What one call's lease is on. Several calls may share a record.
+pub fn call_on(id: &str) -> String {
+    format!("{id}/{}", random_id())
+}
+
+pub fn is_call_on(work: &str, id: &str) -> bool {
+    work.split_once('/').is_some_and(|(record, _)| record == id)
+}
+
+pub struct ReleaseRun {
+    pub runs: Arc<Runs>,
     pub prover: Arc<ProverLink>,
     pub lease: Lease,
     /// As it was stored when the call began.
@@ -44,7 +54,7 @@ fn unsigned(error: AttestationError) -> Failure {
     Failure::new(Reason::Internal, error.to_string())
 }
 
-impl Run {
+impl ReleaseRun {
     /// Stores how the call ended, and only then tells the caller.
     pub async fn finish(self, manifests: &[Manifest; 2]) {
         let attested = self.attest(manifests).await;
@@ -53,14 +63,14 @@ impl Run {
             Ok(envelope) => {
                 (record.envelope_json, record.state) = (envelope, AttestationState::Attested.into())
             }
-            Err(failure) => store::fail(&mut record, failure),
+            Err(failure) => releases::fail(&mut record, failure),
         }
-        record.finish_time = Some(timestamp(self.api.daemon.now_millis()));
-        let mut stored = self.lease.finish(move |db| store::end(db, record.clone())).await;
+        record.finish_time = Some(timestamp(self.runs.daemon.now_millis()));
+        let mut stored = self.lease.finish(move |db| releases::end(db, record.clone())).await;
         // A commit whose answer went missing looks like a lost lease. A retry must not sign the release again.
         if stored.is_err() && self.lease.is_lost() {
             let id = self.record.id.clone();
-            let found = self.api.database.read(move |db| store::get(db, &id)).await;
+            let found = self.runs.database.read(move |db| releases::get(db, &id)).await;
             stored =
                 found.ok().filter(|record| record.state() != AttestationState::Running).map_or(stored, Ok);
         }
@@ -84,20 +94,15 @@ impl Run {
     }
 
     fn circumstances(&self) -> Circumstances<'_> {
-        let time = self.api.daemon.hooks.clock.now();
-        Circumstances {
-            id: &self.record.id,
-            verifier: &self.api.runs.name,
-            prover: &self.record.prover,
-            time,
-        }
+        let time = self.runs.daemon.hooks.clock.now();
+        Circumstances { id: &self.record.id, verifier: &self.runs.name, prover: &self.record.prover, time }
     }
 
     async fn attest(&self, [old, new]: &[Manifest; 2]) -> Result<String, Failure> {
         let upgrade = Upgrade::new(old, new)?;
         let offered = self.prover.offer(&upgrade).await?;
         lock(&self.progress).total = offered.len() as u64;
-        let key = self.api.runs.key.get();
+        let key = self.runs.key.get();
         let tally = Mutex::new(Tally::new(&upgrade, &self.record.id, &key));
         let rule = |(position, relation)| {
             let (upgrade, tally) = (&upgrade, &tally);
@@ -113,8 +118,8 @@ impl Run {
                 Ok(())
             }
         };
-        each_until_failure(offered, self.api.daemon.capacity.max_runs, rule).await?;
-        lock(&tally).sign(&self.circumstances(), &self.api.runs.key.get()).map_err(unsigned)
+        each_until_failure(offered, self.runs.daemon.capacity.max_runs, rule).await?;
+        lock(&tally).sign(&self.circumstances(), &self.runs.key.get()).map_err(unsigned)
     }
 
     async fn rule(
@@ -124,8 +129,8 @@ impl Run {
         position: u32,
         relation: Relation,
     ) -> Result<(), Failure> {
-        let (Api { daemon, database, .. }, id) = (&*self.api, self.record.id.clone());
-        let earlier = database.read(move |db| store::passed_rule(db, &id, position)).await?;
+        let (Runs { daemon, database, .. }, id) = (&*self.runs, self.record.id.clone());
+        let earlier = database.read(move |db| releases::passed_rule(db, &id, position)).await?;
         if earlier.is_some_and(|envelope| lock(tally).admit(position, relation, &envelope)) {
             return Ok(());
         }
@@ -146,6 +151,6 @@ impl Run {
         }
         let mut record = self.latest();
         record.progress.get_or_insert_default().done += 1;
-        self.lease.write(move |db| store::pass_rule(db, &record, position, &envelope)).await
+        self.lease.write(move |db| releases::pass_rule(db, &record, position, &envelope)).await
     }
 }

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use crepe_attestation::{Circumstances, SigningKey, sign};
 use crepe_core::statement::Statement;
 use crepe_proto::v1::{Attestation, AttestationState, Failure, Progress, Reason};
 use crepe_svc_common::Daemon;
@@ -15,18 +16,17 @@ use crepe_svc_common::request::request_id_reused;
 use crepe_svc_common::sql::{Database, Db, Lease, Leases, Standing};
 use tokio::sync::watch;
 
-use crate::attestation::{Circumstances, SigningKey, sign};
-use crate::prover_link::{Checked, ProverLink};
-use crate::store;
-use crate::upload::Upload;
+use super::prover_link::{Checked, ProverLink};
+use super::upload::Upload;
+use crate::store::{attestations, state_after};
 
 /// Where a proof comes from.
-pub enum Source {
+pub enum ProofSource {
     Prover(Arc<ProverLink>, Statement),
     File(Upload),
 }
 
-impl Source {
+impl ProofSource {
     pub fn name(&self) -> String {
         match self {
             Self::Prover(prover, _) => prover.name.clone(),
@@ -55,25 +55,17 @@ impl Source {
     }
 }
 
+/// What all of the verifier's runs share.
 pub struct Runs {
-    daemon: Arc<Daemon>,
-    database: Database,
+    pub daemon: Arc<Daemon>,
+    pub database: Database,
+    /// What attestations call this verifier.
     pub name: String,
     pub key: Live<SigningKey>,
     pub leases: Arc<Leases>,
 }
 
 impl Runs {
-    pub fn new(
-        daemon: Arc<Daemon>,
-        database: Database,
-        leases: Arc<Leases>,
-        name: String,
-        key: SigningKey,
-    ) -> Arc<Self> {
-        Arc::new(Self { daemon, database, leases, name, key: Live::new(key) })
-    }
-
     /// Adds to a stored record how far its run is.
     pub fn describe(&self, db: &Db<'_>, mut record: Attestation) -> Result<Attestation, Failure> {
         if !has_ended(&record)
@@ -87,15 +79,19 @@ impl Runs {
 
     /// The query for a record as it stands.
     pub fn reader(self: Arc<Self>, id: String) -> impl Fn(&Db<'_>) -> Result<Attestation, Failure> + Clone {
-        move |db| self.describe(db, store::get(db, &id)?)
+        move |db| self.describe(db, attestations::get(db, &id)?)
     }
 
     /// Stores `new`, or finds the record that the same request made before, and starts its run unless it has a
     /// verdict or a run.
-    pub async fn request(self: Arc<Self>, new: Attestation, source: Source) -> Result<Attestation, Failure> {
+    pub async fn request(
+        self: Arc<Self>,
+        new: Attestation,
+        source: ProofSource,
+    ) -> Result<Attestation, Failure> {
         let (runs, queue) = (self.clone(), source.queue().clone());
         let stored = self.database.write(move |db| {
-            let record = match store::made_by(db, &new.operator, &new.request_id)? {
+            let record = match attestations::made_by(db, &new.operator, &new.request_id)? {
                 None => new,
                 Some(earlier) if (&earlier.statement, &earlier.prover) != (&new.statement, &new.prover) => {
                     return Err(request_id_reused());
@@ -109,7 +105,7 @@ impl Runs {
                 Some(earlier) => Attestation { id: earlier.id, create_time: earlier.create_time, ..new },
             };
             let run = (queue.join()?, runs.leases.seize(db, &record.id)?);
-            store::put(db, &record).map(|()| (record, Some(run)))
+            attestations::put(db, &record).map(|()| (record, Some(run)))
         });
         let (record, run) = stored.await?;
         if let Some((ticket, lease)) = run {
@@ -134,7 +130,13 @@ impl Runs {
         self.leases.follow(&record.id, read, has_ended, report_change).await
     }
 
-    async fn run(self: Arc<Self>, mut record: Attestation, ticket: Ticket, lease: Lease, source: Source) {
+    async fn run(
+        self: Arc<Self>,
+        mut record: Attestation,
+        ticket: Ticket,
+        lease: Lease,
+        source: ProofSource,
+    ) {
         let checked = async {
             let _turn = self.daemon.unless_draining(ticket.turn()).await?;
             let (progress, watched) = watch::channel(Progress::default());
@@ -152,7 +154,7 @@ impl Runs {
         record.finish_time = Some(timestamp(self.daemon.now_millis()));
 
         let finished = record.clone();
-        let unstored = lease.finish(move |db| store::put(db, &finished)).await.err();
+        let unstored = lease.finish(move |db| attestations::put(db, &finished)).await.err();
         let failure = unstored.as_ref().or(record.failure.as_ref());
         self.daemon.metrics.count_run(failure);
         tracing::info!(
@@ -190,8 +192,4 @@ fn has_verdict(record: &Attestation) -> bool {
 
 pub fn has_ended(record: &Attestation) -> bool {
     has_verdict(record) || record.state() == AttestationState::Error
-}
-
-pub fn state_after(failure: &Failure) -> AttestationState {
-    if failure.reason() == Reason::Rejected { AttestationState::Rejected } else { AttestationState::Error }
 }

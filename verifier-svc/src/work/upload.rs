@@ -20,8 +20,8 @@ use ring::digest::{Context, SHA256};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Streaming;
 
-use crate::Config;
-use crate::prover_link::Checked;
+use super::prover_link::Checked;
+use crate::config::Config;
 
 /// Where uploads wait, and how many may.
 pub struct Spool {

@@ -155,7 +155,7 @@ impl Scene {
     }
 
     fn query(&self, sql: &str) -> String {
-        crepe_test_store::query::<crepe_verifier::Config>(self.folder.path(), sql)
+        crepe_test_store::query::<crepe_verifier::Settings>(self.folder.path(), sql)
     }
 }
 

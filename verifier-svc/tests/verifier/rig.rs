@@ -72,7 +72,7 @@ impl Rig {
     pub fn restored(dump: &str) -> (Self, tempfile::TempDir) {
         let mut rig = Self::new();
         let folder = rig.on_disk();
-        crepe_test_store::restore::<crepe_verifier::Config>(folder.path(), dump);
+        crepe_test_store::restore::<crepe_verifier::Settings>(folder.path(), dump);
         (rig, folder)
     }
 
