@@ -1,5 +1,6 @@
 //! The sections of a configuration file that the daemons and their clients have in common.
 
+pub(crate) mod database_url;
 mod load;
 mod pem;
 mod tuning;
@@ -8,13 +9,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+#[cfg(feature = "compat")]
 pub use crate::compat::encoding;
+use database_url::DatabaseUrl;
 pub use load::load;
 pub(crate) use load::load_with_table;
 pub use pem::Pem;
 pub use tuning::{Capacity, DatabaseTuning, Http2, Level, Log, LogFormat, Timeouts};
-
-use crate::sql::DatabaseUrl;
+pub(crate) use tuning::{QUEUE_LENGTH, SEND_BUFFER_BYTES};
 
 /// A configuration cannot be used. The message names the file or key at fault.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

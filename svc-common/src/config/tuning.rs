@@ -8,8 +8,12 @@ use crepe_core::zk::MAX_MESSAGE_BYTES;
 use serde::{Deserialize, Serialize};
 
 use super::ConfigError;
-use crate::outbox::QUEUE_LENGTH;
-use crate::server::SEND_BUFFER_BYTES;
+
+/// Messages that may wait to be sent on one stream.
+pub(crate) const QUEUE_LENGTH: usize = 16;
+
+/// Room for one whole protocol message and the start of the next, so that the socket never runs dry.
+pub(crate) const SEND_BUFFER_BYTES: usize = 2 * MAX_MESSAGE_BYTES;
 
 fn check(key: &str, value: u32, range: RangeInclusive<u32>) -> Result<(), ConfigError> {
     let problem = || format!("{value} is not between {} and {}", range.start(), range.end());

@@ -1,27 +1,14 @@
 //! Prometheus metrics. Every label is a constant, so none can carry a user's text.
 
 use std::collections::BTreeMap;
-use std::convert::Infallible;
-use std::sync::Arc;
 
 use crepe_proto::v1::{Failure, Reason, RunStats};
-use http::{Response, StatusCode, header};
-use hyper::server::conn::http1;
-use hyper::service::service_fn;
-use hyper_util::rt::TokioIo;
 use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Metric, Registry};
-use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
-
-use crate::Daemon;
-
-const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-const MAX_SCRAPES: usize = 16;
 
 const DENIALS: [&str; 6] = ["TLS", "TOO_MANY_CONNECTIONS", "SILENT", "UNAUTHENTICATED", "WRONG_ROLE", "BUSY"];
 const WORK: [&str; 3] = ["job", "run", "older_proof"];
@@ -138,39 +125,15 @@ impl Metrics {
         self.run_seconds.observe(stats.zk_ms / 1e3);
     }
 
-    fn respond(&self, path: &str) -> Response<String> {
-        let mut response = Response::new(String::new());
-        if path == "/metrics" && encode(response.body_mut(), &self.registry).is_ok() {
-            response
-                .headers_mut()
-                .insert(header::CONTENT_TYPE, header::HeaderValue::from_static(CONTENT_TYPE));
-        } else {
-            *response.status_mut() = StatusCode::NOT_FOUND;
-        }
-        response
+    /// All of them, in the OpenMetrics text format.
+    pub(crate) fn to_text(&self) -> Option<String> {
+        let mut text = String::new();
+        encode(&mut text, &self.registry).ok().map(|()| text)
     }
 }
 
 fn outcome(failure: Option<&Failure>) -> Label {
     [("outcome", failure.map_or("OK", |failure| failure.reason().name()))]
-}
-
-/// Answers `GET /metrics` until the daemon drains.
-pub(crate) async fn serve(daemon: Arc<Daemon>, listener: TcpListener) {
-    let scrapes = Arc::new(Semaphore::new(MAX_SCRAPES));
-    while let Some((socket, _)) = daemon.accept(&listener).await {
-        let Ok(permit) = scrapes.clone().try_acquire_owned() else { continue };
-        let scraped = daemon.clone();
-        daemon.spawn(async move {
-            let service = service_fn(|request| {
-                std::future::ready(Ok::<_, Infallible>(scraped.metrics.respond(request.uri().path())))
-            });
-            let scrape =
-                http1::Builder::new().keep_alive(false).serve_connection(TokioIo::new(socket), service);
-            let _ = scraped.unless_draining(tokio::time::timeout(scraped.timeouts.connect(), scrape)).await;
-            drop(permit);
-        });
-    }
 }
 
 /// Adds to a gauge for as long as it lives.

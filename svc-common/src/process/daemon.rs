@@ -13,8 +13,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::capacity::MemoryBudget;
 use crate::clock::{Clock, SystemClock, to_millis};
-use crate::config::{Capacity, ConfigError, Timeouts};
-use crate::database::OpenError;
+use crate::config::{Capacity, Timeouts};
 use crate::meter::Account;
 use crate::metrics::Metrics;
 use crate::reload::{Live, Reloader};
@@ -24,19 +23,6 @@ const LAST_WORDS: Duration = Duration::from_secs(2);
 
 /// How long to leave the system alone after it refused a socket, as when out of descriptors.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
-
-/// Why a daemon did not start.
-#[derive(Debug, thiserror::Error)]
-pub enum StartError {
-    #[error(transparent)]
-    Config(#[from] ConfigError),
-    #[error(transparent)]
-    Database(#[from] OpenError),
-    #[error("cannot listen on {0}: {1}")]
-    Listen(SocketAddr, std::io::Error),
-    #[error(transparent)]
-    Failed(#[from] Failure),
-}
 
 /// Is told what each protocol run cost.
 pub type RunObserver = Arc<dyn Fn(&RunStats) + Send + Sync>;

@@ -1,8 +1,7 @@
-//! A daemon's process: its start, reloads and end, and the time and memory that its work shares.
+//! What a running daemon's tasks share: its state, its shutdown and reloads, and its memory.
 
 pub mod capacity;
-pub mod clock;
 pub(crate) mod daemon;
+pub(crate) mod id;
 pub mod memory;
-pub mod program;
 pub mod reload;

@@ -6,8 +6,7 @@ use std::task::{Context, Poll};
 
 use tokio::sync::mpsc;
 
-/// Messages that may wait to be sent.
-pub(crate) const QUEUE_LENGTH: usize = 16;
+use crate::config::QUEUE_LENGTH;
 
 /// Where a stream's messages go in. The stream ends when the last clone is dropped.
 pub struct Outbox<T> {

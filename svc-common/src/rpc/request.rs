@@ -3,12 +3,9 @@
 use crepe_core::limits::Limits;
 use crepe_proto::v1::{Failure, Reason};
 
-const MAX_REQUEST_ID_BYTES: usize = 128;
+pub use crate::process::id::random_id;
 
-/// A fresh id for a record, which says nothing about it.
-pub fn random_id() -> String {
-    hex::encode(rand::random::<[u8; 16]>())
-}
+const MAX_REQUEST_ID_BYTES: usize = 128;
 
 /// The longest request that is decoded. Patterns somewhat past their limit fit, and get an error that names
 /// it.

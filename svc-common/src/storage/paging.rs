@@ -4,9 +4,7 @@
 
 use crepe_proto::v1::Failure;
 use prost::Message;
-use rusqlite::{Row, Rows};
 
-use crate::database::Result;
 use crate::sql::{self, Db, Params};
 
 const DEFAULT_SIZE: u32 = 50;
@@ -36,28 +34,13 @@ pub struct Page<T> {
 }
 
 impl PageRequest {
-    pub fn new(size: u32, token: &str) -> std::result::Result<Self, Failure> {
+    pub fn new(size: u32, token: &str) -> Result<Self, Failure> {
         let size = if size == 0 { DEFAULT_SIZE } else { size.min(MAX_SIZE) } as usize;
         let before = if token.is_empty() { Ok(i64::MAX) } else { token.parse() };
         Ok(Self {
             size,
             before: before.map_err(|_| Failure::bad_input("page_token is not from an earlier page"))?,
         })
-    }
-
-    /// Fills the page from `rows`, which come in falling order of their `position` column.
-    pub fn fill<T: Message>(
-        self,
-        mut rows: Rows<'_>,
-        read: impl Fn(&Row<'_>) -> Result<T>,
-    ) -> Result<Page<T>> {
-        let mut filling = Filling::new(self);
-        while !filling.is_full
-            && let Some(row) = rows.next()?
-        {
-            filling.add(row.get("position")?, read(row)?);
-        }
-        Ok(filling.into())
     }
 
     /// Fills the page from `sql`, which selects `position` among its columns and ends in a WHERE clause.
@@ -86,21 +69,21 @@ impl PageRequest {
     }
 }
 
-struct Filling<T> {
+pub(crate) struct Filling<T> {
     /// For what follows the records so far.
     request: PageRequest,
     records: Vec<T>,
     bytes: usize,
     /// A record has been turned away.
-    is_full: bool,
+    pub is_full: bool,
 }
 
 impl<T: Message> Filling<T> {
-    fn new(request: PageRequest) -> Self {
+    pub fn new(request: PageRequest) -> Self {
         Self { request, records: Vec::new(), bytes: 0, is_full: false }
     }
 
-    fn add(&mut self, position: i64, record: T) {
+    pub fn add(&mut self, position: i64, record: T) {
         self.bytes += record.encoded_len();
         self.is_full =
             self.records.len() == self.request.size || (self.bytes > MAX_BYTES && !self.records.is_empty());
@@ -114,35 +97,5 @@ impl<T: Message> Filling<T> {
 impl<T> From<Filling<T>> for Page<T> {
     fn from(Filling { request, records, is_full, .. }: Filling<T>) -> Self {
         Self { records, next_token: if is_full { request.before.to_string() } else { String::new() } }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn page_lengths(size: u32, record_bytes: u32) -> Vec<usize> {
-        let connection = rusqlite::Connection::open_in_memory().unwrap();
-        let sql = "SELECT column1 AS position, zeroblob(?1) FROM (VALUES (5), (4), (3), (2), (1)) WHERE column1 < ?2";
-        let mut query = connection.prepare(sql).unwrap();
-        let (mut lengths, mut token) = (Vec::new(), String::new());
-        loop {
-            let request = PageRequest::new(size, &token).unwrap();
-            let rows = query.query((record_bytes, request.before)).unwrap();
-            let page = request.fill(rows, |row| Ok(row.get::<_, Vec<u8>>(1)?)).unwrap();
-            lengths.push(page.records.len());
-            token = page.next_token;
-            if token.is_empty() {
-                return lengths;
-            }
-        }
-    }
-
-    #[test]
-    fn pages_are_bounded_in_records_and_bytes() {
-        assert_eq!(page_lengths(2, 1), [2, 2, 1]);
-        assert_eq!(page_lengths(5, 1), [5]);
-        assert_eq!(page_lengths(0, 1 << 20), [2, 2, 1]);
-        assert_eq!(page_lengths(0, 4 << 20), [1; 5]);
     }
 }

@@ -14,9 +14,8 @@ use tokio::sync::watch;
 use tokio_rustls::TlsConnector;
 use tonic::body::Body;
 
-use crate::config::{ConfigError, Http2, Pem, Tls};
+use crate::config::{ConfigError, Http2, Pem, SEND_BUFFER_BYTES, Tls};
 use crate::identity::{Role, claim};
-use crate::server::SEND_BUFFER_BYTES;
 use crate::tls::{Authorities, Credentials, Fault, Peers, tune};
 
 /// The latest dialer of a connection. `None` once its daemon is no longer a peer.

@@ -2,6 +2,7 @@
 
 pub(crate) mod chain;
 mod gate;
+mod scrape;
 mod silence;
 
 use std::convert::Infallible;
@@ -28,10 +29,10 @@ use tonic::server::NamedService;
 use tower_service::Service;
 
 use crate::capacity::busy;
-use crate::config::{ConfigError, Http2, Tls};
+use crate::config::{ConfigError, Http2, SEND_BUFFER_BYTES, Tls};
 use crate::health::{HealthApi, Monitor, Probe};
 use crate::identity::{Access, Caller, Role};
-use crate::metrics::{self, Raised};
+use crate::metrics::Raised;
 use crate::tls::{Fault, Socket, tune};
 use crate::{Daemon, Running, StartError};
 use chain::Chain;
@@ -52,9 +53,6 @@ const STRANGERS_SHARE: u32 = 8;
 /// This many for each of `max_calls` is beyond a client that gives up on all of its calls at once.
 const CANCELLED_PER_CALL: usize = 4;
 const MIN_CANCELLED: usize = 1024;
-
-/// Room for one whole protocol message and the start of the next, so that the socket never runs dry.
-pub(crate) const SEND_BUFFER_BYTES: usize = 2 * crepe_core::zk::MAX_MESSAGE_BYTES;
 
 type Answer = Pin<Box<dyn Future<Output = Result<Response<Body>, Infallible>> + Send>>;
 
@@ -125,7 +123,7 @@ impl Server {
         if let Some(address) = metrics {
             let (listener, address) = bind(address).await?;
             running.metrics_addr = Some(address);
-            daemon.spawn(metrics::serve(daemon.clone(), listener));
+            daemon.spawn(scrape::serve(daemon.clone(), listener));
         }
 
         let services: Vec<_> = self.routes.iter().map(|route| route.service).collect();

@@ -4,17 +4,19 @@ mod files;
 #[cfg(test)]
 mod tests;
 
-use std::io;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
 use crepe_proto::v1::{Failure, Reason};
-use rusqlite::{Connection, Params, Row, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Transaction, TransactionBehavior};
 
 use crate::Daemon;
+#[cfg(feature = "compat")]
+pub use crate::compat::database::{find, record};
 use crate::config::DataDir;
+pub use crate::start_error::{OpenCause, OpenError};
 pub(crate) use files::Upgraded;
 pub use files::back_up;
 use files::{Lock, open_file, open_in_memory};
@@ -33,30 +35,6 @@ pub struct Schema {
     pub application_id: i32,
     /// The SQL that leads from version n to n + 1, at index n.
     pub migrations: &'static [&'static str],
-}
-
-/// A database cannot be opened or copied.
-#[derive(Debug, thiserror::Error)]
-#[error("{}: {cause}", path.display())]
-pub struct OpenError {
-    pub path: PathBuf,
-    pub cause: OpenCause,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum OpenCause {
-    #[error(
-        "its schema is version {found}, and this program knows versions up to {known}; upgrade the program"
-    )]
-    UnknownVersion { found: i64, known: usize },
-    #[error("it is not this daemon's database")]
-    Foreign,
-    #[error("another daemon is using it")]
-    Locked,
-    #[error(transparent)]
-    Io(#[from] io::Error),
-    #[error(transparent)]
-    Sqlite(#[from] rusqlite::Error),
 }
 
 /// Why a query ended early. Either way its transaction is rolled back.
@@ -94,30 +72,14 @@ pub fn damaged(record: &str) -> Failure {
     )
 }
 
-/// Decodes the API message that a row's `record` column holds.
-pub fn record<M: prost::Message + Default>(row: &Row<'_>) -> Result<M> {
-    let bytes = row.get_ref("record")?.as_blob().ok();
-    Ok(bytes.and_then(|bytes| M::decode(bytes).ok()).ok_or_else(|| damaged("record"))?)
-}
-
-/// Reads the first row that `sql` gives, if it gives any.
-pub fn find<T>(
-    db: &Connection,
-    sql: &str,
-    params: impl Params,
-    read: impl FnOnce(&Row<'_>) -> Result<T>,
-) -> Result<Option<T>> {
-    db.prepare_cached(sql)?.query(params)?.next()?.map(read).transpose()
-}
-
 /// An open database. Queries run on blocking threads.
 #[derive(Clone)]
 pub struct Database {
     daemon: Arc<Daemon>,
-    connections: Arc<Connections>,
+    pub(crate) connections: Arc<Connections>,
 }
 
-struct Connections {
+pub(crate) struct Connections {
     /// Lets a read go ahead while a write waits for the disk. A database in memory has none.
     reader: Option<Mutex<Connection>>,
     writer: Mutex<Connection>,
@@ -128,7 +90,7 @@ struct Connections {
 }
 
 impl Connections {
-    fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+    pub(crate) fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         query(&lock(self.reader.as_ref().unwrap_or(&self.writer)))
     }
 
@@ -174,14 +136,6 @@ impl Database {
         query: impl FnOnce(&Connection) -> Result<T> + Send + 'static,
     ) -> std::result::Result<T, Failure> {
         self.run(|open| open.read(query)).await
-    }
-
-    /// Like [`Self::read`], for a thread that may block.
-    pub fn read_blocking<T>(
-        &self,
-        query: impl FnOnce(&Connection) -> Result<T>,
-    ) -> std::result::Result<T, Failure> {
-        Ok(self.connections.read(query)?)
     }
 
     /// Makes `change` in one transaction, which is on the disk when this returns.

@@ -6,7 +6,7 @@ use crepe_proto::v1::{Failure, Progress, Reason};
 use tokio_util::sync::CancellationToken;
 
 use super::{Db, Leases, Result};
-use crate::request::random_id;
+use crate::process::id::random_id;
 
 /// A task of this replica that holds a lease, or did.
 #[derive(Default)]

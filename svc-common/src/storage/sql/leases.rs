@@ -15,7 +15,7 @@ use crepe_proto::v1::{Progress, Reason};
 use tokio::time::{sleep, timeout};
 
 use super::{Database, Db, Holder, Lease, Result, Row};
-use crate::request::random_id;
+use crate::process::id::random_id;
 
 /// How often leases are renewed. Other replicas learn of progress, and a holder of its loss, that soon.
 const RENEWAL_INTERVAL: Duration = Duration::from_millis(500);

@@ -20,11 +20,11 @@ pub use db::{Db, Row};
 pub use import::import;
 pub use lease::{Holder, Lease};
 pub use leases::{Leases, Standing};
-pub use postgres::DatabaseUrl;
 use postgres::Postgres;
 pub use value::{Column, Param, Params, Value};
 
-use crate::config::{DataDir, DatabaseTuning};
+pub use crate::config::database_url::DatabaseUrl;
+use crate::config::{ConfigError, DataDir, DatabaseTuning};
 use crate::database::{self as sqlite, Schema};
 use crate::{Daemon, StartError};
 
@@ -70,9 +70,10 @@ impl<'a> Storage<'a> {
     }
 
     /// Finds what is wrong with the settings and the files they name, without connecting.
-    pub fn check(&self) -> std::result::Result<(), crate::config::ConfigError> {
+    pub fn check(&self) -> std::result::Result<(), ConfigError> {
         self.tuning.validate()?;
-        self.url.map_or(Ok(()), DatabaseUrl::check)
+        let check = |url: &DatabaseUrl| url.tls().client_config().map(drop);
+        self.url.map_or(Ok(()), check).map_err(|error| ConfigError::at("database_url", error))
     }
 }
 

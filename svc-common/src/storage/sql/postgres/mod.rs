@@ -2,7 +2,6 @@
 
 mod schema;
 mod tls;
-mod url;
 
 use std::cell::Cell;
 use std::error::Error;
@@ -16,9 +15,8 @@ use tokio::sync::{Mutex, OwnedMutexGuard, watch};
 use tokio::time::timeout;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::types::ToSql;
-pub use url::DatabaseUrl;
 
-use super::{Db, Result, Tables, Value};
+use super::{DatabaseUrl, Db, Result, Tables, Value};
 use crate::Daemon;
 use crate::config::DatabaseTuning;
 

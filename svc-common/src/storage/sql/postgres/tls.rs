@@ -1,6 +1,5 @@
 //! TLS to PostgreSQL, with the checks that `sslmode` asks for.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
@@ -13,30 +12,12 @@ use tokio_postgres::Socket;
 use tokio_postgres::tls::MakeTlsConnect;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
+use crate::config::database_url::{Checks, Tls};
 use crate::config::{ConfigError, Pem};
 use crate::tls::{check_handshake_signatures, provider};
 
-/// What is checked of the server's certificate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Checks {
-    Nothing,
-    Issuer,
-    #[default]
-    IssuerAndName,
-}
-
-/// The files are read for each connection, so a rotated certificate needs no restart.
-#[derive(Clone, Default)]
-pub(super) struct Tls {
-    pub(super) checks: Checks,
-    /// The system's, if there is no file.
-    pub(super) roots: Option<PathBuf>,
-    pub(super) certificate: Option<PathBuf>,
-    pub(super) key: Option<PathBuf>,
-}
-
 impl Tls {
-    pub(super) fn client_config(&self) -> Result<ClientConfig, ConfigError> {
+    pub(crate) fn client_config(&self) -> Result<ClientConfig, ConfigError> {
         let provider = provider();
         let builder = ClientConfig::builder_with_provider(provider.clone())
             .with_safe_default_protocol_versions()

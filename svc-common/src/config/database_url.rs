@@ -11,8 +11,7 @@ use serde::{Deserialize, Deserializer};
 use tokio_postgres::Config;
 use tokio_postgres::config::{Host, SslMode};
 
-use super::tls::{Checks, Tls};
-use crate::config::{ConfigError, Resolve};
+use super::{ConfigError, Resolve};
 
 const KEY: &str = "database_url";
 
@@ -26,8 +25,27 @@ pub struct DatabaseUrl {
     tls: Tls,
 }
 
+/// What is checked of the server's certificate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Checks {
+    Nothing,
+    Issuer,
+    #[default]
+    IssuerAndName,
+}
+
+/// The files are read for each connection, so a rotated certificate needs no restart.
+#[derive(Clone, Default)]
+pub(crate) struct Tls {
+    pub(crate) checks: Checks,
+    /// The system's, if there is no file.
+    pub(crate) roots: Option<PathBuf>,
+    pub(crate) certificate: Option<PathBuf>,
+    pub(crate) key: Option<PathBuf>,
+}
+
 impl DatabaseUrl {
-    pub(super) fn config(&self, connect_timeout: Duration) -> Config {
+    pub(crate) fn config(&self, connect_timeout: Duration) -> Config {
         let mut config = (*self.config).clone();
         config.connect_timeout(self.config.get_connect_timeout().copied().unwrap_or(connect_timeout));
         config.keepalives_idle(self.config.get_keepalives_idle().min(KEEPALIVE_IDLE));
@@ -35,13 +53,8 @@ impl DatabaseUrl {
         config
     }
 
-    pub(super) fn tls(&self) -> Tls {
+    pub(crate) fn tls(&self) -> Tls {
         self.tls.clone()
-    }
-
-    /// Reads the files that it names.
-    pub(crate) fn check(&self) -> Result<(), ConfigError> {
-        self.tls.client_config().map(drop).map_err(|error| ConfigError::at(KEY, error))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The command line and the process life of a daemon.
 
+mod config_file;
+
 use std::io::Write;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -15,9 +17,9 @@ use tokio::signal::unix::{SignalKind, signal};
 use crate::client::Connection;
 use crate::config::{ConfigError, DataDir, Log, Resolve, Timeouts, Tls};
 use crate::database::{self, Schema};
-use crate::reload::{self, Source};
 use crate::sql::{self, Storage};
-use crate::{Running, StartError, logging, memory};
+use crate::{Running, StartError, logging, memory, reload};
+use config_file::ConfigFile;
 
 const EXIT_BAD_CONFIG: u8 = 2;
 
@@ -95,7 +97,7 @@ fn run<P: Program>(arguments: Arguments) -> Result<(), StartError> {
         .config
         .or_else(|| std::env::var_os(format!("{}_CONFIG", P::ENV_PREFIX)).map(PathBuf::from)))
     .ok_or_else(|| ConfigError("name a configuration file with --config; `crepe init` writes one".into()))?;
-    let (program, source) = Source::load::<P>(path)?;
+    let (program, config_file) = ConfigFile::load::<P>(path)?;
     if arguments.check_config {
         program.storage().iter().try_for_each(Storage::check)?;
         return Ok(program.check()?);
@@ -109,7 +111,7 @@ fn run<P: Program>(arguments: Arguments) -> Result<(), StartError> {
     } else if let Some(file) = arguments.import {
         runtime.block_on(import(&program, &file))
     } else {
-        runtime.block_on(serve(program, source))
+        runtime.block_on(serve(program, config_file))
     };
     // A thread that is still computing must not stretch the drain.
     runtime.shutdown_background();
@@ -144,7 +146,7 @@ async fn check_health(basics: Basics<'_>) -> Result<(), StartError> {
     Ok(answer.map_err(|_| Failure::new(Reason::TimedOut, "the daemon did not answer"))??)
 }
 
-async fn serve<P: Program>(program: P, source: Source) -> Result<(), StartError> {
+async fn serve<P: Program>(program: P, config_file: ConfigFile) -> Result<(), StartError> {
     logging::install(program.basics().log);
     let mut terminate = signal(SignalKind::terminate()).map_err(system_failure)?;
     let mut interrupt = signal(SignalKind::interrupt()).map_err(system_failure)?;
@@ -168,7 +170,7 @@ async fn serve<P: Program>(program: P, source: Source) -> Result<(), StartError>
         loop {
             hangup.recv().await;
             notify(NotifyState::Reloading);
-            source.reload::<P>(&running).await;
+            config_file.reload::<P>(&running).await;
             notify(NotifyState::Ready);
         }
     };
