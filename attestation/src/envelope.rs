@@ -6,7 +6,8 @@ use base64::engine::DecodePaddingMode;
 use base64::engine::general_purpose::{GeneralPurpose, PAD, STANDARD};
 use serde::{Deserialize, Serialize};
 
-use super::{AttestationError, PublicKey, SigningKey, without_byte_order_mark};
+use crate::keys::without_byte_order_mark;
+use crate::{AttestationError, PublicKey, SigningKey};
 
 const PAYLOAD_TYPE: &str = "application/vnd.in-toto+json";
 

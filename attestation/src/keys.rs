@@ -2,32 +2,17 @@
 
 use std::fmt;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
+use ed25519::pkcs8::spki::der::pem::{self, LineEnding};
+use ed25519::pkcs8::{DecodePublicKey, EncodePrivateKey, EncodePublicKey, KeypairBytes, PublicKeyBytes};
 use ring::digest::{SHA256, digest};
 use ring::signature::{ED25519, Ed25519KeyPair, KeyPair, UnparsedPublicKey};
 use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{PrivatePkcs8KeyDer, SubjectPublicKeyInfoDer};
 use zeroize::Zeroizing;
 
-use super::{AttestationError, without_byte_order_mark};
+use crate::AttestationError;
 
-/// What precedes the 32 key bytes in the DER of a private and of a public key (RFC 8410).
-const PRIVATE_PREFIX: [u8; 16] = [0x30, 0x2e, 2, 1, 0, 0x30, 5, 6, 3, 0x2b, 0x65, 0x70, 4, 0x22, 4, 0x20];
-const PUBLIC_PREFIX: [u8; 12] = [0x30, 0x2a, 0x30, 5, 6, 3, 0x2b, 0x65, 0x70, 3, 0x21, 0];
-
-const PEM_LINE_BYTES: usize = 48;
-
-fn pem(label: &str, der: &[u8]) -> String {
-    // Growing the text would leave copies of a private key behind.
-    let mut text = String::with_capacity(2 * der.len() + 100);
-    text += &format!("-----BEGIN {label}-----\n");
-    for line in der.chunks(PEM_LINE_BYTES) {
-        STANDARD.encode_string(line, &mut text);
-        text.push('\n');
-    }
-    text + &format!("-----END {label}-----\n")
-}
+const ENCODABLE: &str = "an Ed25519 key is far too short to overflow a length";
 
 /// The key that signs attestations.
 pub struct SigningKey {
@@ -37,9 +22,9 @@ pub struct SigningKey {
 
 impl SigningKey {
     pub fn generate() -> Self {
-        let seed = Zeroizing::new(rand::random::<[u8; 32]>());
-        Self::from_der([&PRIVATE_PREFIX[..], &*seed].concat().into())
-            .expect("any 32 bytes are an Ed25519 key")
+        // Without the public key this is version 1 of PKCS #8, the only one that OpenSSL 3.0 reads.
+        let der = KeypairBytes { secret_key: rand::random(), public_key: None }.to_pkcs8_der();
+        Self::from_der(der.expect(ENCODABLE).to_bytes()).expect("any 32 bytes are an Ed25519 key")
     }
 
     pub fn from_pem(text: &[u8]) -> Result<Self, AttestationError> {
@@ -48,19 +33,20 @@ impl SigningKey {
             .ok_or(AttestationError::PrivateKey)
     }
 
+    /// ring reads the key, because the `ed25519` crate refuses the form that ring wrote before version 0.17.
     fn from_der(pkcs8: Zeroizing<Vec<u8>>) -> Option<Self> {
         Some(Self { pair: Ed25519KeyPair::from_pkcs8_maybe_unchecked(&pkcs8).ok()?, pkcs8 })
     }
 
     pub fn to_pem(&self) -> Zeroizing<String> {
-        pem("PRIVATE KEY", &self.pkcs8).into()
+        pem::encode_string("PRIVATE KEY", LineEnding::LF, &self.pkcs8).expect(ENCODABLE).into()
     }
 
     pub fn public_key(&self) -> PublicKey {
         PublicKey(self.pair.public_key().as_ref().try_into().expect("an Ed25519 public key is 32 bytes"))
     }
 
-    pub(super) fn sign(&self, message: &[u8]) -> impl AsRef<[u8]> + use<> {
+    pub(crate) fn sign(&self, message: &[u8]) -> impl AsRef<[u8]> + use<> {
         self.pair.sign(message)
     }
 }
@@ -79,26 +65,77 @@ impl PublicKey {
     /// Reads every key in `text`. There must be at least one.
     pub fn from_pem(text: &[u8]) -> Result<Vec<Self>, AttestationError> {
         SubjectPublicKeyInfoDer::pem_slice_iter(without_byte_order_mark(text))
-            .map(|der| Some(Self(der.ok()?.strip_prefix(&PUBLIC_PREFIX)?.try_into().ok()?)))
+            .map(|der| Some(Self(PublicKeyBytes::from_public_key_der(&der.ok()?).ok()?.0)))
             .collect::<Option<Vec<_>>>()
             .filter(|keys| !keys.is_empty())
             .ok_or(AttestationError::PublicKey)
     }
 
-    fn to_der(&self) -> Vec<u8> {
-        [&PUBLIC_PREFIX[..], &self.0].concat()
-    }
-
     pub fn to_pem(&self) -> String {
-        pem("PUBLIC KEY", &self.to_der())
+        PublicKeyBytes(self.0).to_public_key_pem(LineEnding::LF).expect(ENCODABLE)
     }
 
     /// The SHA-256 of the key's DER form, in hexadecimal.
     pub fn keyid(&self) -> String {
-        hex::encode(digest(&SHA256, &self.to_der()))
+        hex::encode(digest(&SHA256, PublicKeyBytes(self.0).to_public_key_der().expect(ENCODABLE).as_bytes()))
     }
 
-    pub(super) fn has_signed(&self, message: &[u8], signature: &[u8]) -> bool {
+    pub(crate) fn has_signed(&self, message: &[u8], signature: &[u8]) -> bool {
         UnparsedPublicKey::new(&ED25519, &self.0).verify(message, signature).is_ok()
+    }
+}
+
+pub(crate) fn without_byte_order_mark(text: &[u8]) -> &[u8] {
+    text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text)
+}
+
+#[cfg(test)]
+mod tests {
+    use ring::rand::SystemRandom;
+
+    use super::*;
+
+    fn in_pem(label: &str, der: &[u8]) -> String {
+        pem::encode_string(label, LineEnding::LF, der).unwrap()
+    }
+
+    /// `bytes`, each of its beginnings, and each copy that has one bit flipped or one byte more.
+    fn with_damaged_copies(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+        let flipped = (0..8 * bytes.len()).map(|bit| {
+            let mut copy = bytes.to_vec();
+            copy[bit / 8] ^= 1 << (bit % 8);
+            copy
+        });
+        (1..=bytes.len())
+            .map(|length| bytes[..length].to_vec())
+            .chain(flipped)
+            .chain([[bytes, &[0]].concat()])
+    }
+
+    #[test]
+    fn a_private_key_is_written_in_version_1_and_read_in_either_if_its_halves_agree() {
+        let version_1 = SigningKey::generate().pkcs8.to_vec();
+        assert_eq!(hex::encode(&version_1[..version_1.len() - 32]), "302e020100300506032b657004220420");
+        let mut version_2 = Ed25519KeyPair::generate_pkcs8(&SystemRandom::new()).unwrap().as_ref().to_vec();
+        let old_ring = [b"\x30\x53", &version_2[2..48], b"\xa1\x23\x03\x21", &version_2[50..]].concat();
+        for form in [&version_1, &version_2, &old_ring] {
+            let text = in_pem("PRIVATE KEY", form);
+            assert_eq!(*SigningKey::from_pem(text.as_bytes()).unwrap().to_pem(), text);
+        }
+        version_2[60] ^= 1;
+        let mismatched = SigningKey::from_pem(in_pem("PRIVATE KEY", &version_2).as_bytes());
+        assert_eq!(mismatched.unwrap_err(), AttestationError::PrivateKey);
+    }
+
+    #[test]
+    fn a_public_key_is_any_32_bytes_after_the_header_of_rfc_8410() {
+        let text = include_str!("../samples/attestation-v1.pub.pem");
+        assert_eq!(PublicKey::from_pem(text.as_bytes()).unwrap()[0].to_pem(), text);
+        let sample = SubjectPublicKeyInfoDer::from_pem_slice(text.as_bytes()).unwrap();
+        for der in with_damaged_copies(&sample) {
+            let expected = der.strip_prefix(&sample[..12]).and_then(|key| key.try_into().ok());
+            let read = PublicKey::from_pem(in_pem("PUBLIC KEY", &der).as_bytes()).ok();
+            assert_eq!(read, expected.map(|key| vec![PublicKey(key)]), "{der:02x?}");
+        }
     }
 }

@@ -7,14 +7,12 @@ use crepe_core::release::{Relation, Relations, RuleChange, Upgrade};
 use crepe_core::statement::Digest;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    AttestationError, Circumstances, DigestSet, InToto, PublicKey, SOFTWARE, STATEMENT_TYPE, SigningKey,
-    Subject, envelope, open_payload, rfc3339,
+use crate::in_toto::{
+    DigestSet, InToto, RELEASE_TYPE, SOFTWARE, STATEMENT_TYPE, Subject, WHOLE_RULES_TYPE, open_payload,
+    rfc3339,
 };
+use crate::{AttestationError, Circumstances, PublicKey, SigningKey, claim, envelope};
 
-pub(crate) const PREDICATE_TYPE: &str = "urn:crepe:release-attestation:v1";
-/// For a manifest of version 2. A program that knows only the first type would overlook a row's conditions.
-pub(crate) const WHOLE_RULES_TYPE: &str = "urn:crepe:release-attestation:v2";
 const SUBJECT_NAMES: [&str; 2] = ["old manifest", "new manifest"];
 
 /// What a verifier has put its signature to.
@@ -67,11 +65,11 @@ impl<'a> Tally<'a> {
 
     #[must_use]
     pub fn admit(&mut self, position: u32, relation: Relation, envelope_json: &str) -> bool {
-        let attested =
-            super::verify(envelope_json.as_bytes(), &[self.key.public_key()]).ok().filter(|attested| {
-                attested.id == self.id
-                    && Some(&attested.statement) == self.upgrade.statement(position, relation).as_ref()
-            });
+        let opened = claim::open(envelope_json.as_bytes(), &[self.key.public_key()]).ok();
+        let attested = opened.map(|attestation| attestation.attested).filter(|attested| {
+            attested.id == self.id
+                && Some(&attested.statement) == self.upgrade.statement(position, relation).as_ref()
+        });
         let Some(attested) = attested else { return false };
         self.passed.insert(position, relation);
         self.uses_paper |= attested.leaked["calculus"] == serde_json::json!(Calculus::Paper);
@@ -89,8 +87,7 @@ impl<'a> Tally<'a> {
         let payload = InToto {
             statement_type: STATEMENT_TYPE.into(),
             subject: SUBJECT_NAMES.into_iter().zip(self.upgrade.digests()).map(subject).collect(),
-            predicate_type: if self.upgrade.is_version_1() { PREDICATE_TYPE } else { WHOLE_RULES_TYPE }
-                .into(),
+            predicate_type: if self.upgrade.is_version_1() { RELEASE_TYPE } else { WHOLE_RULES_TYPE }.into(),
             predicate: Predicate {
                 id: self.id.into(),
                 rules: self.upgrade.changes(&self.passed),
@@ -108,7 +105,7 @@ impl<'a> Tally<'a> {
 /// Checks that one of `keys` has signed the envelope, and only then reads what it says.
 pub fn open(envelope_json: &[u8], keys: &[PublicKey]) -> Result<AttestedRelease, AttestationError> {
     let (InToto { subject, predicate, .. }, keyid) =
-        open_payload(envelope_json, keys, &[PREDICATE_TYPE, WHOLE_RULES_TYPE])?;
+        open_payload(envelope_json, keys, &[RELEASE_TYPE, WHOLE_RULES_TYPE])?;
     let Predicate { id, rules, uses_paper, verifier, prover, verified_at, software } = predicate;
     let manifests = match &subject[..] {
         [old, new] if [&old.name, &new.name] == SUBJECT_NAMES => [old.digest.sha256, new.digest.sha256],

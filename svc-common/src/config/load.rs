@@ -1,13 +1,19 @@
-//! Reads a TOML file and lays environment variables over it.
+//! Reads a TOML file and lays environment variables over it, with the `config` crate.
 
 use std::ffi::OsString;
 use std::path::Path;
 
+use config::{Config, File, FileFormat, Source};
 use serde::de::DeserializeOwned;
-use toml::{Table, Value};
+use toml::Table;
 use zeroize::Zeroizing;
 
+use super::variable::Variable;
 use super::{ConfigError, Resolve};
+
+/// The key under which the layers hold the settings. `config` would read a file's outermost keys as paths, and make
+/// a list of any length for a key such as "a[99999999999]".
+const ROOT: &str = "settings";
 
 /// Reads `path`, then applies each variable `{prefix}__SECTION__KEY`. Relative paths start from the file's
 /// folder.
@@ -34,95 +40,45 @@ fn parse<T: DeserializeOwned>(
     prefix: &str,
     variables: impl Iterator<Item = (OsString, OsString)>,
 ) -> Result<(T, Table), String> {
-    // toml's own message quotes the line, which may hold a key.
-    let file = text.parse::<Table>().map_err(|error| {
-        let before = text.bytes().take(error.span().map_or(0, |span| span.start));
-        format!("line {}: {}", 1 + before.filter(|&byte| byte == b'\n').count(), error.message())
-    })?;
+    let file = File::from_str(text, FileFormat::Toml).collect();
+    let file = file.and_then(|keys| Config::builder().set_default(ROOT, keys)?.build());
+    let file = file.map_err(|_| syntax_error(text))?;
     let mut variables = Variable::all(prefix, variables)?;
 
     // Only the configuration's type knows which keys hold strings, and it says so by refusing anything else.
     loop {
-        let mut root = Value::Table(file.clone());
-        variables.iter().try_for_each(|variable| variable.apply(&mut root))?;
-        let problem = match root.clone().try_into() {
-            Ok(config) => return Ok((config, if let Value::Table(table) = root { table } else { file })),
-            Err(error) => {
-                toml::de::Error::to_string(&error).lines().map(str::trim).collect::<Vec<_>>().join(" ")
-            }
+        let layers =
+            variables.iter().try_fold(file.clone(), |below, variable| variable.lay_over(below, ROOT));
+        // Asked for `T` itself, `config` would take `true` and "on" for 1, and 1.5 for 2. A table keeps each type.
+        let table: Table = layers?.get(ROOT).map_err(|error| explain(error.to_string(), &variables))?;
+        let problem = match table.clone().try_into() {
+            Ok(config) => return Ok((config, table)),
+            Err(error) => error.to_string().lines().map(str::trim).collect::<Vec<_>>().join(" "),
         };
         match variables.iter_mut().rfind(|variable| variable.is_mistyped(&problem)) {
-            Some(variable) => variable.parsed = None,
+            Some(variable) => variable.take_as_string(),
             None => return Err(explain(problem, &variables)),
         }
     }
 }
 
+/// The message of `config` quotes the line, which may hold a key, or else does not say which line it is.
+fn syntax_error(text: &str) -> String {
+    let Err(error) = text.parse::<Table>() else { return "it is not TOML".into() };
+    let before = text.bytes().take(error.span().map_or(0, |span| span.start));
+    format!("line {}: {}", 1 + before.filter(|&byte| byte == b'\n').count(), error.message())
+}
+
 fn explain(problem: String, variables: &[Variable]) -> String {
-    // serde quotes a string of the wrong type, which may be a key or a URL with a password.
+    // serde quotes a string that it has no use for, which may be a key or a URL with a password.
     let secret = ["-----BEGIN", "://"].iter().filter_map(|sign| problem.find(sign)).min();
-    let problem = match (secret, problem.rfind("\", expected")) {
+    let end = ["\", expected", "`, expected"].iter().filter_map(|end| problem.rfind(end)).max();
+    let problem = match (secret, end) {
         (Some(start), Some(end)) if start < end => format!("{}…{}", &problem[..start], &problem[end..]),
         _ => problem,
     };
-    let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
+    let names: Vec<_> = variables.iter().map(Variable::name).collect();
     if names.is_empty() { problem } else { format!("{problem} (with {} applied)", names.join(", ")) }
-}
-
-/// An environment variable that overrides a key.
-struct Variable {
-    name: String,
-    path: String,
-    text: String,
-    /// The text as TOML, unless it is to be a string.
-    parsed: Option<Value>,
-}
-
-impl Variable {
-    /// In the order of their names, so that a list comes before its items.
-    fn all(prefix: &str, variables: impl Iterator<Item = (OsString, OsString)>) -> Result<Vec<Self>, String> {
-        let (prefix, mut all) = (format!("{prefix}__"), Vec::new());
-        for (name, value) in variables {
-            let Some((name, path)) = name.to_str().and_then(|name| Some((name, name.strip_prefix(&prefix)?)))
-            else {
-                continue;
-            };
-            let text = value.into_string().map_err(|_| format!("{name} is not UTF-8"))?;
-            // No key holds a date, and a string would take one in another spelling.
-            let parsed = text.parse().ok().filter(|value: &Value| !value.is_datetime());
-            all.push(Self { name: name.into(), path: path.to_lowercase(), text, parsed });
-        }
-        all.sort_by(|first, second| first.name.cmp(&second.name));
-        Ok(all)
-    }
-
-    fn apply(&self, root: &mut Value) -> Result<(), String> {
-        let nothing = || format!("{} names nothing in this configuration", self.name);
-        let slot = slot(root, &self.path).ok_or_else(nothing)?;
-        *slot = match &self.parsed {
-            // Quotes are part of a string that the file has too.
-            Some(parsed) if !(slot.is_str() && parsed.is_str()) => parsed.clone(),
-            _ => Value::String(self.text.clone()),
-        };
-        Ok(())
-    }
-
-    /// toml's messages end with the path of the value at fault, less any positions in lists.
-    fn is_mistyped(&self, problem: &str) -> bool {
-        let keys: Vec<_> = self.path.split("__").filter(|part| part.parse::<usize>().is_err()).collect();
-        self.parsed.as_ref().is_some_and(|parsed| !parsed.is_str())
-            && problem.starts_with("invalid type")
-            && problem.ends_with(&format!("in `{}`", keys.join(".")))
-    }
-}
-
-/// The value at `path`, whose parts are keys or array positions. Missing keys are created.
-fn slot<'a>(root: &'a mut Value, path: &str) -> Option<&'a mut Value> {
-    path.split("__").try_fold(root, |value, part| match value {
-        Value::Table(table) => Some(table.entry(part).or_insert_with(|| Value::Table(Table::new()))),
-        Value::Array(items) => items.get_mut(part.parse::<usize>().ok()?),
-        _ => None,
-    })
 }
 
 #[cfg(test)]
@@ -130,7 +86,7 @@ mod tests {
     use serde::Deserialize;
 
     use super::*;
-    use crate::config::{Capacity, Remote};
+    use crate::config::{Capacity, Log, Remote};
 
     #[derive(Debug, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -139,6 +95,8 @@ mod tests {
         remotes: Vec<Remote>,
         #[serde(default)]
         capacity: Capacity,
+        #[serde(default)]
+        log: Log,
     }
 
     const TEXT: &str = "name = 'a'\n[[remotes]]\naddress = 'one:1'\nca = ['ca.pem']\n";
@@ -175,7 +133,7 @@ mod tests {
                 ("APP__REMOTES__0__CA__1", text),
                 ("APP__CAPACITY__MAX_JOBS", "0x10"),
             ];
-            let Sample { name, remotes, capacity } = read(&without_name, &variables).unwrap();
+            let Sample { name, remotes, capacity, .. } = read(&without_name, &variables).unwrap();
             let Remote { address, ca, server_name } = &remotes[0];
             assert_eq!([&name, address, server_name.as_ref().unwrap(), &ca[1].to_string()], [text; 4]);
             assert_eq!((ca.len(), capacity.max_jobs), (2, 16));
@@ -202,6 +160,47 @@ mod tests {
         assert!(error.contains("remotes") && !error.contains("SECRET"), "{error}");
         let error = read(TEXT, &[("APP__CAPACITY", "postgresql://user:SECRET@host/db")]).unwrap_err();
         assert!(error.contains("capacity") && !error.contains("SECRET"), "{error}");
+    }
+
+    #[test]
+    fn a_value_of_another_type_is_refused_and_not_converted() {
+        for wrong in ["true", "1.5", "'7'", "'on'"] {
+            let error = read(&format!("{TEXT}[capacity]\nmax_jobs = {wrong}"), &[]).unwrap_err();
+            assert!(error.ends_with("expected u32 in `capacity.max_jobs`"), "{error}");
+        }
+        assert!(read(&TEXT.replace("'a'", "42"), &[]).unwrap_err().ends_with("a string in `name`"));
+        let error = read(&format!("{TEXT}[capacity]\nmax_jobs = 99999999999999999999"), &[]).unwrap_err();
+        assert!(error.starts_with("line 6: "), "{error}");
+        assert_eq!(read(TEXT, &[("APP__LOG__LEVEL", "warn")]).unwrap().log.level, crate::config::Level::Warn);
+        let error = read(TEXT, &[("APP__LOG__LEVEL", "postgresql://user:SECRET@host")]).unwrap_err();
+        assert!(error.contains("expected one of `error`") && !error.contains("SECRET"), "{error}");
+    }
+
+    #[test]
+    fn a_key_is_taken_as_written_and_never_as_a_path() {
+        for key in ["NAME", "capacity.max_jobs", "remotes[99999999999]"] {
+            let error = read(&format!("'{key}' = 1\n{TEXT}"), &[]).unwrap_err();
+            assert!(error.starts_with(&format!("unknown field `{key}`")), "{error}");
+        }
+        for name in ["APP__REMOTES[99999999999]", "APP__REMOTES__99999999999", "APP__NAME__FIRST", "APP__"] {
+            let error = read(TEXT, &[(name, "1")]).unwrap_err();
+            assert_eq!(error, format!("{name} names nothing in this configuration"));
+        }
+        assert_eq!(read(TEXT, &[("app__name", "b")]).unwrap().name, "a");
+    }
+
+    #[test]
+    fn a_variable_replaces_a_whole_section() {
+        let text = format!("{TEXT}[capacity]\nmax_jobs = 7");
+        let sample = read(&text, &[("APP__CAPACITY", "{ max_runs = 9 }")]).unwrap();
+        assert_eq!(sample.capacity, Capacity { max_runs: 9, ..Capacity::default() });
+    }
+
+    #[test]
+    fn a_variable_that_is_not_utf8_is_named_and_not_quoted() {
+        let value = std::os::unix::ffi::OsStringExt::from_vec(b"SECRET\xff".into());
+        let error = parse::<Sample>(TEXT, "APP", [("APP__NAME".into(), value)].into_iter()).unwrap_err();
+        assert_eq!(error, "APP__NAME is not UTF-8");
     }
 
     #[test]

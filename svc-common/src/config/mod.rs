@@ -4,6 +4,7 @@ pub(crate) mod database_url;
 mod load;
 mod pem;
 mod tuning;
+mod variable;
 
 use std::path::{Path, PathBuf};
 
