@@ -56,9 +56,9 @@ spec:
             - {name: grpc, containerPort: 7401}
             - {name: metrics, containerPort: 9401}
           resources:
-            # capacity.memory_mib, and room for what lies outside that budget.
-            requests: {cpu: "2", memory: 10Gi}
-            limits: {memory: 10Gi}
+            # One and a half times capacity.memory_mib, and 1 GiB. Under a lower limit the daemon may lower that setting.
+            requests: {cpu: "2", memory: 13Gi}
+            limits: {memory: 13Gi}
           # The daemon listens once its tables are made or upgraded.
           startupProbe:
             tcpSocket: {port: grpc}

@@ -144,4 +144,23 @@ mod tests {
         assert_eq!(fitted(512, true), (104, 104, 212_992));
         assert_eq!(fitted(0, true), (1, 1, 1536));
     }
+
+    #[test]
+    fn the_shipped_deployments_have_room_for_their_settings() {
+        fn number_between(text: &str, start: &str, end: &str) -> u32 {
+            text.split_once(start).and_then(|(_, rest)| rest.split_once(end)?.0.parse().ok()).expect(start)
+        }
+        let defaults = Capacity::default();
+        for (role, parsers) in [("prover", defaults.max_jobs), ("verifier", defaults.max_runs)] {
+            let [manifest, unit] = [format!("kubernetes/{role}.yaml"), format!("systemd/crepe-{role}.service")]
+                .map(|file| std::fs::read_to_string(Path::new("../deploy").join(file)).unwrap());
+            let pod = (number_between(&manifest, "limits: {memory: ", "Gi}"), number_between(&manifest, "MEMORY_MIB, value: \"", "\""));
+            for (gib, memory_mib) in [pod, (number_between(&unit, "\nMemoryMax=", "G\n"), defaults.memory_mib)] {
+                let asked = (Limits::default(), Capacity { memory_mib, ..defaults });
+                let (mut limits, mut capacity) = asked;
+                Ceiling::new(u64::from(gib) << 30, false).fit(&mut limits, &mut capacity, parsers);
+                assert_eq!((limits, capacity), asked, "the {role} under {gib} GiB");
+            }
+        }
+    }
 }
