@@ -169,6 +169,7 @@ impl Attestations {
                     rows.extend(summary::sizes(&record["leaked"]));
                     out.map(|file| file.write(&found.envelope_json)).transpose()?;
                 } else if out.is_some() {
+                    service::require_ended(found.state())?;
                     let state = pages::cell(&record["state"]);
                     return Err(Failure::rejected(format!(
                         "the record has no attestation: its state is {state}"

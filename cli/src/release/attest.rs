@@ -19,7 +19,7 @@ use crate::output::Console;
 use crate::output::file::{OutFile, Readers, require_distinct};
 use crate::output::pages::{self, Pages};
 use crate::service::keys::signing_keys;
-use crate::service::{Service, required};
+use crate::service::{Service, require_ended, required};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -149,6 +149,7 @@ impl Attestations {
         };
         let found = verifier.release_attestation(id)?;
         if out.is_some() && found.envelope_json.is_empty() {
+            require_ended(found.state())?;
             return Err(Failure::bad_input(
                 "the record has no attestation, since the release was not attested",
             ));

@@ -19,6 +19,12 @@ impl Service {
         progress.set_activity("waiting for the prover");
         let request = v1::GetSubmissionRequest { id: id.into() };
         let submission = required(self.call(self.connection.prover().get_submission(request))?.submission)?;
+        // A released prover calls this bad input, so its answer is not awaited.
+        if matches!(submission.state(), v1::SubmissionState::Queued | v1::SubmissionState::Generating) {
+            return Err(Failure::service(
+                "the submission has no proof: it is not decided yet; try again later",
+            ));
+        }
         let started = Instant::now();
         let mut pieces =
             self.call(self.connection.proof_files().write_proof_file(v1::WriteProofFileRequest::new(id)))?;

@@ -62,6 +62,10 @@ impl Service {
     }
 
     fn advise(&self, failure: &mut v1::Failure) {
+        // A prover refuses unfinished work in the same words as any other, so that no verifier can time it.
+        if failure.reason() == v1::Reason::Refused {
+            failure.message += "; if the prover is still generating it, try again later";
+        }
         if failure.reason() != v1::Reason::Limit || failure.setting.is_empty() {
             return;
         }
@@ -180,6 +184,16 @@ pub(crate) fn confirm_in_full(
         return Err(Failure::rejected("the verifier's attestation is about a different statement"));
     }
     Ok(attestation)
+}
+
+/// Fails if a verifier's record may still get its attestation.
+pub(crate) fn require_ended(state: AttestationState) -> Result<()> {
+    if matches!(state, AttestationState::Queued | AttestationState::Running) {
+        return Err(Failure::service(
+            "the record has no attestation yet, since its run has not ended; try again later",
+        ));
+    }
+    Ok(())
 }
 
 /// A part of a response that a working service always sends.

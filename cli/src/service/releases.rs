@@ -6,7 +6,7 @@ use crepe_proto::v1::{self, AttestationState};
 use crepe_svc_common::release_files::pieces;
 
 use super::{Service, required};
-use crate::failure::Result;
+use crate::failure::{Exit, Result};
 use crate::interrupt::OnInterrupt;
 use crate::output::Progress;
 
@@ -62,6 +62,11 @@ impl Service {
             let last = reply.attestation.get_or_insert_default();
             let done = last.progress.unwrap_or_default().done;
             let update = self.next(&mut updates).map_err(|mut failure| {
+                // The prover has refused. That says nothing of the rules: even a release with no true relation is
+                // offered, once it is ready.
+                if failure.exit == Exit::Rejected && last.state() == AttestationState::Error {
+                    failure.exit = Exit::Service;
+                }
                 if done > 0 && last.state() != AttestationState::Rejected {
                     failure.message += "; the same command goes on from the rules that have passed";
                 }

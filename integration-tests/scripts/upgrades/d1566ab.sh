@@ -84,6 +84,9 @@ submits_and_attests_release() {
     [[ $1 == old ]] || options=(--format-version 1)
     rm -f fresh-release.secrets
     seals "$1" next.conf fresh-release --after base.secrets "${options[@]}"
+    # Whichever daemon is the released one, a release that is not ready is no false claim.
+    exits 4 new release attest base.json fresh-release.json
+    said "try again"
     shows_wider "$1" submit base.secrets fresh-release.secrets
     attests_release "$1" fresh-release
 }

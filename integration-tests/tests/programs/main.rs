@@ -42,4 +42,5 @@ mod daemons {
     mod reloads;
     #[cfg(target_os = "linux")]
     mod systemd;
+    mod unfinished;
 }

@@ -128,7 +128,10 @@ impl ProofFileService for FileApi {
         match record.state() {
             SubmissionState::Holds => {}
             SubmissionState::Fails => return lacking("its claim fails"),
-            SubmissionState::Queued | SubmissionState::Generating => return lacking("it is not decided yet"),
+            SubmissionState::Queued | SubmissionState::Generating => {
+                let message = "the submission has no proof: it is not decided yet; try again later";
+                return Err(Failure::new(Reason::Unavailable, message).into());
+            }
             SubmissionState::Error | SubmissionState::Unspecified => {
                 return lacking("its job ended in an error");
             }

@@ -8,6 +8,7 @@ use crepe_core::protocol::file::ProofFile;
 use crepe_proto::v1::{self, Failure, Reason, WriteProofFileRequest};
 use crepe_svc_common::client::Connection;
 
+use crate::jobs::{endless, rig_with_one_job};
 use crate::rig::*;
 
 /// Fetches a file, and checks it against what the prover said of it.
@@ -44,6 +45,15 @@ async fn only_the_owner_gets_a_file_and_only_of_a_claim_that_holds() {
         (refusal.reason(), &*refusal.message),
         (Reason::BadInput, "the submission has no proof: its claim fails")
     );
+}
+
+#[tokio::test]
+async fn a_file_of_an_undecided_claim_is_worth_asking_for_again() {
+    let rig = rig_with_one_job();
+    let prover = rig.start().await;
+    let owner = rig.owner(&prover, "build");
+    let undecided = submit(&mut owner.prover(), endless()).await.unwrap();
+    assert_eq!(reason(proof_file(&owner, &undecided.id).await), Reason::Unavailable);
 }
 
 #[tokio::test]

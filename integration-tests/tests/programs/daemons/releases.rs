@@ -34,7 +34,7 @@ fn one_call_submits_a_release_and_one_has_it_attested() {
         &[("u", PRIVATE), ("w", PRIVATE), ("e", "a+"), ("d", "a"), ("r", "a")],
         &[("u", PRIVATE), ("w", &wider), ("e", "aa*"), ("d", "b")],
     );
-    run(&site, ATTEST).exits(1).says("no release with these manifests is ready");
+    run(&site, ATTEST).exits(4).says("no release with these manifests is ready");
 
     let expected = "u:unchanged w:wider e:equal d:unproved r:removed";
     assert_eq!(changes(&run(&site, SUBMIT).exits(0).says("rule d is unproved: each")), expected);
@@ -52,7 +52,7 @@ fn one_call_submits_a_release_and_one_has_it_attested() {
     run(&site, &format!("release attestations get {} --out again", text(&record["id"]))).exits(0);
     assert_eq!(site.scratch.read("again"), site.scratch.read("attestation"));
     run(&site, &format!("release delete {}", text(&site.json(&words("release list"))["id"]))).exits(0);
-    run(&site, ATTEST).exits(1);
+    run(&site, ATTEST).exits(4);
     assert!(!(site.prover.log() + &site.verifier.log()).contains(PRIVATE));
 }
 
@@ -106,7 +106,7 @@ fn a_killed_prover_goes_on_with_a_release_and_offers_it_only_when_it_is_whole() 
     wait_until("the easy rule is proved", || release(&site)["done"] != 0);
     site.prover.kill();
     site.prover.start();
-    run(&site, ATTEST).exits(1);
+    run(&site, ATTEST).exits(4);
     wait_until("the release is ready", || release(&site)["state"] == "ready");
     let attested = run(&site, ATTEST).exits(0);
     assert_eq!(changes(&attested), "easy:wider hard:unproved");

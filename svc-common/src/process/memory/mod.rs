@@ -152,10 +152,16 @@ mod tests {
         }
         let defaults = Capacity::default();
         for (role, parsers) in [("prover", defaults.max_jobs), ("verifier", defaults.max_runs)] {
-            let [manifest, unit] = [format!("kubernetes/{role}.yaml"), format!("systemd/crepe-{role}.service")]
-                .map(|file| std::fs::read_to_string(Path::new("../deploy").join(file)).unwrap());
-            let pod = (number_between(&manifest, "limits: {memory: ", "Gi}"), number_between(&manifest, "MEMORY_MIB, value: \"", "\""));
-            for (gib, memory_mib) in [pod, (number_between(&unit, "\nMemoryMax=", "G\n"), defaults.memory_mib)] {
+            let [manifest, unit] =
+                [format!("kubernetes/{role}.yaml"), format!("systemd/crepe-{role}.service")]
+                    .map(|file| std::fs::read_to_string(Path::new("../deploy").join(file)).unwrap());
+            let pod = (
+                number_between(&manifest, "limits: {memory: ", "Gi}"),
+                number_between(&manifest, "MEMORY_MIB, value: \"", "\""),
+            );
+            for (gib, memory_mib) in
+                [pod, (number_between(&unit, "\nMemoryMax=", "G\n"), defaults.memory_mib)]
+            {
                 let asked = (Limits::default(), Capacity { memory_mib, ..defaults });
                 let (mut limits, mut capacity) = asked;
                 Ceiling::new(u64::from(gib) << 30, false).fit(&mut limits, &mut capacity, parsers);
