@@ -110,14 +110,6 @@ impl Verified {
     }
 }
 
-pub fn meaning(claim: Claim) -> &'static str {
-    match claim {
-        Claim::Equal => "the two patterns accept exactly the same strings",
-        Claim::Subset => "the right pattern accepts every string that the left one accepts",
-        Claim::Member => "the right pattern accepts the left text",
-    }
-}
-
 impl From<Refutation> for Answer {
     fn from(Refutation { witness, accepted_by, shortest, .. }: Refutation) -> Self {
         Self::Fails { witness, accepted_by, shortest }
@@ -163,7 +155,7 @@ impl Answer {
     /// The answer in one line.
     pub fn verdict(&self) -> String {
         match self {
-            Self::Holds(evidence) => format!("holds: {}", meaning(evidence.claim)),
+            Self::Holds(evidence) => format!("holds: {}", evidence.claim.meaning()),
             Self::Fails { witness, accepted_by, shortest } => {
                 let other = if *accepted_by == Which::Left { Which::Right } else { Which::Left };
                 format!(

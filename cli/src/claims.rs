@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use crepe_core::advice;
-use crepe_core::limits::Limits;
+use crepe_core::limits::{Budget, Limits};
 use crepe_core::pattern::Parsed;
 use crepe_core::statement::{Claim, Which};
 use crepe_proto::v1;
@@ -54,9 +54,9 @@ impl Case<'_> {
     }
 
     /// Reads one side here, with no daemon.
-    pub fn read(&self, which: Which, limits: &Limits) -> Result<Parsed> {
+    pub fn read(&self, which: Which, budget: &Budget) -> Result<Parsed> {
         let side = self.side(which);
-        let parsed = self.claim.read_side(which, &side.text, side.options, limits);
+        let parsed = self.claim.read_side_within(which, &side.text, side.options, budget);
         parsed.map_err(|error| Failure::from(error).on_side(which))
     }
 
@@ -156,7 +156,7 @@ impl<'a> Claims<'a> {
             origin.map_or(Ok(Private::default()), |origin| args.read.read(origin, content, limits, &warn))
         };
         let pattern = |which, origin| settings.pattern(which, read(which, origin, Content::Pattern)?);
-        let operands = if settings.claim == Claim::Member {
+        let operands = if settings.claim.is_text(Which::Left) {
             let right = pattern(Which::Right, right)?;
             let content = Content::text(settings.text_is_bytes(&right.text));
             [Operand::plain(read(Which::Left, left, content)?), right]

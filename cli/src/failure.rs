@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::process::ExitCode;
 
 use crepe_attestation::AttestationError;
+use crepe_core::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
-use crepe_core::owner::PrepareError;
 use crepe_core::pattern::{PatternError, ReadError};
 use crepe_core::protocol::file::FileError;
 use crepe_core::release::{ProofError, ReleaseError};
@@ -132,6 +132,16 @@ impl From<PrepareError> for Failure {
             stopped.into()
         } else {
             v1::Failure::from(error).into()
+        }
+    }
+}
+
+impl From<crepe_core::Error> for Failure {
+    fn from(error: crepe_core::Error) -> Self {
+        match error {
+            crepe_core::Error::Prepare(error) => error.into(),
+            crepe_core::Error::File(error) => error.into(),
+            _ => v1::Failure::from(error).into(),
         }
     }
 }

@@ -52,14 +52,12 @@ impl Settings {
 
     /// Both sides of a batch line.
     pub fn operands(&self, [left, right]: [Private; 2], warnings: &Warnings) -> Result<[Operand; 2]> {
-        let left = match self.claim {
-            Claim::Member if self.text_is_bytes(&right) => {
-                Operand::plain(input::utf8_bytes(&left, &|warning| {
-                    warnings.add(warning.on(Some(Which::Left)))
-                }))
-            }
-            Claim::Member => Operand::plain(left),
-            Claim::Equal | Claim::Subset => self.pattern(Which::Left, left)?,
+        let left = if !self.claim.is_text(Which::Left) {
+            self.pattern(Which::Left, left)?
+        } else if self.text_is_bytes(&right) {
+            Operand::plain(input::utf8_bytes(&left, &|warning| warnings.add(warning.on(Some(Which::Left)))))
+        } else {
+            Operand::plain(left)
         };
         Ok([left, self.pattern(Which::Right, right)?])
     }

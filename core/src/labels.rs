@@ -1,7 +1,5 @@
 //! Every domain-separation label in the project.
 
-use crate::version::Version;
-
 /// Opens the first SHA-256 block of a pattern commitment.
 pub const COMMITMENT: &str = "crepe pattern commitment v1";
 
@@ -42,13 +40,7 @@ pub(crate) const PROOF_FILE_TRANSCRIPT: &str = "crepe proof file transcript v1";
 /// The same for one rule's file within a release proof.
 pub(crate) const RULE_PROOF_TRANSCRIPT: &str = "crepe release proof transcript v1";
 
-/// The checksum of a proof that waits in the prover's database.
+/// The checksum of a proof that waits in the prover's database. Each protocol has its own, so that a damaged version
+/// number fails the checksum.
 pub const STORED_PROOF: &str = "crepe v1 stored proof checksum";
-
-/// Each version has its own, so that a damaged version number fails the checksum.
-pub(crate) fn stored_proof(version: Version) -> &'static str {
-    match version {
-        Version::V1 => STORED_PROOF,
-        Version::V2 => "crepe v2 stored tape checksum",
-    }
-}
+pub(crate) const STORED_TAPE: &str = "crepe v2 stored tape checksum";

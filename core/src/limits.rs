@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +17,7 @@ pub struct Limits {
     pub max_expanded_size: u64,
     /// Steps in a proof, and rows in each of its tables.
     pub max_steps: u64,
-    /// Time to decide a claim and generate its proof.
+    /// Time to read a claim's patterns, decide it and generate its proof. It needs the `clock` feature.
     pub max_seconds: u64,
     /// Memory to generate a proof, and for each party to check it.
     pub max_memory_mib: u64,
@@ -40,11 +39,17 @@ impl Default for Limits {
 /// Names one field of [`Limits`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
+    /// The length of one pattern's text.
     PatternBytes,
+    /// The depth of groups and repetitions.
     Nesting,
+    /// The size of one pattern with its counted repetitions written out.
     ExpandedSize,
+    /// The number of steps in a proof.
     Steps,
+    /// The time for one claim.
     Seconds,
+    /// The memory for one claim.
     MemoryMib,
 }
 
@@ -110,15 +115,19 @@ impl Limits {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the {} limit was reached ({} = {setting})", limit.subject(), limit.key())]
 pub struct LimitExceeded {
+    /// Which limit it was.
     pub limit: Limit,
+    /// The value that the limit had.
     pub setting: u64,
 }
 
 /// Why work ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Stopped {
+    /// The work reached a limit.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
+    /// [`Monitor::cancel`] was called.
     #[error("the work was cancelled")]
     Cancelled,
 }
@@ -131,6 +140,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
+    /// Makes the work stop soon, with [`Stopped::Cancelled`].
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
@@ -145,7 +155,8 @@ impl Monitor {
 #[derive(Clone, Debug)]
 pub struct Budget {
     limits: Limits,
-    started: Instant,
+    #[cfg(feature = "clock")]
+    started: std::time::Instant,
     monitor: Arc<Monitor>,
     /// Units of work so far. Unlike the clock, they are the same on every machine.
     spent: Arc<AtomicU64>,
@@ -154,16 +165,40 @@ pub struct Budget {
 }
 
 impl Budget {
+    /// Starts the clock for work that nobody watches.
     pub fn new(limits: Limits) -> Self {
         Self::monitored(limits, Arc::default())
     }
 
+    /// Starts the clock for work that `monitor` can watch and cancel.
     pub fn monitored(limits: Limits, monitor: Arc<Monitor>) -> Self {
-        Self { limits, started: Instant::now(), monitor, spent: Arc::default(), allowance: u64::MAX }
+        Self {
+            limits,
+            #[cfg(feature = "clock")]
+            started: std::time::Instant::now(),
+            monitor,
+            spent: Arc::default(),
+            allowance: u64::MAX,
+        }
     }
 
+    /// The limits that the work must keep to.
     pub fn limits(&self) -> &Limits {
         &self.limits
+    }
+
+    /// The same piece of work under other limits. Its clock keeps running.
+    pub(crate) fn with_limits(&self, limits: Limits) -> Self {
+        Self { limits, ..self.clone() }
+    }
+
+    /// Fails once the time is up.
+    pub(crate) fn check_time(&self) -> Result<(), LimitExceeded> {
+        #[cfg(feature = "clock")]
+        if self.started.elapsed().as_secs() >= self.limits.max_seconds {
+            return Err(self.limits.exceeded(Limit::Seconds));
+        }
+        Ok(())
     }
 
     /// Gives `work` about `effort` units, and returns `None` if it needs more.
@@ -193,9 +228,7 @@ impl Budget {
         if self.monitor.cancelled.load(Ordering::Relaxed) {
             return Err(Stopped::Cancelled);
         }
-        if self.started.elapsed() >= Duration::from_secs(self.limits.max_seconds) {
-            return Err(self.limits.exceeded(Limit::Seconds).into());
-        }
+        self.check_time()?;
         Ok(self.limits.admit(Limit::MemoryMib, bytes.div_ceil(1 << 20))?)
     }
 }

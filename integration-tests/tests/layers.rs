@@ -185,12 +185,17 @@ fn faults(source: &Path) -> Vec<String> {
     faults
 }
 
-#[test]
-fn no_crate_has_an_import_circle_or_uses_its_compat_module() {
+/// The `src` folder of each of the product's libraries.
+fn sources() -> Vec<PathBuf> {
     let folders = Path::new("..").read_dir().unwrap().map(|entry| entry.unwrap().path().join("src"));
     let sources: Vec<_> = folders.filter(|source| source.join("lib.rs").exists()).collect();
     assert!(sources.iter().any(|source| source.ends_with("core/src")));
-    let faults: Vec<_> = sources.iter().flat_map(|source| faults(source)).collect();
+    sources
+}
+
+#[test]
+fn no_crate_has_an_import_circle_or_uses_its_compat_module() {
+    let faults: Vec<_> = sources().iter().flat_map(|source| faults(source)).collect();
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }
 
@@ -227,4 +232,22 @@ fn compat_may_only_be_exported() {
     assert_eq!(with("pub use crate::compat::Old;"), 0);
     assert_eq!(with("use crate::compat::Old;"), 1);
     assert_eq!(with("use crate::Old;"), 1);
+}
+
+/// A comparison with one claim takes every other claim for the same thing, and would do so with a new one too.
+#[test]
+fn only_the_definition_of_the_claims_compares_them() {
+    let comparison =
+        regex::Regex::new(r"[!=]= \(?(\w+::)*Claim::|Claim::\w+\)? [!=]=|matches!\([^;]*Claim::").unwrap();
+    let mut pending = sources();
+    while let Some(path) = pending.pop() {
+        match path.read_dir() {
+            _ if path.file_stem().is_some_and(|name| name == "tests") => {}
+            Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => {
+                let text = String::from_utf8_lossy(&fs::read(&path).unwrap()).into_owned();
+                assert!(!comparison.is_match(&text), "{} should ask the claim what it needs", path.display());
+            }
+        }
+    }
 }

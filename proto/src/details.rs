@@ -8,7 +8,7 @@ use crate::v1::{DescribeCommitmentsRequest, DescribeSubmissionsRequest, Pattern,
 impl Reading {
     /// How `pattern` is read on one side of a claim.
     pub fn of(claim: Claim, which: Which, pattern: &Pattern) -> Self {
-        if (claim, which) == (Claim::Member, Which::Left) {
+        if claim.is_text(which) {
             return Self { literal: true, ..Self::default() };
         }
         let (reading, _) = pattern::Reading::split(&pattern.text);

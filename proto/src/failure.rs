@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::error::Error;
 use std::fmt;
 
+use crepe_core::PrepareError;
 use crepe_core::limits::{LimitExceeded, Stopped};
-use crepe_core::owner::PrepareError;
 use crepe_core::statement::ShapeError;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
@@ -96,6 +96,17 @@ impl From<PrepareError> for Failure {
             PrepareError::TooLarge => Self::new(Reason::Limit, error.to_string()),
             PrepareError::Invalid => Self::new(Reason::Internal, error.to_string()),
             PrepareError::Stopped(stopped) => stopped.into(),
+        }
+    }
+}
+
+impl From<crepe_core::Error> for Failure {
+    fn from(error: crepe_core::Error) -> Self {
+        match error {
+            crepe_core::Error::Prepare(error) => error.into(),
+            crepe_core::Error::Pattern(which, error) => Self::from(error).on(which),
+            crepe_core::Error::File(error) => error.into(),
+            _ => Self::new(Reason::Rejected, error.to_string()),
         }
     }
 }

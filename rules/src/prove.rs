@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 use std::io::Write;
 
-use crepe_core::limits::{Budget, Limit, Limits, Stopped};
-use crepe_core::owner::{PrepareError, Recipe, Unproved, prove_rule};
-use crepe_core::protocol::{PreparedProof, file};
+use crepe_core::limits::{Budget, Limits};
+use crepe_core::owner::{Recipe, Unproved, prove_relation};
+use crepe_core::protocol::{PreparedProof, ProofSystem};
 use crepe_core::release::{self, Proved, Relation, ReleaseError, RuleProof, Secrets, Upgrade};
 use crepe_core::statement::Opening;
 use crepe_core::work::{Stage, Work};
@@ -112,19 +112,17 @@ pub fn prove(
     Ok(Written { report: owners_report(releases, &proved)?, unproved, outgrown, bytes })
 }
 
-/// A proof that a customer with the same limits could not check is of no use.
 fn prove_pattern(
     pattern: &ChangedPattern,
     recipe: Recipe,
     limits: &Limits,
 ) -> Result<(Relation, PreparedProof), Unproved> {
-    let (relation, proof) =
-        prove_rule(pattern.openings.ok_or(Unproved::Unread)?, recipe, &Budget::new(*limits))?;
-    let memory = file::memory_bytes(&proof).map_err(|_| PrepareError::TooLarge)?;
-    limits
-        .admit(Limit::MemoryMib, memory.div_ceil(1 << 20))
-        .map_err(|exceeded| PrepareError::from(Stopped::from(exceeded)))?;
-    Ok((relation, proof))
+    prove_relation(
+        ProofSystem::File,
+        pattern.openings.ok_or(Unproved::Unread)?,
+        recipe,
+        &Budget::new(*limits),
+    )
 }
 
 /// What a customer will see once this much is `proved`, but under the rules' real ids.

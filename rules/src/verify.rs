@@ -71,7 +71,7 @@ pub fn verify<R: Read + Seek + Send>(
         if old != new && proof.manifests() == [new.digest(), old.digest()] {
             return Err(VerifyError::OtherOrder { step });
         }
-        proof.check(&Upgrade::new(old, new)?, work).map_err(in_step)
+        Ok(proof.check(&Upgrade::new(old, new)?, work).map_err(in_step)?.into_proved())
     };
     let mut proved =
         manifests.windows(2).zip(&mut proofs).enumerate().map(check).collect::<Result<Vec<_>, _>>()?;

@@ -3,12 +3,7 @@
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use crepe_core::generator::{self, Verdict};
-use crepe_core::limits::{Budget, Limits};
-use crepe_core::pattern::Parsed;
-use crepe_core::protocol::Version;
-use crepe_core::statement::{Encoding, Which};
-use crepe_core::tables::{Derivation, Problem};
+use crepe_core::{Budget, Derivation, Limits, Parsed, Problem, ProofSystem, Verdict, Which};
 
 use crate::answer::{Answer, Evidence, Generated};
 use crate::claims::{Case, Claims};
@@ -53,7 +48,7 @@ impl Check {
         let mut reading = Duration::ZERO;
         let mut read = |which: Which| -> Result<Parsed> {
             let started = Instant::now();
-            let parsed = case.read(which, &limits)?;
+            let parsed = case.read(which, &budget)?;
             reading += started.elapsed();
             case.advise(which, &parsed);
             Ok(parsed)
@@ -76,16 +71,15 @@ impl Check {
         console: &Console,
     ) -> Result<Answer> {
         let started = Instant::now();
-        let [left, right] = sides.map(|side| Encoding::new(&side.regex, None));
-        let problem = Problem { claim: case.claim, left, right };
+        let problem = Problem::new(case.claim, sides.map(|side| &side.regex));
         let mut evidence = Evidence::new(case.claim);
         if !self.proof {
-            return Ok(match generator::settle(&problem, budget)? {
+            return Ok(match problem.decide(budget)? {
                 Verdict::Holds(()) => Answer::Holds(evidence),
                 Verdict::Fails(found) => found.into(),
             });
         }
-        let proof = match generator::derive(&problem, self.proof_args.calculus(), Version::NEWEST, budget)? {
+        let proof = match problem.derive(self.proof_args.calculus(), ProofSystem::File, budget)? {
             Verdict::Holds(proof) => proof,
             Verdict::Fails(found) => return Ok(found.into()),
         };

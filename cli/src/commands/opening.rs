@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use crepe_core::Verdict;
 use crepe_core::advice::{self, Source};
-use crepe_core::generator::{self, Verdict};
 use crepe_core::limits::{Budget, Limits};
 use crepe_core::pattern::{Parsed, Regex};
 use crepe_core::statement::{Claim, Digest, Encoding, Opening, Which};
@@ -105,7 +105,7 @@ impl Mismatch {
             left: opening.encoding.clone(),
             right: Encoding::new(regex, None),
         };
-        let (equivalent, finding) = match generator::settle(&problem, &budget) {
+        let (equivalent, finding) = match problem.decide(&budget) {
             Ok(Verdict::Holds(())) => (Some(true), "but the two accept exactly the same strings".to_owned()),
             Ok(Verdict::Fails(_)) => (Some(false), "and the two accept different strings".to_owned()),
             Err(stopped) => (None, format!("and whether the two are equivalent is not known: {stopped}")),

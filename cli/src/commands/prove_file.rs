@@ -4,14 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use crepe_core::advice;
-use crepe_core::generator::Verdict;
-use crepe_core::limits::{Budget, Limit, Limits};
-use crepe_core::owner::{arrange_in, find_derivation};
-use crepe_core::pattern::Parsed;
-use crepe_core::protocol::file::{self, FileError};
-use crepe_core::protocol::{Input, Submission};
-use crepe_core::statement::Opening;
+use crepe_core::file::{self, FileError};
+use crepe_core::{Budget, Input, Limits, Opening, Parsed, ProofSystem, Submission, Verdict, advice};
 
 use crate::answer::{Answer, Evidence, Generated};
 use crate::claims::{Case, Claims, SIDES};
@@ -113,9 +107,10 @@ impl Job<'_> {
         let Self { proof, limits, console, .. } = self;
         let (budget, started) =
             (Budget::monitored(*limits, console.progress.watch("generating the proof")), Instant::now());
-        let ((left, left_read), (right, right_read)) = (self.input(case, 0)?, self.input(case, 1)?);
+        let ((left, left_read), (right, right_read)) =
+            (self.input(case, 0, &budget)?, self.input(case, 1, &budget)?);
         let submission = proof.submission(case.claim, left, right);
-        let verdict = find_derivation(&submission, file::PROTOCOL, &budget);
+        let verdict = submission.derive(ProofSystem::File, &budget);
         let generate_ms = milliseconds(started);
         for (which, parsed) in SIDES.into_iter().zip([&left_read, &right_read]) {
             parsed.iter().for_each(|parsed| case.advise(which, parsed));
@@ -128,9 +123,8 @@ impl Job<'_> {
         console.progress.clear();
         console.progress.set_activity("checking the proof");
         let started = Instant::now();
-        let prepared = arrange_in(file::PROTOCOL, &submission, &tables, limits)?;
+        let prepared = ProofSystem::File.prepare(&submission, &tables, limits)?;
         drop(tables);
-        limits.admit(Limit::MemoryMib, file::memory_bytes(&prepared)?.div_ceil(1 << 20))?;
         let prove_ms = out.write_with(|writer| {
             let written =
                 file::write(&prepared, writer, &mut console.progress.percentage("writing the proof"));
@@ -160,7 +154,7 @@ impl Job<'_> {
     }
 
     /// One side, and what its text was read as if it has one.
-    fn input(&self, case: &Case, at: usize) -> Result<(Input, Option<Parsed>)> {
+    fn input(&self, case: &Case, at: usize, budget: &Budget) -> Result<(Input, Option<Parsed>)> {
         let which = SIDES[at];
         if let Some(opening) = &self.openings[at] {
             if let Some(advice) = advice::accepts_nothing(&opening.encoding.regex()) {
@@ -168,7 +162,7 @@ impl Job<'_> {
             }
             return Ok((Input::Hidden(opening.clone()), None));
         }
-        let (side, parsed) = (case.side(which), case.read(which, &self.limits)?);
+        let (side, parsed) = (case.side(which), case.read(which, budget)?);
         let input = if self.proof.reveals(which) {
             Input::Public { pattern: side.text.to_string(), options: side.options }
         } else {

@@ -12,7 +12,6 @@ use crepe_core::statement::Statement;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::answer::meaning;
 use crate::failure::{Exit, Failure, Result};
 use crate::input::{self, Brought, read_statement};
 use crate::limits::LimitArgs;
@@ -89,7 +88,7 @@ impl Verify {
             Checked { statement, leaked: json!(verified.sizes()), proof: verified.kind(), verify_ms };
         console.report(&Holds { evidence: &evidence }, || {
             console
-                .line(format_args!("holds: the proof is good, and shows that {}", meaning(statement.claim)));
+                .line(format_args!("holds: the proof is good, and shows that {}", statement.claim.meaning()));
             console.line("");
             console.table("  ", &[summary::statement(statement), summary::sizes(&evidence.leaked)].concat());
             summary::caution(console, statement);
@@ -123,7 +122,7 @@ impl Verify {
         console.report(&Holds { evidence: &evidence }, || {
             console.line(format_args!(
                 "holds: the signature is good, and says that {}",
-                meaning(statement.claim)
+                statement.claim.meaning()
             ));
             summary::attestation_of(console, &evidence.attested, evidence.proof);
             summary::caution(console, statement);

@@ -3,7 +3,7 @@
 use crepe_attestation::Attested;
 use crepe_core::pattern::Reading;
 use crepe_core::protocol::ProofKind;
-use crepe_core::statement::{Claim, Side, Statement, Which};
+use crepe_core::statement::{Side, Statement, Which};
 pub(crate) use crepe_rules::count;
 use serde_json::Value;
 
@@ -16,7 +16,7 @@ pub fn row(name: &str, value: impl ToString) -> [String; 2] {
 fn side(statement: &Statement, which: Which) -> String {
     match statement.side(which) {
         Side::Committed { sha256 } => format!("hidden behind the commitment {sha256}"),
-        Side::Public { pattern, .. } if statement.claim == Claim::Member && which == Which::Left => {
+        Side::Public { pattern, .. } if statement.claim.is_text(which) => {
             format!("the text {}", super::escape::quoted(pattern))
         }
         Side::Public { pattern, options } => {
@@ -159,8 +159,11 @@ mod tests {
     #[test]
     fn a_newline_in_a_pattern_is_told_from_its_escape() {
         let public = |text: &str| Side::Public { pattern: text.into(), options: Default::default() };
-        let rows =
-            statement(&Statement { claim: Claim::Equal, left: public("a#\n"), right: public(r"a#\n") });
+        let rows = statement(&Statement {
+            claim: crepe_core::Claim::Equal,
+            left: public("a#\n"),
+            right: public(r"a#\n"),
+        });
         assert_eq!(
             [&rows[1][1], &rows[2][1]],
             [r#"the pattern, with escapes: "a#\n""#, r"the pattern 'a#\n'"]

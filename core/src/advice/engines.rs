@@ -8,7 +8,7 @@ use super::{Advice, Source, blame};
 use crate::generator::{self, Verdict};
 use crate::limits::{Budget, Limits};
 use crate::pattern::{self, Engine, Reading, Regex};
-use crate::statement::{Claim, Encoding, Which};
+use crate::statement::{Claim, Which};
 use crate::tables::Problem;
 
 /// The work that one decision may take: some tens of milliseconds. Each engine needs two at most.
@@ -48,8 +48,8 @@ struct Group {
 /// The work is bounded, whatever the patterns. Where it runs out, the warning names the spellings in doubt.
 pub fn about_engines(claim: Claim, sides: [&Source; 2], limits: &Limits) -> Vec<Advice> {
     let mut inquiry = Inquiry { claim, sides, budget: Budget::new(*limits), decided: Vec::new() };
-    let [left, right] = sides;
-    if claim != Claim::Member && (left.text, left.options) == (right.text, right.options) {
+    let ([left, right], has_two_patterns) = (sides, !claim.is_text(Which::Left));
+    if has_two_patterns && (left.text, left.options) == (right.text, right.options) {
         return Vec::new();
     }
     let mut groups: Vec<Group> = Vec::new();
@@ -62,7 +62,7 @@ pub fn about_engines(claim: Claim, sides: [&Source; 2], limits: &Limits) -> Vec<
         }
     }
     let (refuted, undecided): (Vec<Group>, Vec<Group>) = groups.into_iter().partition(|group| group.refuted);
-    let mixed = claim != Claim::Member && left.split().0.bytes != right.split().0.bytes;
+    let mixed = has_two_patterns && left.split().0.bytes != right.split().0.bytes;
     let mixed = mixed.then(|| {
         let sentence = "one side is read as bytes and the other as characters, \
                         so each byte is compared with the character of that number";
@@ -86,7 +86,7 @@ impl Inquiry<'_> {
 
     /// Whether the side is a pattern that names no engine.
     fn is_open(&self, which: Which) -> bool {
-        (self.claim, which) != (Claim::Member, Which::Left) && self.source(which).split().0.engine.is_none()
+        !self.claim.is_text(which) && self.source(which).split().0.engine.is_none()
     }
 
     /// `None` if the claim holds under `engine`, or if `engine` rejects a side.
@@ -144,7 +144,8 @@ impl Inquiry<'_> {
         let text = Zeroizing::new([&directive, body].concat());
         let limits = self.budget.limits();
         let max_pattern_bytes = limits.max_pattern_bytes.saturating_add(directive.len() as u64);
-        match pattern::read(&text, source.options, &Limits { max_pattern_bytes, ..*limits }) {
+        let budget = self.budget.with_limits(Limits { max_pattern_bytes, ..*limits });
+        match pattern::read_within(&text, source.options, &budget) {
             Ok(parsed) => Some(Some(parsed.regex)),
             Err(error) => error.limit().map(|_| None),
         }
@@ -171,7 +172,7 @@ impl Inquiry<'_> {
 
     /// As the claim held, either the side that now accepts the witness did not, or the other side did too.
     fn changed_side(&self, witness: &str, accepted_by: Which) -> Option<Which> {
-        let text = pattern::literal(witness, self.budget.limits()).ok()?;
+        let text = pattern::plain_text(witness, self.budget.limits()).ok()?;
         Some(
             match (self.settle(Claim::Member, &text, &self.source(accepted_by).parsed.regex)?, accepted_by) {
                 (Verdict::Fails(_), which) => which,
@@ -182,8 +183,7 @@ impl Inquiry<'_> {
     }
 
     fn settle(&self, claim: Claim, left: &Regex, right: &Regex) -> Option<Verdict<()>> {
-        let problem = Problem { claim, left: Encoding::new(left, None), right: Encoding::new(right, None) };
-        generator::settle_within(&problem, &self.budget, EFFORT).ok().flatten()
+        generator::settle_within(&Problem::new(claim, [left, right]), &self.budget, EFFORT).ok().flatten()
     }
 }
 
@@ -234,15 +234,7 @@ impl Group {
 }
 
 fn names(engines: &[Engine]) -> String {
-    let title = |engine: &Engine| match engine {
-        Engine::Pcre => "PCRE",
-        Engine::Python => "Python",
-        Engine::JavaScript => "JavaScript",
-        Engine::Go => "Go",
-        Engine::Rust => "Rust",
-        Engine::Perl => "Perl",
-    };
-    let titles: Vec<&str> = engines.iter().map(title).collect();
+    let titles: Vec<&str> = engines.iter().map(|engine| engine.title()).collect();
     match titles.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
         _ => titles.concat(),

@@ -18,6 +18,7 @@ use crate::statement::Which;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Advice {
+    /// The side that the warning is about, if it is about one.
     pub side: Option<Which>,
     /// Counts characters from the start of that side's text, directives included, from 1.
     pub column: Option<usize>,
@@ -47,6 +48,7 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
+    /// A side whose `text`, under these `options`, was read as `parsed`.
     pub fn new(text: &'a str, options: ReadOptions, parsed: &'a Parsed) -> Self {
         Self { text, options, parsed }
     }

@@ -12,7 +12,7 @@ const BACKSPACE: &str = "this is a backspace character, not a word boundary: \
 
 /// The warnings about one side that apply whatever the verdict is.
 pub fn about_side(claim: Claim, which: Which, source: &Source) -> Vec<Advice> {
-    if (claim, which) == (Claim::Member, Which::Left) {
+    if claim.is_text(which) {
         return Vec::new();
     }
     let at = |column, sentence: &str| Advice::new(None, Some(column), sentence);

@@ -1,19 +1,25 @@
 //! The rules of proof, and the rows that they speak of.
 
+mod edition;
+#[doc(hidden)]
 mod instruction;
 #[cfg(test)]
 mod manual;
 mod notation;
+#[doc(hidden)]
 mod row;
+#[doc(hidden)]
 mod rules;
 
 use serde::{Deserialize, Serialize};
 
+pub use edition::Edition;
 pub use instruction::{Constraint, Instruction, Operand, Place, Read, Source, Spot};
 pub use row::{Field, Letter, Row, StringId, Tag, TermId};
-pub use rules::{Declaration, Group, Inference, Rule};
+pub use rules::{Declaration, Group, Inference};
 
-use crate::version::Version;
+#[cfg(feature = "compat")]
+pub use crate::compat::calculus::Rule;
 
 /// A set of rules, and the generator that uses them. The choice is public.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -48,16 +54,16 @@ impl Calculus {
     }
 
     /// The rules for the steps between the first and the last, apart from padding.
-    pub fn rules_in(self, version: Version) -> impl Iterator<Item = Inference> {
-        let known = Inference::ALL.iter().copied().filter(move |rule| rule.since() <= version);
+    pub fn rules_of(self, edition: Edition) -> impl Iterator<Item = Inference> {
+        let known = Inference::ALL.iter().copied().filter(move |rule| rule.edition() <= edition);
         known.filter(move |rule| self.groups().contains(&rule.declaration().group))
     }
 
-    /// The rule of the last step.
-    pub fn contradiction(self) -> Rule {
+    /// The rule of the last step, which derives the contradiction.
+    pub fn last_rule(self) -> Inference {
         match self {
-            Self::Graph => Rule::ContraBisim,
-            Self::Paper => Rule::Contra,
+            Self::Graph => Inference::ContraBisim,
+            Self::Paper => Inference::Contra,
         }
     }
 
@@ -69,14 +75,14 @@ impl Calculus {
         }
     }
 
-    /// Splits [`Self::rules_in`] into the categories within which a step's rule is hidden, in checking order.
-    pub fn categories_in(self, version: Version, multiplex: Multiplex) -> Vec<Vec<Inference>> {
+    /// Splits [`Self::rules_of`] into the categories within which a step's rule is hidden, in checking order.
+    pub fn categories_of(self, edition: Edition, multiplex: Multiplex) -> Vec<Vec<Inference>> {
         let of_group =
-            |group| self.rules_in(version).filter(|rule| rule.declaration().group == group).collect();
+            |group| self.rules_of(edition).filter(|rule| rule.declaration().group == group).collect();
         match multiplex {
-            Multiplex::Full => vec![self.rules_in(version).collect()],
+            Multiplex::Full => vec![self.rules_of(edition).collect()],
             Multiplex::Grouped => self.groups().map(of_group).into(),
-            Multiplex::None => self.rules_in(version).map(|rule| vec![rule]).collect(),
+            Multiplex::None => self.rules_of(edition).map(|rule| vec![rule]).collect(),
         }
     }
 }

@@ -4,8 +4,8 @@
 
 use std::sync::LazyLock;
 
+use super::Edition;
 use super::instruction::{Instruction, Spot};
-use crate::version::Version;
 
 /// The steps that hide among each other under grouped multiplexing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,53 +30,40 @@ pub struct Declaration {
 }
 
 macro_rules! rules {
-    (
-        $($group:ident { $($name:ident: $($premise:literal),* => $conclusion:literal;)* })*
-        @since V2
-        $($new_group:ident { $($new_name:ident: $($new_premise:literal),* => $new_conclusion:literal;)* })*
-    ) => {
-        /// A rule of any version of the protocol.
+    ($(@$edition:ident $($group:ident { $($name:ident: $($premise:literal),* => $conclusion:literal;)* })*)*) => {
+        /// A rule of any edition of the calculus.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Inference {
             #[default]
-            $($($name,)*)*
-            $($($new_name,)*)*
+            $($($($name,)*)*)*
         }
 
         impl Inference {
-            pub const ALL: &[Self] = &[$($(Self::$name,)*)* $($(Self::$new_name,)*)*];
-        }
+            pub const ALL: &[Self] = &[$($($(Self::$name,)*)*)*];
 
-        /// A rule of protocol 1.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        pub enum Rule {
-            #[default]
-            $($($name,)*)*
-        }
-
-        impl Rule {
-            pub const ALL: &[Self] = &[$($(Self::$name,)*)*];
+            /// The first edition that has this rule.
+            pub fn edition(self) -> Edition {
+                match self {
+                    $($($(Self::$name)|*)|* => Edition::$edition,)*
+                }
+            }
         }
 
         const DECLARATIONS: &[Declaration] = &[
-            $($(Declaration {
+            $($($(Declaration {
                 name: stringify!($name),
                 group: Group::$group,
                 premises: &[$($premise),*],
                 conclusion: $conclusion,
-            },)*)*
-            $($(Declaration {
-                name: stringify!($new_name),
-                group: Group::$new_group,
-                premises: &[$($new_premise),*],
-                conclusion: $new_conclusion,
-            },)*)*
+            },)*)*)*
         ];
     };
 }
 
 rules! {
+    @First
+
     Frame {
         Pad: => "⊤";
         Assume: => "left ≠ right";
@@ -205,7 +192,7 @@ rules! {
         BisimNormal: "p·ε ≡ x", "q·ε ≡ y", "Bisim(x, y)" => "Bisim(p, q)";
     }
 
-    @since V2
+    @Second
 
     GraphNormal {
         CatDistribute: "h·x ≡ p", "h·y ≡ q", "x|y ≡ z", "p|q ≡ t" => "h·z ≡ t";
@@ -228,11 +215,6 @@ rules! {
 impl zeroize::DefaultIsZeroes for Inference {}
 
 impl Inference {
-    /// The first version of the protocol that has this rule.
-    pub fn since(self) -> Version {
-        if (self as usize) < Rule::ALL.len() { Version::V1 } else { Version::V2 }
-    }
-
     pub fn declaration(self) -> &'static Declaration {
         &DECLARATIONS[self as usize]
     }

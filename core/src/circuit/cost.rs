@@ -93,6 +93,7 @@ pub fn cost(instance: &Instance) -> Cost {
 }
 
 /// An upper estimate of the memory that either party needs, for well-formed sizes.
+#[cfg(feature = "runs")]
 pub fn memory_bytes(sizes: &Sizes) -> u64 {
     memory_with(tagging::memory_bytes, sizes)
 }
@@ -107,6 +108,7 @@ fn memory_with(tags: fn(Lengths) -> u64, sizes: &Sizes) -> u64 {
     const ELEMENT: u64 = 16;
     /// Two threads' pools, and the assertions that wait for the second.
     const IN_WORK: u64 = (2 * Pool::MIB as u64 + 12) << 20;
+    // No claim costs more than a membership with both sides hidden.
     let hidden = || KnownSide::Hidden(Digest([0; 32]));
     let cost =
         cost(&Instance { claim: Claim::Member, left: hidden(), right: hidden(), sizes: sizes.clone() });

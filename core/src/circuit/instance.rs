@@ -10,7 +10,7 @@ pub enum KnownSide {
     Hidden(Digest),
 }
 
-/// The circuit's public input. Its sizes must have passed [`Sizes::validate_in`].
+/// The circuit's public input. Its sizes must have been admitted by the proof system.
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub claim: Claim,
@@ -29,6 +29,6 @@ impl Instance {
 
     /// Whether the claim says that this side is exactly one string.
     pub(crate) fn is_one_string(&self, which: Which) -> bool {
-        (self.claim, which) == (Claim::Member, Which::Left)
+        self.claim.is_text(which)
     }
 }

@@ -8,6 +8,7 @@ mod alphabet;
 pub(crate) mod body;
 pub(crate) mod checks;
 mod cost;
+#[doc(hidden)]
 mod instance;
 pub(crate) mod layout;
 mod member;
@@ -20,25 +21,31 @@ mod terms;
 pub(crate) mod tests;
 mod walk;
 mod wiring;
-mod witness;
+#[doc(hidden)]
+pub(crate) mod witness;
 
-pub(crate) use cost::{cost, file_memory_bytes, fits, memory_bytes};
+#[cfg(feature = "runs")]
+pub(crate) use cost::memory_bytes;
+pub(crate) use cost::{cost, file_memory_bytes, fits};
 pub use instance::{Instance, KnownSide};
 pub use sizes::{Padding, Sizes, SizesError};
-pub use witness::Witness;
+pub(crate) use witness::Arrangement;
 
 use self::layout::Layout;
 use self::step::Globals;
-use crate::calculus::{Field, Inference, Row, Tag};
-use crate::statement::{Claim, Which};
-pub use crate::v1::circuit::{Deferred, commit_and_check, run};
+use crate::calculus::{Edition, Field, Row, Tag};
+#[cfg(feature = "compat")]
+pub use crate::compat::circuit::*;
+use crate::statement::Which;
+use crate::zk::field::Gf128;
 use crate::zk::parts::balance::{Balance, Section, settle};
 use crate::zk::parts::memory::Memory;
-use crate::zk::party::Party;
+use crate::zk::party::{Clear, Party};
 use crate::zk::wires::Wires;
-use crate::zk::{Phase, Result};
+use crate::zk::{Phase, Result, Tape};
 
-pub(crate) type Secrets<'a> = Witness<'a, Inference>;
+/// The rules that this circuit checks.
+pub(crate) const EDITION: Edition = Edition::Second;
 
 /// A boundary is committed, and so is whether it counts.
 const BOUNDARY_DEGREE: usize = 2;
@@ -48,11 +55,24 @@ struct Circuit<'a> {
     instance: &'a Instance,
     layout: Layout,
     /// Only the party that records the prover's tape has one.
-    witness: Option<&'a Secrets<'a>>,
+    witness: Option<&'a Arrangement<'a>>,
     facts: Memory,
     columns: Memory,
     /// Where the sides' ranges start and end, and where the table's classes change.
     boundaries: Section,
+}
+
+/// What the circuit commits for a witness, without judging it.
+pub(crate) fn record(instance: &Instance, witness: &Arrangement) -> Result<Tape> {
+    let mut recorder = Clear::recorder();
+    commit(&mut recorder, instance, Some(witness))?;
+    Ok(recorder.into_tape())
+}
+
+/// Whether a tape passes in the clear, under this challenge.
+pub(crate) fn is_satisfied(instance: &Instance, tape: &Tape, challenge: Gf128) -> bool {
+    let mut clear = Clear::new(tape, challenge);
+    evaluate(&mut clear, instance).is_ok() && clear.failures().is_empty()
 }
 
 /// Takes a party that has the prover's tape, or needs none, through the whole circuit.
@@ -65,7 +85,7 @@ pub(crate) fn evaluate(party: &mut dyn Party, instance: &Instance) -> Result<()>
 pub(crate) fn commit(
     party: &mut dyn Party,
     instance: &Instance,
-    witness: Option<&Secrets>,
+    witness: Option<&Arrangement>,
 ) -> Result<[Balance; 3]> {
     let sizes = &instance.sizes;
     let [facts, columns] = cost::memories(sizes);
@@ -84,7 +104,7 @@ pub(crate) fn commit(
     let union = sizes.placement().union();
     let roots = [(Field::A, std::slice::from_ref(&left)), (Field::B, std::slice::from_ref(&right))];
     circuit.give_with(&circuit.row(&[], &roots), |_| Row { tag: Tag::Union, ..Row::default() }.naming(union));
-    let goal_left = if instance.claim == Claim::Equal { left } else { Wires::number(1, union.0.into()) };
+    let goal_left = instance.claim.goal().left_term(left, Wires::number(1, union.0.into()));
 
     let letter_count = circuit.alphabet()?;
     circuit.derived_terms()?;

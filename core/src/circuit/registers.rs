@@ -33,7 +33,7 @@ impl Register {
 
 /// What a field holds, unless it is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Source {
+pub enum Signal {
     Register(Register),
     One,
     LetterCount,
@@ -60,7 +60,7 @@ pub struct Relation {
 pub struct Assignment {
     /// Each variable, by the first place where it stands.
     pub variables: Vec<(Spot, Register)>,
-    pub sources: Vec<(Spot, Source)>,
+    pub sources: Vec<(Spot, Signal)>,
     pub relations: Vec<Relation>,
     /// How many of each kind of register the rule may use.
     pointers: usize,
@@ -81,7 +81,7 @@ fn occurrences(rule: Inference, variable: Spot) -> Vec<Spot> {
 }
 
 impl Assignment {
-    pub fn source_of(&self, spot: Spot) -> Option<Source> {
+    pub fn source_of(&self, spot: Spot) -> Option<Signal> {
         self.sources.iter().find_map(|&(at, source)| (at == spot).then_some(source))
     }
 
@@ -98,12 +98,12 @@ impl Assignment {
         self.variables.push((variable, register));
         for spot in occurrences(rule, variable) {
             assert_eq!(is_letter(spot), is_letter(variable), "a register is as wide as its fields");
-            self.sources.push((spot, Source::Register(register)));
+            self.sources.push((spot, Signal::Register(register)));
         }
     }
 
     fn register_at(&self, spot: Spot) -> Register {
-        let Some(Source::Register(register)) = self.source_of(spot) else {
+        let Some(Signal::Register(register)) = self.source_of(spot) else {
             panic!("only variables are compared")
         };
         register
@@ -153,16 +153,16 @@ impl Assignment {
                 Constraint::Equal(_, Operand::Spot(_) | Operand::Number(0)) | Constraint::Unused(_) => {}
                 Constraint::Equal(spot, Operand::Number(number)) => {
                     assert_eq!(number, 1, "the only numbers that rules name are 0 and 1");
-                    assignment.sources.push((spot, Source::One));
+                    assignment.sources.push((spot, Signal::One));
                 }
                 Constraint::Equal(spot, Operand::LetterCount) => {
-                    assignment.sources.push((spot, Source::LetterCount))
+                    assignment.sources.push((spot, Signal::LetterCount))
                 }
                 Constraint::Equal(spot, Operand::GoalLeft) => {
-                    assignment.sources.push((spot, Source::GoalLeft))
+                    assignment.sources.push((spot, Signal::GoalLeft))
                 }
                 Constraint::Equal(spot, Operand::GoalRight) => {
-                    assignment.sources.push((spot, Source::GoalRight))
+                    assignment.sources.push((spot, Signal::GoalRight))
                 }
             }
         }

@@ -9,7 +9,7 @@ use super::checks::{
     CLASS_IN_RANGE, COMMITMENT, DEAD_IS_ZERO, LIVE_FIRST, NODE_CHILD_EARLIER, NODE_HAS_ONE_CHILD,
     RANGE_NOT_EMPTY, RANGES_SORTED,
 };
-use super::{Circuit, Instance, KnownSide, Secrets, member};
+use super::{Arrangement, Circuit, Instance, KnownSide, member};
 use crate::calculus::{Field, Row, Tag, TermId};
 use crate::statement::{Opening, Shape, Which};
 use crate::zk::parts::integers::{Order, assert_bounded, assert_ordered, comparison_cost};
@@ -85,7 +85,7 @@ impl Circuit<'_> {
             let bytes = encoding.to_bytes();
             return Ok(Wires::bits(length, |bit| bit >= SALT_BITS && bit_of(&bytes, bit - SALT_BITS)));
         }
-        let secret = |witness: &Secrets| {
+        let secret = |witness: &Arrangement| {
             [witness.salt(which).as_slice(), &witness.proof.problem.side(which).to_bytes()].concat()
         };
         let bytes = Zeroizing::new(self.witness.map(secret).unwrap_or_default());

@@ -2,11 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::calculus::{Calculus, Multiplex};
+use crate::calculus::{Calculus, Edition, Multiplex};
 use crate::limits::{Limit, LimitExceeded, Limits};
 use crate::statement::{Shape, ShapeError};
-use crate::tables::{AnyRule, Column, Placement, Proof};
-use crate::version::Version;
+use crate::tables::{Column, Derivation, Placement, RuleName};
 
 /// The least sizes that the owner wants the verifier to see. A zero leaves that size to its bucket.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,10 +13,15 @@ use crate::version::Version;
 pub struct Padding {
     /// For each category of rules.
     pub steps: u32,
+    /// Rows of the table of terms.
     pub terms: u32,
+    /// Groups of characters that the patterns treat alike.
     pub letters: u32,
+    /// Intervals into which the characters are split.
     pub intervals: u32,
+    /// Rows of the table of strings, which only the paper's calculus has.
     pub strings: u32,
+    /// The length of the longest of those strings.
     pub string_length: u32,
 }
 
@@ -25,26 +29,35 @@ pub struct Padding {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sizes {
+    /// The rules that the proof uses.
     pub calculus: Calculus,
+    /// How well the rule of each step is hidden.
     pub multiplex: Multiplex,
+    /// The padded shape of the left side.
     pub left: Shape,
+    /// The padded shape of the right side.
     pub right: Shape,
     /// Columns of the class × letter table; more than n.
     pub letters: u32,
     /// Intervals into which the characters are split.
     pub intervals: u32,
+    /// Rows of the table of terms.
     pub terms: u32,
     /// Rows of the string table, which only the paper's calculus has.
     pub strings: u32,
+    /// The length of the longest of those strings.
     pub string_length: u32,
-    /// The steps in each of [`Calculus::categories_in`], without the first and the last step.
+    /// The steps in each category of rules, without the first and the last step.
     pub steps: Vec<u32>,
 }
 
+/// Why a proof system does not admit some sizes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SizesError {
+    /// No proof has such sizes, whatever the limits are.
     #[error("the proof's padded sizes are beyond what the protocol can hold")]
     Unsupported,
+    /// The proof is larger than the limits allow.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
 }
@@ -108,14 +121,14 @@ impl Padding {
 
 impl Sizes {
     /// The smallest buckets that hold `proof` and `padding`.
-    pub(crate) fn fitting_in<R: AnyRule>(
-        version: Version,
-        proof: &Proof<R>,
+    pub(crate) fn fitting_in<R: RuleName>(
+        edition: Edition,
+        proof: &Derivation<R>,
         multiplex: Multiplex,
         padding: &Padding,
     ) -> Self {
         let least = least_steps(multiplex);
-        let by_category = super::witness::by_category(version, proof, multiplex);
+        let by_category = super::witness::by_category(edition, proof, multiplex);
         let steps = by_category.iter().map(|steps| step_bucket(padding.steps.max(steps.len() as u32), least));
         let (strings, string_length) = match proof.calculus {
             Calculus::Graph => (0, 0),
@@ -139,8 +152,9 @@ impl Sizes {
         }
     }
 
-    /// Admits sizes from a peer, without allocating in proportion to them.
-    pub fn validate_in(&self, version: Version, limits: &Limits) -> Result<(), SizesError> {
+    /// Checks that sizes from a peer are well formed and within the limits, without allocating in proportion to them.
+    /// The proof system then decides whether it has room for them.
+    pub(crate) fn check_form(&self, edition: Edition, limits: &Limits) -> Result<(), SizesError> {
         for shape in [self.left, self.right] {
             shape.validate(limits).map_err(|error| match error {
                 ShapeError::Malformed => SizesError::Unsupported,
@@ -149,7 +163,7 @@ impl Sizes {
         }
         // A limit on steps admits every proof within it, however its categories are rounded up.
         let max_steps = limits.max_steps.min(CEILING.into()) as u32;
-        let most_steps = match self.calculus.categories_in(version, self.multiplex).len() as u32 {
+        let most_steps = match self.calculus.categories_of(edition, self.multiplex).len() as u32 {
             1 => step_bucket(max_steps, LEAST_STEPS),
             categories => max_steps + max_steps / 4 + categories * LEAST_STEPS_OF_A_CATEGORY,
         };
@@ -172,16 +186,12 @@ impl Sizes {
         let well_formed = powers.iter().all(|size| size.is_power_of_two() && (2..CEILING).contains(size))
             && self.terms > sides
             && strings_fit
-            && self.steps.len() == self.calculus.categories_in(version, self.multiplex).len()
+            && self.steps.len() == self.calculus.categories_of(edition, self.multiplex).len()
             && self.step_total() < CEILING.into();
-        if !well_formed {
-            return Err(SizesError::Unsupported);
-        }
-        limits.admit(Limit::MemoryMib, self.memory_bytes_in(version).div_ceil(1 << 20))?;
-
-        if (version.scheme().fits)(self) { Ok(()) } else { Err(SizesError::Unsupported) }
+        if well_formed { Ok(()) } else { Err(SizesError::Unsupported) }
     }
 
+    /// Where the two sides lie in the table of terms.
     pub fn placement(&self) -> Placement {
         Placement { left: self.left, right: self.right }
     }
@@ -194,10 +204,5 @@ impl Sizes {
     /// The words in one column of the class × letter table.
     pub(crate) fn column_words(&self) -> usize {
         self.placement().class_count().div_ceil(Column::WORD_BITS)
-    }
-
-    /// An upper estimate of the memory that either party needs to check a proof of these sizes.
-    pub fn memory_bytes_in(&self, version: Version) -> u64 {
-        (version.scheme().memory_bytes)(self)
     }
 }

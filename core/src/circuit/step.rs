@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 
 use super::checks::{ONE_RULE, PREMISE_EARLIER};
 use super::layout::Layout;
-use super::registers::{Kind, Register, Source};
+use super::registers::{Kind, Register, Signal};
 use super::wiring::{Gate, RowWiring, Wiring};
 use super::{Circuit, Sizes, walk};
 use crate::calculus::{Inference, Multiplex};
@@ -35,7 +35,7 @@ struct Steps {
     lanes: usize,
     gates: Vec<Wires>,
     register_bits: Vec<Wires>,
-    sources: Vec<(Source, Wires)>,
+    sources: Vec<(Signal, Wires)>,
 }
 
 fn register_width(wiring: &Wiring, layout: Layout) -> usize {
@@ -68,12 +68,12 @@ impl Steps {
         &self.register_bits[register.bits(self.layout, self.register_bits.len())]
     }
 
-    fn field(&self, terms: &[(Gate, Source)]) -> Wires {
+    fn field(&self, terms: &[(Gate, Signal)]) -> Wires {
         let (mut products, mut ones) = (Vec::with_capacity(terms.len()), Vec::new());
         for &(gate, source) in terms {
             match self.sources.iter().find(|(known, _)| *known == source) {
                 Some((_, value)) => products.push([self.under(gate), value]),
-                None if source == Source::One => ones.push(self.under(gate)),
+                None if source == Signal::One => ones.push(self.under(gate)),
                 None => unreachable!("every source of the category is made"),
             }
         }
@@ -188,11 +188,11 @@ impl Circuit<'_> {
         let mut steps = Steps { layout, lanes, gates, register_bits, sources: Vec::new() };
         for &source in &wiring.sources {
             let value = match source {
-                Source::Register(register) => Wires::pack(steps.bits(register)),
-                Source::LetterCount => globals.letter_count.repeated(lanes),
-                Source::GoalLeft => globals.goal_left.repeated(lanes),
-                Source::GoalRight => globals.goal_right.repeated(lanes),
-                Source::One => continue,
+                Signal::Register(register) => Wires::pack(steps.bits(register)),
+                Signal::LetterCount => globals.letter_count.repeated(lanes),
+                Signal::GoalLeft => globals.goal_left.repeated(lanes),
+                Signal::GoalRight => globals.goal_right.repeated(lanes),
+                Signal::One => continue,
             };
             steps.sources.push((source, value));
         }

@@ -9,10 +9,9 @@ mod tests;
 
 use std::sync::OnceLock;
 
-use super::Sizes;
-use super::registers::{Assignment, Relation, Source, assign};
-use crate::calculus::{self, Calculus, Field, Inference, Instruction, Multiplex, Place, Spot, Tag};
-use crate::version::Version;
+use super::registers::{Assignment, Relation, Signal, assign};
+use super::{EDITION, Sizes};
+use crate::calculus::{self, Calculus, Edition, Field, Inference, Instruction, Multiplex, Place, Spot, Tag};
 
 /// Names the bit that says whether a step's rule is in some set. Gate i is rule i alone; then come no rule, every
 /// rule, and [`Wiring::sums`].
@@ -23,7 +22,7 @@ pub struct Gate(pub usize);
 pub struct RowWiring {
     /// The tag's bits that some rule sets, by position.
     pub tag: Vec<(usize, Gate)>,
-    pub fields: Vec<(Field, Vec<(Gate, Source)>)>,
+    pub fields: Vec<(Field, Vec<(Gate, Signal)>)>,
 }
 
 pub struct ReadWiring {
@@ -36,7 +35,7 @@ pub struct WalkWiring {
     pub chain: Gate,
     pub prefix: Gate,
     /// X, A and B.
-    pub ends: [Vec<(Gate, Source)>; 3],
+    pub ends: [Vec<(Gate, Signal)>; 3],
 }
 
 /// The instruction of one category of rules.
@@ -44,7 +43,7 @@ pub struct Wiring {
     pub rules: Vec<Inference>,
     pub assignments: Vec<Assignment>,
     /// All that some field holds under some rule.
-    pub sources: Vec<Source>,
+    pub sources: Vec<Signal>,
     /// Each further gate, as a sum of earlier ones.
     pub sums: Vec<Vec<Gate>>,
     pub conclusion: RowWiring,
@@ -96,7 +95,7 @@ impl Builder<'_> {
         self.rules.iter().any(|rule| applies(rule.instruction())).then(|| self.gate(|rule, _| applies(rule)))
     }
 
-    fn field(&mut self, spot: Spot) -> Vec<(Gate, Source)> {
+    fn field(&mut self, spot: Spot) -> Vec<(Gate, Signal)> {
         let sources = distinct(self.assignments.iter().filter_map(|assignment| assignment.source_of(spot)));
         let gated = |source| (self.gate(|_, assignment| assignment.source_of(spot) == Some(source)), source);
         sources.into_iter().map(gated).collect()
@@ -150,17 +149,20 @@ impl Wiring {
         Self { rules, assignments, sources, sums, conclusion, reads, walks, relations }
     }
 
-    /// The categories in checking order, each with its number of steps. Assume and the contradiction occur once.
+    /// The wiring of each category of an edition's rules, in checking order, from Assume to the contradiction.
+    pub fn compile(edition: Edition, calculus: Calculus, multiplex: Multiplex) -> Vec<Self> {
+        let mut categories = calculus.categories_of(edition, multiplex);
+        categories.iter_mut().for_each(|rules| rules.push(Inference::Pad));
+        categories.insert(0, vec![Inference::Assume]);
+        categories.push(vec![calculus.last_rule()]);
+        categories.into_iter().map(Self::new).collect()
+    }
+
+    /// This circuit's categories, each with its number of steps. Assume and the contradiction occur once.
     pub fn schedule(sizes: &Sizes) -> impl Iterator<Item = (&'static Self, u32)> {
         static COMPILED: [[OnceLock<Vec<Wiring>>; 3]; 2] = [const { [const { OnceLock::new() }; 3] }; 2];
-        let (calculus, multiplex): (Calculus, Multiplex) = (sizes.calculus, sizes.multiplex);
-        let compile = || {
-            let mut categories = calculus.categories_in(Version::V2, multiplex);
-            categories.iter_mut().for_each(|rules| rules.push(Inference::Pad));
-            categories.insert(0, vec![Inference::Assume]);
-            categories.push(vec![calculus.contradiction().into()]);
-            categories.into_iter().map(Self::new).collect()
-        };
+        let Sizes { calculus, multiplex, .. } = *sizes;
+        let compile = || Self::compile(EDITION, calculus, multiplex);
         let counts = [1].into_iter().chain(sizes.steps.iter().copied()).chain([1]);
         COMPILED[calculus as usize][multiplex as usize].get_or_init(compile).iter().zip(counts)
     }

@@ -1,13 +1,13 @@
 //! A proof, arranged in the order in which the circuit checks it.
 
+#[cfg(feature = "prover")]
 use rand::seq::SliceRandom;
 use zeroize::Zeroizing;
 
 use super::Sizes;
-use crate::calculus::{Inference, Letter, Multiplex, Row, Rule};
+use crate::calculus::{Edition, Inference, Letter, Multiplex, Row};
 use crate::statement::Which;
-use crate::tables::{AnyRule, Derivation, Proof, StepId, StepRows};
-use crate::version::Version;
+use crate::tables::{Derivation, RuleName, StepId, StepRows};
 
 /// One turn of the checking loop.
 #[derive(Clone, Copy)]
@@ -18,8 +18,9 @@ pub struct Turn {
     pub step: Option<StepId>,
 }
 
-pub struct Witness<'a, R: AnyRule = Rule> {
-    pub proof: &'a Proof<R>,
+/// All that the prover commits to, which is the circuit's witness.
+pub struct Arrangement<'a> {
+    pub proof: &'a Derivation,
     /// Of the left and right commitment. That of a public side is ignored.
     pub salts: Zeroizing<[[u8; 32]; 2]>,
     /// Assume, then the steps of each category, then the contradiction.
@@ -30,12 +31,12 @@ pub struct Witness<'a, R: AnyRule = Rule> {
 }
 
 /// The steps between the first and the last, by category.
-pub(super) fn by_category<R: AnyRule>(
-    version: Version,
-    proof: &Proof<R>,
+pub(super) fn by_category<R: RuleName>(
+    edition: Edition,
+    proof: &Derivation<R>,
     multiplex: Multiplex,
 ) -> Vec<Vec<StepId>> {
-    let categories = proof.calculus.categories_in(version, multiplex);
+    let categories = proof.calculus.categories_of(edition, multiplex);
     let mut category_of = vec![0; Inference::ALL.len()];
     for (category, rules) in categories.iter().enumerate() {
         rules.iter().for_each(|&rule| category_of[rule as usize] = category);
@@ -47,21 +48,32 @@ pub(super) fn by_category<R: AnyRule>(
     steps
 }
 
-impl<'a, R: AnyRule> Witness<'a, R> {
-    /// `sizes` must hold `proof`, which need not be valid.
-    pub(crate) fn new_in(version: Version, proof: &'a Proof<R>, salts: [[u8; 32]; 2], sizes: &Sizes) -> Self {
-        let last = proof.steps.len() as u32 - 1;
-        let mut turns = vec![Turn { id: 1, step: Some(StepId(0)) }];
-        let mut padding = (last + 1..).map(|id| Turn { id, step: None });
-        for (steps, &count) in by_category(version, proof, sizes.multiplex).iter().zip(&sizes.steps) {
-            let start = turns.len();
-            let real = steps.iter().map(|&step| Turn { id: step.0 + 1, step: Some(step) });
-            turns.extend(real.chain(&mut padding).take(count as usize));
-            if sizes.multiplex != Multiplex::Full {
-                turns[start..].shuffle(&mut rand::rng());
-            }
+/// The order in which the circuit checks the steps of `proof`, and the padding between them.
+#[cfg(feature = "prover")]
+pub fn turns<R: RuleName>(edition: Edition, proof: &Derivation<R>, sizes: &Sizes) -> Vec<Turn> {
+    let last = proof.steps.len() as u32 - 1;
+    let mut turns = vec![Turn { id: 1, step: Some(StepId(0)) }];
+    let mut padding = (last + 1..).map(|id| Turn { id, step: None });
+    for (steps, &count) in by_category(edition, proof, sizes.multiplex).iter().zip(&sizes.steps) {
+        let start = turns.len();
+        let real = steps.iter().map(|&step| Turn { id: step.0 + 1, step: Some(step) });
+        turns.extend(real.chain(&mut padding).take(count as usize));
+        if sizes.multiplex != Multiplex::Full {
+            turns[start..].shuffle(&mut rand::rng());
         }
-        turns.push(Turn { id: turns.len() as u32 + 1, step: Some(StepId(last)) });
+    }
+    turns.push(Turn { id: turns.len() as u32 + 1, step: Some(StepId(last)) });
+    turns
+}
+
+impl<'a> Arrangement<'a> {
+    /// `sizes` must hold `proof`, which need not be valid.
+    #[cfg(feature = "prover")]
+    pub fn new(edition: Edition, proof: &'a Derivation, salts: [[u8; 32]; 2], sizes: &Sizes) -> Self {
+        Self::with_turns(turns(edition, proof, sizes), proof, salts, sizes)
+    }
+
+    pub fn with_turns(turns: Vec<Turn>, proof: &'a Derivation, salts: [[u8; 32]; 2], sizes: &Sizes) -> Self {
         Self {
             proof,
             salts: Zeroizing::new(salts),
@@ -72,25 +84,11 @@ impl<'a, R: AnyRule> Witness<'a, R> {
         }
     }
 
-    /// The same arrangement of a copy of the proof.
-    pub(crate) fn of_copy<'copy>(&self, proof: &'copy Derivation) -> Witness<'copy, Inference> {
-        Witness {
-            proof,
-            salts: self.salts.clone(),
-            turns: self.turns.clone(),
-            last_letter: self.last_letter,
-            #[cfg(test)]
-            lies: Default::default(),
-        }
-    }
-}
-
-impl Witness<'_, Inference> {
-    pub(crate) fn salt(&self, which: Which) -> &[u8; 32] {
+    pub fn salt(&self, which: Which) -> &[u8; 32] {
         &self.salts[usize::from(which == Which::Right)]
     }
 
-    pub(crate) fn step(&self, turn: usize) -> (Inference, StepRows) {
+    pub fn step(&self, turn: usize) -> (Inference, StepRows) {
         #[cfg(test)]
         if let Some(&step) = self.lies.steps.get(turn) {
             return step;
@@ -101,7 +99,7 @@ impl Witness<'_, Inference> {
         }
     }
 
-    pub(crate) fn walk(&self, walk: Row) -> Vec<(Row, Row)> {
+    pub fn walk(&self, walk: Row) -> Vec<(Row, Row)> {
         #[cfg(test)]
         if let Some((_, rows)) = self.lies.walks.iter().find(|(claimed, _)| *claimed == walk) {
             return rows.clone();
@@ -110,7 +108,7 @@ impl Witness<'_, Inference> {
     }
 
     /// The id under which the memory holds a fetched row.
-    pub(crate) fn id_of(&self, step: Option<StepId>) -> u32 {
+    pub fn id_of(&self, step: Option<StepId>) -> u32 {
         match step {
             Some(step) if step.index() + 1 == self.proof.steps.len() => self.turns.len() as u32,
             Some(step) => step.0.wrapping_add(1),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::meter::Meter;
 use crate::calculus::{Field, Inference, Letter, Row, StringId, Tag, TermId};
 use crate::limits::{Budget, Stopped};
-use crate::tables::{Alphabet, Premise, Problem, Step, StepId};
+use crate::tables::{Alphabet, DerivationStep, Premise, Problem, StepId};
 
 /// What one step, term or search entry may cost in all, with its memo entries and room for tables to double.
 pub const BYTES_PER_ITEM: u64 = 256;
@@ -22,7 +22,7 @@ pub struct Draft<'a> {
     pub terms: Vec<Row>,
     pub strings: Vec<Row>,
     pub formulas: Vec<Row>,
-    pub steps: Vec<Step<Inference>>,
+    pub steps: Vec<DerivationStep>,
     /// Entries that a search holds outside the tables.
     pub other_items: u64,
     term_ids: FxHashMap<(Tag, TermId, u32), TermId>,
@@ -40,7 +40,7 @@ impl<'a> Draft<'a> {
             terms: problem.terms(),
             strings: vec![Row::default()],
             formulas: vec![Row::new(Tag::Unequal, left, right)],
-            steps: vec![Step::new(Inference::Assume, &[])],
+            steps: vec![DerivationStep::new(Inference::Assume, &[])],
             other_items: 0,
             term_ids: FxHashMap::default(),
             string_ids: FxHashMap::default(),
@@ -71,7 +71,7 @@ impl<'a> Draft<'a> {
     }
 
     pub fn step(&mut self, rule: Inference, premises: &[Premise], conclusion: Row) -> StepId {
-        self.steps.push(Step::new(rule, premises));
+        self.steps.push(DerivationStep::new(rule, premises));
         self.formulas.push(conclusion);
         StepId(self.steps.len() as u32 - 1)
     }

@@ -14,18 +14,11 @@ pub use verdict::{Refutation, Verdict};
 
 use self::graph::inclusion;
 use self::strategy::{Method, first_answer};
-use crate::calculus::Calculus;
+use crate::calculus::{Calculus, Edition};
+#[cfg(feature = "compat")]
+pub use crate::compat::generator::*;
 use crate::limits::{Budget, Stopped};
-// Only its released path: nothing in this module uses it.
-pub use crate::owner::PrepareError;
 use crate::tables::{Alphabet, Derivation, Problem};
-pub use crate::v1::generator::{Counterexample, Outcome, arrange, decide, find_proof, generate, prepare};
-use crate::version::Version;
-
-/// Decides a claim. If it fails, the witness is printable ASCII wherever such a text would do.
-pub fn settle(problem: &Problem, budget: &Budget) -> Result<Verdict<()>, Stopped> {
-    settle_in(Version::NEWEST, problem, budget)
-}
 
 /// [`settle_silently`], or `None` if that takes more than `effort` units of work, of which a second has several million.
 pub(crate) fn settle_within(
@@ -33,50 +26,51 @@ pub(crate) fn settle_within(
     budget: &Budget,
     effort: u64,
 ) -> Result<Option<Verdict<()>>, Stopped> {
-    budget.attempt(effort, |budget| settle_silently(Version::NEWEST, problem, budget))
+    budget.attempt(effort, |budget| settle_silently(Edition::NEWEST, problem, budget))
 }
 
+/// Decides a claim. If it fails, the witness is printable ASCII wherever such a text would do.
 pub(crate) fn settle_in(
-    version: Version,
+    edition: Edition,
     problem: &Problem,
     budget: &Budget,
 ) -> Result<Verdict<()>, Stopped> {
-    Ok(for_showing(settle_silently(version, problem, budget)?, version, problem, budget))
+    Ok(for_showing(settle_silently(edition, problem, budget)?, edition, problem, budget))
 }
 
 /// Decides a claim for a caller that shows nobody the witness, and so spends no work on making it readable.
 pub(crate) fn settle_silently(
-    version: Version,
+    edition: Edition,
     problem: &Problem,
     budget: &Budget,
 ) -> Result<Verdict<()>, Stopped> {
     let alphabet = Alphabet::of(problem, budget)?;
-    first_answer(version, budget, |method, budget| decide_by(method, problem, &alphabet, budget))
+    first_answer(edition, budget, |method, budget| decide_by(method, problem, &alphabet, budget))
 }
 
-/// Decides a claim and, if it holds, proves it with the rules that `version` has.
-pub fn derive(
+/// Decides a claim and, if it holds, proves it with the rules that `edition` has.
+pub(crate) fn derive_in(
+    edition: Edition,
     problem: &Problem,
     calculus: Calculus,
-    version: Version,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
-    Ok(for_showing(derive_silently(problem, calculus, version, budget)?, version, problem, budget))
+    Ok(for_showing(derive_silently(problem, calculus, edition, budget)?, edition, problem, budget))
 }
 
 /// The same, for a caller that shows nobody the witness.
 pub(crate) fn derive_silently(
     problem: &Problem,
     calculus: Calculus,
-    version: Version,
+    edition: Edition,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
-    derive_over(problem, &Alphabet::of(problem, budget)?, calculus, version, budget)
+    derive_over(problem, &Alphabet::of(problem, budget)?, calculus, edition, budget)
 }
 
-fn for_showing<T>(verdict: Verdict<T>, version: Version, problem: &Problem, budget: &Budget) -> Verdict<T> {
+fn for_showing<T>(verdict: Verdict<T>, edition: Edition, problem: &Problem, budget: &Budget) -> Verdict<T> {
     match verdict {
-        Verdict::Fails(found) => Verdict::Fails(prefer_ascii(version, problem, found, budget)),
+        Verdict::Fails(found) => Verdict::Fails(prefer_ascii(edition, problem, found, budget)),
         holds => holds,
     }
 }
@@ -85,21 +79,21 @@ pub(crate) fn derive_over(
     problem: &Problem,
     alphabet: &Alphabet,
     calculus: Calculus,
-    version: Version,
+    edition: Edition,
     budget: &Budget,
 ) -> Result<Verdict<Derivation>, Stopped> {
     match calculus {
         Calculus::Graph => {
-            first_answer(version, budget, |method, budget| prove_by(method, problem, alphabet, budget))
+            first_answer(edition, budget, |method, budget| prove_by(method, problem, alphabet, budget))
         }
         Calculus::Paper => {
-            first_answer(version, budget, |method, budget| decide_by(method, problem, alphabet, budget))?
+            first_answer(edition, budget, |method, budget| decide_by(method, problem, alphabet, budget))?
                 .try_map(|()| paper::prove(problem, alphabet, budget)?.tidy(calculus))
         }
     }
 }
 
-/// For tests, since [`derive`] proves a small claim by a bisimulation.
+/// For tests, since a small claim is otherwise proved by a bisimulation.
 #[doc(hidden)]
 pub fn derive_by_inclusion(problem: &Problem, budget: &Budget) -> Result<Verdict<Derivation>, Stopped> {
     prove_by(Method::Inclusion, problem, &Alphabet::of(problem, budget)?, budget)

@@ -6,11 +6,11 @@
 use std::ops::RangeInclusive;
 
 use super::{Refutation, Verdict, settle_silently};
+use crate::calculus::Edition;
 use crate::limits::Budget;
 use crate::pattern;
-use crate::statement::{Claim, Encoding};
+use crate::statement::{Encoding, Which};
 use crate::tables::Problem;
-use crate::version::Version;
 
 /// Units of work for each further decision: about a second at most.
 const EFFORT: u64 = 1 << 22;
@@ -19,9 +19,9 @@ const EFFORT: u64 = 1 << 22;
 const REPERTOIRES: [&[RangeInclusive<char>]; 2] = [&[' '..='~'], &['\t'..='\n', '\r'..='\r', ' '..='~']];
 
 /// A refutation of `problem` in printable ASCII, or else `found`. Reaching a limit here is no error.
-pub fn prefer_ascii(version: Version, problem: &Problem, found: Refutation, budget: &Budget) -> Refutation {
+pub fn prefer_ascii(edition: Edition, problem: &Problem, found: Refutation, budget: &Budget) -> Refutation {
     // The only text that can refute a membership is the claim's own.
-    if problem.claim == Claim::Member {
+    if problem.claim.is_text(Which::Left) {
         return found;
     }
     let length = found.witness.chars().count();
@@ -29,10 +29,10 @@ pub fn prefer_ascii(version: Version, problem: &Problem, found: Refutation, budg
         if found.witness.chars().all(|character| repertoire.iter().any(|range| range.contains(&character))) {
             break;
         }
-        let Some(other) = refute_within(repertoire, version, problem, budget) else { continue };
+        let Some(other) = refute_within(repertoire, edition, problem, budget) else { continue };
         let is_no_longer = other.witness.chars().count() <= length;
-        // The interface of protocol 1 promises a shortest counterexample, and has no way to say otherwise.
-        if is_no_longer || version != Version::V1 {
+        // The released functions for the first edition promise a shortest counterexample, and have no way to say otherwise.
+        if is_no_longer || edition != Edition::First {
             return Refutation { shortest: found.shortest && is_no_longer, ..other };
         }
     }
@@ -41,7 +41,7 @@ pub fn prefer_ascii(version: Version, problem: &Problem, found: Refutation, budg
 
 fn refute_within(
     repertoire: &[RangeInclusive<char>],
-    version: Version,
+    edition: Edition,
     problem: &Problem,
     budget: &Budget,
 ) -> Option<Refutation> {
@@ -52,7 +52,7 @@ fn refute_within(
     };
     let problem =
         Problem { claim: problem.claim, left: restrict(&problem.left)?, right: restrict(&problem.right)? };
-    match budget.attempt(EFFORT, |budget| settle_silently(version, &problem, budget)) {
+    match budget.attempt(EFFORT, |budget| settle_silently(edition, &problem, budget)) {
         Ok(Some(Verdict::Fails(found))) => Some(found),
         Ok(Some(Verdict::Holds(())) | None) | Err(_) => None,
     }

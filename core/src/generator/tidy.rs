@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::draft::Draft;
 use crate::calculus::{Calculus, Field, Row, Tag};
 use crate::limits::{Limit, Stopped};
-use crate::tables::{Derivation, Premise, Proof, StepId};
+use crate::tables::{Derivation, Premise, StepId};
 
 /// Which rows of a table stay, and where they move to.
 struct Kept(Vec<bool>);
@@ -77,7 +77,7 @@ impl Draft<'_> {
             }
         }
         let (problem, alphabet) = (self.problem.clone(), self.alphabet.clone());
-        Ok(Proof { problem, calculus, alphabet, terms, strings, formulas, steps })
+        Ok(Derivation { problem, calculus, alphabet, terms, strings, formulas, steps })
     }
 
     /// Points each premise at the first step with its conclusion, and finds the steps that the last one needs.

@@ -10,7 +10,9 @@ use crate::statement::Which;
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Refutation {
+    /// The string.
     pub witness: String,
+    /// The side that accepts it.
     pub accepted_by: Which,
     /// Whether it is known that no shorter string refutes the claim.
     pub shortest: bool,
@@ -25,7 +27,9 @@ impl fmt::Debug for Refutation {
 /// A claim holds or fails, so unlike other enums here this one will never grow.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict<T> {
+    /// The claim is true. The value is whatever was made of it, such as a derivation.
     Holds(T),
+    /// The claim is false.
     Fails(Refutation),
 }
 

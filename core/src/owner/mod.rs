@@ -1,8 +1,10 @@
-//! Takes the owner's patterns through the generator and the circuit, to a proof that is ready to run or to write.
+//! What the patterns' owner does before a proof system takes over: it reads the sides, and has the generator decide the
+//! claim and find its derivation.
 
-mod prepare;
+mod derive;
 mod relate;
 
-pub(crate) use prepare::problem_of;
-pub use prepare::{PrepareError, arrange_in, find_derivation};
-pub use relate::{Difference, Recipe, Unproved, compare, openings_of, prove_rule};
+pub use relate::{Difference, Recipe, Unproved, compare, prove_relation};
+
+#[cfg(feature = "compat")]
+pub use crate::compat::owner::*;

@@ -1,20 +1,20 @@
 //! How a rule's new pattern relates to its old one.
 
-use super::{PrepareError, arrange_in, problem_of};
-use crate::calculus::{Calculus, Multiplex};
+use crate::calculus::{Calculus, Edition, Multiplex};
 use crate::generator::{Refutation, Verdict, derive_silently, prefer_ascii, settle_silently};
 use crate::limits::{Budget, Stopped};
-use crate::protocol::{Input, Padding, PreparedProof, Submission, file};
-use crate::release::{Relation, Secrets};
+use crate::protocol::{Input, Padding, PrepareError, PreparedProof, ProofSystem, Submission};
+use crate::release::Relation;
 use crate::statement::{Encoding, Opening, Which};
-use crate::tables::Problem;
-use crate::version::Version;
+use crate::tables::{Derivation, Problem};
 
 /// A text that only the new pattern accepts, and one that only the old does, where there is one.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Difference {
+    /// A text that only the new pattern accepts.
     pub gained: Option<Refutation>,
+    /// A text that only the old pattern accepts.
     pub lost: Option<Refutation>,
 }
 
@@ -35,13 +35,16 @@ fn left_open_by(found: &Refutation) -> Relation {
     if found.accepted_by == Which::Right { Relation::Wider } else { Relation::Narrower }
 }
 
+fn problem_of(relation: Relation, versions: [&Encoding; 2]) -> Problem {
+    let (claim, [left, right]) = relation.claim(versions.map(Encoding::clone));
+    Problem { claim, left, right }
+}
+
+/// Finds what the new version of a pattern gains and loses against the old one. It makes no proof.
 pub fn compare(old: &Encoding, new: &Encoding, budget: &Budget) -> Result<Difference, Stopped> {
-    let problem = |relation: Relation| {
-        let (claim, [left, right]) = relation.claim([old.clone(), new.clone()]);
-        Problem { claim, left, right }
-    };
+    let problem = |relation| problem_of(relation, [old, new]);
     let refute = |relation| -> Result<_, Stopped> {
-        Ok(match settle_silently(Version::NEWEST, &problem(relation), budget)? {
+        Ok(match settle_silently(Edition::NEWEST, &problem(relation), budget)? {
             Verdict::Holds(()) => None,
             Verdict::Fails(found) => Some(found),
         })
@@ -53,7 +56,7 @@ pub fn compare(old: &Encoding, new: &Encoding, budget: &Budget) -> Result<Differ
     // The examples are improved last, so that this work cannot use up the time that a decision needs.
     let example = |found: Refutation, refuted| Refutation {
         accepted_by: found.accepted_by,
-        ..prefer_ascii(Version::NEWEST, &problem(refuted), found, budget)
+        ..prefer_ascii(Edition::NEWEST, &problem(refuted), found, budget)
     };
     Ok(Difference {
         gained: gained.map(|found| example(found, Relation::Narrower)),
@@ -65,12 +68,16 @@ pub fn compare(old: &Encoding, new: &Encoding, budget: &Budget) -> Result<Differ
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Recipe {
+    /// The rules that the proofs use.
     pub calculus: Calculus,
+    /// How well the rule of each step is hidden.
     pub multiplex: Multiplex,
+    /// The least sizes that each proof is padded to.
     pub padding: Padding,
 }
 
 impl Recipe {
+    /// A recipe with these three choices.
     pub fn new(calculus: Calculus, multiplex: Multiplex, padding: Padding) -> Self {
         Self { calculus, multiplex, padding }
     }
@@ -80,37 +87,46 @@ impl Recipe {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Unproved {
+    /// Neither version includes the other, so there is no relation to prove.
     #[error("each of its two patterns accepts something that the other does not")]
     Different,
+    /// One version was sealed as text, so it has no opening.
     #[error("its pattern could not be read when it was sealed")]
     Unread,
+    /// The work reached a limit, or was cancelled.
     #[error(transparent)]
     Failed(#[from] PrepareError),
 }
 
-/// The old and the new opening of the rule that has this id in the manifests.
-pub fn openings_of<'a>(releases: [&'a Secrets; 2], id: &str) -> Result<[&'a Opening; 2], Unproved> {
-    let [old, new] = releases.map(|release| release.rule(id)?.1);
-    old.zip(new).map(Into::into).ok_or(Unproved::Unread)
+/// The closest relation that holds between a pattern's old and its new version, with its derivation.
+fn derive_relation(
+    versions: [&Encoding; 2],
+    calculus: Calculus,
+    edition: Edition,
+    budget: &Budget,
+) -> Result<Verdict<(Relation, Derivation)>, Stopped> {
+    let attempt = |relation| {
+        derive_silently(&problem_of(relation, versions), calculus, edition, budget)?
+            .try_map(|derivation| Ok((relation, derivation)))
+    };
+    match attempt(Relation::Equal)? {
+        Verdict::Fails(found) => attempt(left_open_by(&found)),
+        holds => Ok(holds),
+    }
 }
 
 /// Proves the closest relation that holds between a rule's old and its new commitment.
-pub fn prove_rule(
-    [old, new]: [&Opening; 2],
+pub fn prove_relation(
+    system: ProofSystem,
+    openings: [&Opening; 2],
     Recipe { calculus, multiplex, padding }: Recipe,
     budget: &Budget,
 ) -> Result<(Relation, PreparedProof), Unproved> {
-    let attempt = |relation: Relation| {
-        let (claim, [left, right]) = relation.claim([old, new].map(|opening| Input::Hidden(opening.clone())));
-        let submission = Submission { claim, left, right, calculus, multiplex, padding };
-        let problem = problem_of(&submission, budget.limits())?;
-        derive_silently(&problem, calculus, file::PROTOCOL, budget)?.try_map(|tables| {
-            arrange_in(file::PROTOCOL, &submission, &tables, budget.limits()).map(|proof| (relation, proof))
-        })
-    };
-    let verdict = match attempt(Relation::Equal)? {
-        Verdict::Fails(found) => attempt(left_open_by(&found))?,
-        holds => holds,
-    };
-    if let Verdict::Holds(proved) = verdict { Ok(proved) } else { Err(Unproved::Different) }
+    let versions = openings.map(|opening| &opening.encoding);
+    let verdict =
+        derive_relation(versions, calculus, system.edition(), budget).map_err(PrepareError::from)?;
+    let Verdict::Holds((relation, derivation)) = verdict else { return Err(Unproved::Different) };
+    let (claim, [left, right]) = relation.claim(openings.map(|opening| Input::Hidden(opening.clone())));
+    let submission = Submission { claim, left, right, calculus, multiplex, padding };
+    Ok((relation, system.prepare(&submission, &derivation, budget.limits())?))
 }

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::points::{self, BMP_END};
-use super::syntax::{self, Meaning, Source, Spelled};
+use super::syntax::{self, Meaning, PatternText, Spelled};
 use super::tree::{Part, PartId, Tree, TreeBuilder, Units};
 use super::{Engine, ReadOptions, Reading};
-use crate::limits::Limits;
+use crate::limits::{Budget, Limits};
 
 const CASES: &str = "ignoring case makes other characters equal";
 const HALVES: &str = "a character above U+FFFF counts as two";
@@ -18,9 +18,10 @@ pub fn disputed_spellings(text: &str, options: ReadOptions, engine: Engine) -> V
     // In one builder, equal meanings are equal parts.
     let mut builder = TreeBuilder::default();
     let mut trace = |engine| {
-        let source = Source { pattern: text, skipped: 0, reading: Reading::new(engine, false), options };
+        let source = PatternText { pattern: text, skipped: 0, reading: Reading::new(engine, false), options };
         let mut trace = Vec::new();
-        let scanned = syntax::scan(source, &Limits::default(), &mut builder, Some(&mut trace)).ok()?;
+        let scanned =
+            syntax::scan(source, &Budget::new(Limits::default()), &mut builder, Some(&mut trace)).ok()?;
         Some((trace, scanned))
     };
     let (Some((ours, _)), Some((theirs, scanned))) = (trace(None), trace(Some(engine))) else {

@@ -2,23 +2,30 @@
 
 use crate::limits::LimitExceeded;
 
+/// A coarser form of [`ReadError`](super::ReadError), which [`PrepareError`](crate::PrepareError) holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum PatternError {
+    /// The pattern is malformed, or uses a feature that cannot be read.
     #[error(transparent)]
     Syntax(#[from] SyntaxError),
+    /// The pattern is too large for the limits.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
 }
 
+/// What is wrong with a pattern, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{kind} (column {column})")]
 pub struct SyntaxError {
     /// Counts characters from the start of the pattern, from 1.
     pub column: usize,
+    /// What is wrong.
     pub kind: SyntaxErrorKind,
 }
 
+/// The kinds of fault that a pattern can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "each variant has a message")]
 pub enum SyntaxErrorKind {
     #[error("lookahead is not supported")]
     Lookahead,
@@ -96,10 +103,13 @@ pub enum SyntaxErrorKind {
 pub struct Warning {
     /// Counts characters from the start of the pattern, from 1.
     pub column: usize,
+    /// Which spelling it is.
     pub kind: WarningKind,
 }
 
+/// The spellings that engines read in different ways.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[allow(missing_docs, reason = "each variant has a message")]
 pub enum WarningKind {
     #[error("the slashes and flags of /.../flags are read as literal characters, not as delimiters")]
     Delimiters,

@@ -5,12 +5,13 @@ use super::builder::Builder;
 use super::points::{self, SURROGATES};
 use super::tree::{Part, PartId, Tree, Units};
 use super::{Regex, assertions, measure};
-use crate::limits::{LimitExceeded, Limits};
+use crate::limits::{Budget, LimitExceeded};
 
-pub fn lower(tree: &Tree, units: Units, search: bool, limits: &Limits) -> Result<Regex, LimitExceeded> {
+pub fn lower(tree: &Tree, units: Units, search: bool, budget: &Budget) -> Result<Regex, LimitExceeded> {
     if !tree.parts().iter().all(|part| is_plain(tree, part, units)) {
-        return assertions::eliminate(tree, units, search, limits);
+        return assertions::eliminate(tree, units, search, budget);
     }
+    let limits = budget.limits();
     measure::admit(tree, limits)?;
     let mut builder = Builder::new(limits);
     let mut terms: Vec<Term> = Vec::with_capacity(tree.parts().len());

@@ -32,19 +32,29 @@ pub enum Engine {
 }
 
 impl Engine {
+    /// Every engine that can be named.
     pub const ALL: &'static [Self] =
         &[Self::Pcre, Self::Python, Self::JavaScript, Self::Go, Self::Rust, Self::Perl];
 
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Pcre => ("pcre", "PCRE"),
+            Self::Python => ("python", "Python"),
+            Self::JavaScript => ("javascript", "JavaScript"),
+            Self::Go => ("go", "Go"),
+            Self::Rust => ("rust", "Rust"),
+            Self::Perl => ("perl", "Perl"),
+        }
+    }
+
     /// The name in directives, flags and JSON.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Pcre => "pcre",
-            Self::Python => "python",
-            Self::JavaScript => "javascript",
-            Self::Go => "go",
-            Self::Rust => "rust",
-            Self::Perl => "perl",
-        }
+        self.names().0
+    }
+
+    /// The name as it is written in a sentence.
+    pub(crate) fn title(self) -> &'static str {
+        self.names().1
     }
 }
 
@@ -72,12 +82,14 @@ impl FromStr for Engine {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Reading {
+    /// The engine, or `None` for Crêpe's default syntax.
     pub engine: Option<Engine>,
     /// Texts are bytes, each given as the character of that number, and the pattern is its UTF-8 bytes.
     pub bytes: bool,
 }
 
 impl Reading {
+    /// The reading of this engine, over bytes or over characters.
     pub fn new(engine: Option<Engine>, bytes: bool) -> Self {
         Self { engine, bytes }
     }

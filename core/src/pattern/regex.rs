@@ -15,6 +15,7 @@ impl CharIndex {
     /// One past the last character.
     pub const END: Self = Self(char::MAX as u32 + 1 - GAP_LENGTH);
 
+    /// The number of this character.
     pub fn of(character: char) -> Self {
         let scalar = u32::from(character);
         Self(if scalar < GAP_START { scalar } else { scalar - GAP_LENGTH })
@@ -29,7 +30,9 @@ impl CharIndex {
 /// The characters from `start` up to, but not including, `end`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Zeroize)]
 pub struct CharRange {
+    /// The first character of the range.
     pub start: CharIndex,
+    /// The character after its last one.
     pub end: CharIndex,
 }
 
@@ -53,19 +56,27 @@ impl NodeId {
     pub const FIRST: Self = Self(2);
 }
 
+/// One operation of a regular expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Zeroize)]
 pub enum Node {
+    /// A text of the first child, followed by a text of the second.
     Concat(NodeId, NodeId),
+    /// A text of either child.
     Union(NodeId, NodeId),
+    /// Any number of the child's texts, one after another.
     Star(NodeId),
+    /// One character of the class.
     Class(ClassId),
 }
 
 /// A regular expression. Children come before their parents, and equal subterms and classes are stored once.
 #[derive(Clone, PartialEq, Eq, Zeroize, ZeroizeOnDrop)]
 pub struct Regex {
+    /// The nodes after ∅ and ε, each after its children.
     pub nodes: Vec<Node>,
+    /// The sets of characters that the nodes name.
     pub classes: Vec<Class>,
+    /// The node that stands for the whole expression.
     pub root: NodeId,
 }
 

@@ -1,20 +1,29 @@
-//! A proof in zero knowledge: a run between a prover and a verifier, or a [`file`](mod@file) that anyone can check.
-//! `docs/protocol.md` lists a run's messages.
+//! The proof systems. Each takes a finished derivation and proves it in zero knowledge: in a [`run`] between a prover
+//! and a verifier, or in a [`file`](mod@file) that anyone can check. Only a passed check gives a [`Verified`].
 
 pub mod file;
-mod hello;
-mod prover;
-mod run;
+#[cfg(feature = "prover")]
+mod prepare;
+#[cfg(feature = "prover")]
+mod prepared;
+#[cfg(feature = "runs")]
+pub mod run;
 mod submission;
+mod system;
 #[cfg(test)]
 mod tests;
-mod verifier;
+mod verified;
+mod version;
 
-pub use prover::{PreparedProof, StoredProofError, prove};
-pub(crate) use run::SCHEME;
+#[cfg(feature = "prover")]
+pub use prepare::PrepareError;
+#[cfg(feature = "prover")]
+pub use prepared::PreparedProof;
 pub use submission::{Input, Submission};
-pub use verifier::{ProofKind, Verified, VerifyError, verify_in};
+pub use system::ProofSystem;
+pub use verified::{ProofKind, Verified};
+pub use version::Version;
 
 pub use crate::circuit::{Padding, Sizes};
-pub use crate::v1::protocol::{VERSION, cost, verify};
-pub use crate::version::Version;
+#[cfg(feature = "compat")]
+pub use crate::compat::protocol::*;

@@ -8,7 +8,14 @@ use crate::statement::{Claim, Opening, Side, Statement};
 /// One side, as its owner knows it.
 #[derive(Clone, Debug)]
 pub enum Input {
-    Public { pattern: String, options: ReadOptions },
+    /// A side that everyone may see.
+    Public {
+        /// The pattern, or the plain text of a membership claim.
+        pattern: String,
+        /// How the pattern is read.
+        options: ReadOptions,
+    },
+    /// A side that others know only by its commitment.
     Hidden(Opening),
 }
 
@@ -25,11 +32,17 @@ impl Input {
 /// A claim as its owner knows it, and how it is to be proved.
 #[derive(Clone, Debug)]
 pub struct Submission {
+    /// What is claimed of the two sides.
     pub claim: Claim,
+    /// The first side.
     pub left: Input,
+    /// The second side.
     pub right: Input,
+    /// The rules that the proof uses.
     pub calculus: Calculus,
+    /// How well the rule of each step is hidden.
     pub multiplex: Multiplex,
+    /// The least sizes that the proof is padded to.
     pub padding: Padding,
 }
 

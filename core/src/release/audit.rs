@@ -10,11 +10,7 @@ use crate::work::{Stage, Work};
 
 impl Secrets {
     /// Every way in which the manifest does not stand for exactly these patterns, with the pattern's id.
-    pub fn audit(&self, rules: &[Rule], limits: &Limits) -> Vec<(String, Fault)> {
-        self.audit_set(rules, None, &Work::new(*limits, 1, &|_| ()))
-    }
-
-    /// The same for whole rules. Secrets of version 2 pass only with the `outline` that they were sealed with.
+    /// Secrets of version 2 pass only with the `outline` that they were sealed with.
     pub fn audit_set(
         &self,
         patterns: &[Rule],

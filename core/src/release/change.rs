@@ -1,6 +1,5 @@
 //! What became of a rule from one release to another, and whether that meets a requirement.
 
-use std::collections::{BTreeSet, HashMap};
 use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
@@ -14,6 +13,7 @@ pub const SET_ROW: &str = "/";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Relation {
+    /// It accepts exactly what the old one did.
     Equal,
     /// It accepts at least what the old one did.
     Wider,
@@ -31,6 +31,7 @@ impl Relation {
         }
     }
 
+    /// The relation that this letter stands for.
     pub fn from_letter(letter: u8) -> Option<Self> {
         [Self::Equal, Self::Wider, Self::Narrower].into_iter().find(|relation| relation.letter() == letter)
     }
@@ -41,12 +42,19 @@ impl Relation {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Change {
+    /// It has the same commitment, and is read in the same way.
     Unchanged,
+    /// It was proved to accept exactly the same texts.
     Equal,
+    /// It was proved to accept at least the texts that it did.
     Wider,
+    /// It was proved to accept at most those.
     Narrower,
+    /// It has changed, and nothing was proved of it.
     Unproved,
+    /// Only the new release has it.
     Added,
+    /// Only the old release has it.
     Removed,
 }
 
@@ -61,6 +69,7 @@ impl From<Relation> for Change {
 }
 
 impl Change {
+    /// Every kind of change, in the order in which reports count them.
     pub const ALL: &[Self] = &[
         Self::Unchanged,
         Self::Equal,
@@ -71,6 +80,7 @@ impl Change {
         Self::Removed,
     ];
 
+    /// Its name in JSON and in reports.
     pub fn name(self) -> &'static str {
         ["unchanged", "equal", "wider", "narrower", "unproved", "added", "removed"][self as usize]
     }
@@ -96,7 +106,7 @@ impl Change {
     }
 
     /// What follows from this change and the `next`. Nothing does if the rule was added and removed.
-    pub(super) fn then(self, next: Self) -> Option<Self> {
+    pub(crate) fn then(self, next: Self) -> Option<Self> {
         Some(match (self, next) {
             (Self::Added, Self::Removed) => return None,
             (Self::Added, _) => Self::Added,
@@ -147,22 +157,17 @@ impl Effect {
             Change::Unproved => Self::Unknown,
         }
     }
-
-    fn then(self, next: Self) -> Self {
-        match (self, next) {
-            (only, Self::Same) | (Self::Same, only) => only,
-            _ if self == next => self,
-            _ => Self::Unknown,
-        }
-    }
 }
 
 /// What a customer asks of a new release: that it catches the same texts, at least those, or at most those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Requirement {
+    /// The new release catches exactly the same texts.
     Equal,
+    /// It catches at least those.
     Wider,
+    /// It catches at most those.
     Narrower,
 }
 
@@ -185,7 +190,9 @@ impl Requirement {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RuleChange {
+    /// The id of the pattern or the rule.
     pub id: String,
+    /// How its pattern changed.
     pub change: Change,
     /// It fires when its pattern does not match, in the last release that has it.
     #[serde(default, skip_serializing_if = "Not::not")]
@@ -202,6 +209,7 @@ pub struct RuleChange {
     /// The conditions of its rule have changed.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub conditions: bool,
+    /// The changes to its rule whose effect Crêpe cannot judge.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub doubts: Vec<Doubt>,
     /// On an added row: the id of the removed row that this one is, renamed.
@@ -273,45 +281,4 @@ impl RuleChange {
         // The set's own row is unproved only after a downgrade, which meets no requirement.
         (self.extra && !self.is_of_set()) || requirement.is_met_by(change, self.negated, self.flipped)
     }
-}
-
-/// The changes from a first release to a third, given those from the first to the second and from that to the third.
-///
-/// [`from_first_to_last`](super::from_first_to_last) is more exact, and trusts nothing that the second one says.
-pub fn across(earlier: Vec<RuleChange>, later: Vec<RuleChange>) -> Vec<RuleChange> {
-    let places: HashMap<String, usize> = earlier.iter().map(|rule| rule.id.clone()).zip(0..).collect();
-    let mut earlier: Vec<_> = earlier.into_iter().map(Some).collect();
-    let join = |next: RuleChange| {
-        let Some(first) = places.get(&next.id).and_then(|&place| earlier[place].take()) else {
-            return Some(next);
-        };
-        // A renamed rule that is then removed was there from the start.
-        let change = first.change.then(next.change).or(first.was.as_ref().map(|_| Change::Removed))?;
-        let is_in_both = !matches!(change, Change::Added | Change::Removed);
-        let flipped = if first.change == Change::Removed {
-            first.negated != next.negated
-        } else {
-            first.flipped != next.flipped
-        };
-        Some(RuleChange {
-            change,
-            flipped: is_in_both && flipped,
-            reread: is_in_both && (first.reread || next.reread),
-            link: !is_in_both && (first.link || next.link),
-            conditions: first.conditions || next.conditions,
-            doubts: BTreeSet::from_iter(first.doubts.iter().chain(&next.doubts).copied())
-                .into_iter()
-                .collect(),
-            catches: first
-                .catches
-                .zip(next.catches)
-                .map(|(a, b)| a.then(b))
-                .or(first.catches)
-                .or(next.catches),
-            ..next
-        })
-    };
-    let mut rules: Vec<_> = later.into_iter().filter_map(join).collect();
-    rules.extend(earlier.into_iter().flatten());
-    rules
 }

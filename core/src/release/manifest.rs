@@ -48,6 +48,7 @@ impl Kind {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Label {
+    /// A name for people, such as a version number.
     pub name: Option<String>,
     /// The SHA-256 of what was shipped.
     pub artifact: Option<Digest>,
@@ -60,16 +61,22 @@ pub struct Label {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RuleReading {
+    /// The engine, or `None` for Crêpe's default syntax.
     pub engine: Option<Engine>,
+    /// Whether its texts are bytes, and not characters.
     pub bytes: bool,
+    /// Whether it accepts every text that contains a match.
     pub search: bool,
+    /// Whether its classes and its case folding have their Unicode meaning.
     pub unicode: bool,
 }
 
+/// What a manifest says of one pattern.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Entry {
+    /// The pattern's id, or a keyed hash of it if the ids are hidden.
     pub id: String,
     /// The commitment.
     pub sha256: Digest,
@@ -77,6 +84,7 @@ pub struct Entry {
     pub negated: bool,
     /// The id of the rule that heads the chain in which this one is a link. A chain fires when all its rules do.
     pub link_of: Option<String>,
+    /// How the pattern was read.
     pub reading: RuleReading,
     /// Present in version 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -84,6 +92,7 @@ pub struct Entry {
     /// A salted hash of the pattern's text, where more than its language matters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spelling: Option<Digest>,
+    /// What the owner says of the pattern's earlier version.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub earlier: Option<Earlier>,
 }
@@ -118,6 +127,7 @@ impl Entry {
 pub struct Earlier {
     /// The earlier version's commitment.
     pub sha256: Digest,
+    /// The salted hash of the earlier version's text, if its entry had one.
     pub spelling: Option<Digest>,
     /// The version of the manifest that it was read for. The two versions can read one text differently.
     pub version: u64,
@@ -195,6 +205,7 @@ impl Manifest {
         Ok(manifest)
     }
 
+    /// Reads a manifest of any version.
     pub fn from_json(json: &[u8]) -> Result<Self, ReleaseError> {
         Self::checked(Kind::Manifest.read(json)?)
     }
@@ -211,6 +222,7 @@ impl Manifest {
         self.digest
     }
 
+    /// What the owner says of the release as a whole.
     pub fn label(&self) -> &Label {
         &self.stored.release
     }

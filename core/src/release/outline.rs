@@ -68,6 +68,7 @@ pub enum Order {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct WholeRule {
+    /// The rule's id, or a keyed hash of it if the ids are hidden.
     pub id: String,
     /// The id that it had when it was first sealed, if it has been renamed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -75,7 +76,9 @@ pub struct WholeRule {
     /// Something else in the set refers to its id, so a new id would change what the set does.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub named: bool,
+    /// Whether adding the rule makes the set catch more or less.
     pub direction: Direction,
+    /// How the rule's place among the others matters.
     pub order: Order,
     /// How many rules before it have an order that is not free.
     pub rank: u32,
@@ -115,6 +118,7 @@ pub struct Outline {
     pub conditions: Digest,
     /// Stands for its settings of unknown meaning.
     pub unknown: Digest,
+    /// Every rule of the set, with or without patterns.
     pub rules: Vec<WholeRule>,
 }
 
@@ -134,6 +138,7 @@ pub struct Part {
     pub rule: String,
     /// Tells it from the rule's other patterns, and stays the same when the rule is renamed.
     pub name: String,
+    /// Whether a wider pattern makes the set catch more or less.
     pub direction: Direction,
     /// The rule is complete without it, and then catches more. An allow-list is such a pattern.
     #[serde(default, skip_serializing_if = "Not::not")]

@@ -4,12 +4,12 @@
 //! pattern in different ways, the vendor compares the other readings here, and an audit repeats the comparison.
 
 use super::{Relation, Rule};
+use crate::calculus::Edition;
 use crate::generator::{Verdict, settle_silently};
 use crate::limits::{Budget, Limits, Stopped};
 use crate::pattern::{self, Reading};
 use crate::statement::Encoding;
 use crate::tables::Problem;
-use crate::version::Version;
 
 /// The closest relation that holds in every product, if there is one.
 pub(super) fn agreed_relation(rules: [&Rule; 2], limits: &Limits) -> Result<Option<Relation>, Stopped> {
@@ -21,7 +21,7 @@ pub(super) fn agreed_relation(rules: [&Rule; 2], limits: &Limits) -> Result<Opti
             let (claim, [left, right]) = relation.claim(pair.clone());
             // Equal patterns have every relation.
             if held.first() == Some(&Relation::Equal)
-                || settle_silently(Version::NEWEST, &Problem { claim, left, right }, &Budget::new(*limits))?
+                || settle_silently(Edition::NEWEST, &Problem { claim, left, right }, &Budget::new(*limits))?
                     == Verdict::Holds(())
             {
                 held.push(relation);

@@ -14,16 +14,20 @@ use crate::pattern::{self, Parsed, ReadError, ReadOptions, Reading};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Rule {
+    /// The id that pairs it with its other versions.
     pub id: String,
     /// Behind any directives.
     pub pattern: String,
+    /// How the pattern is read.
     #[zeroize(skip)]
     pub options: ReadOptions,
+    /// Whether its rule fires when it does not match.
     pub negated: bool,
     /// The id of its chain's head.
     pub link_of: Option<String>,
     /// The text stands for more than it says, as one with a macro does, so it is never read.
     pub is_incomplete: bool,
+    /// Present if the rule file gives it no id.
     pub unnamed: Option<Unnamed>,
     /// Present in version 2.
     #[zeroize(skip)]
@@ -42,18 +46,23 @@ pub struct Rule {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Unnamed {
+    /// The list that it is in. It is paired only with patterns of the same list.
     pub group: String,
+    /// The pattern as the file has it.
     pub pattern: String,
+    /// The flags that the file gives it.
     pub flags: String,
 }
 
 impl Unnamed {
+    /// A pattern that is known by these three.
     pub fn new(group: String, pattern: String, flags: String) -> Self {
         Self { group, pattern, flags }
     }
 }
 
 impl Rule {
+    /// A pattern that is a whole rule, and fires when it matches.
     pub fn new(id: String, pattern: String, options: ReadOptions) -> Self {
         Self {
             id,
@@ -81,6 +90,7 @@ impl Rule {
         self.options == old.options && (self.pattern == old.pattern || is_as_in_version_1)
     }
 
+    /// What the manifest will say of how the pattern was read.
     pub fn reading(&self) -> RuleReading {
         let (Reading { engine, bytes }, ReadOptions { search, unicode }) =
             (Reading::split(&self.pattern).0, self.options);
@@ -110,26 +120,37 @@ impl fmt::Debug for Rule {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
+    /// Its pattern cannot be read.
     #[error(transparent)]
     Unreadable(#[from] ReadError),
+    /// Its pattern is too large for the limits.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
+    /// Its text holds a macro or a template.
     #[error("its text is incomplete")]
     Incomplete,
+    /// The rule files have it, and the secrets do not.
     #[error("it is in the rule files, and was not sealed")]
     NotSealed,
+    /// The secrets have it, and the rule files do not.
     #[error("it was sealed, and is not in the rule files")]
     NotInFiles,
+    /// The secrets hold another text for it, or other options.
     #[error("it was sealed with another text, or read in another way")]
     OtherText,
+    /// The secrets give it another negation, or another chain.
     #[error("its negation or its chain is not the one that was sealed")]
     OtherNegation,
+    /// Its opening is not of its text.
     #[error("its commitment stands for another pattern")]
     OtherTerm,
+    /// The secrets give it another direction, or another part in its rule.
     #[error("its direction, or its part in its rule, is not the one that was sealed")]
     OtherDirection,
+    /// The secrets give its rule other conditions, or another place.
     #[error("its conditions, or its place among the rules, are not those that were sealed")]
     OtherConditions,
+    /// The owner's word about its earlier version is false.
     #[error("what the manifest says of its earlier version is not true")]
     OtherHistory,
 }

@@ -25,14 +25,17 @@ pub struct SealOptions {
     pub is_fresh: bool,
     /// Later releases inherit this, with its key.
     pub hides_ids: bool,
+    /// The least shape that each new commitment is padded to.
     pub at_least: Option<Shape>,
     /// Give every new commitment the shape that the largest rule needs.
     pub pads_alike: bool,
 }
 
+/// A release that has been sealed.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Sealed {
+    /// What the owner must keep. It also gives the public manifest.
     pub secrets: Secrets,
     /// How many rules have the commitment that they had before.
     pub kept: usize,
@@ -43,18 +46,11 @@ pub struct Sealed {
     pub advice: Vec<(usize, Advice)>,
 }
 
-/// Seals in version 1, which holds only patterns. A rule with the id and the text that it had in the release `after`
-/// which this one comes keeps its commitment.
-pub fn seal(
-    rules: Vec<Rule>,
-    after: Option<&Secrets>,
-    options: &SealOptions,
-    limits: &Limits,
-) -> Result<Sealed, ReleaseError> {
-    seal_set(rules, None, after, options, &Work::new(*limits, 1, &|_| ()))
-}
-
-/// The same in version 2 if there is an `outline`. Each pattern must then have its part in one of the whole rules.
+/// Commits to a release's patterns. A pattern with the id and the text that it had in the release `after` which this
+/// one comes keeps its commitment.
+///
+/// With an `outline`, the manifest has version 2, and each pattern must have its part in one of the whole rules.
+/// Without one it has version 1, which holds only patterns.
 pub fn seal_set(
     patterns: Vec<Rule>,
     outline: Option<Outline>,

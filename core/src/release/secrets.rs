@@ -150,6 +150,7 @@ impl Secrets {
         Ok(Self { stored, manifest, places })
     }
 
+    /// Reads a secrets file of any version, and checks that it gives the manifest that it names.
     pub fn from_json(json: &[u8]) -> Result<Self, ReleaseError> {
         let Stored { version, manifest, release, artifact_path, id_key, set, rules, .. } =
             Kind::Secrets.read(json)?;
@@ -158,6 +159,7 @@ impl Secrets {
         if secrets.manifest.digest() == manifest { Ok(secrets) } else { Err(ReleaseError::Damaged) }
     }
 
+    /// The secrets as a file holds them.
     pub fn to_json(&self) -> Zeroizing<String> {
         Zeroizing::new(
             serde_json::to_string_pretty(&self.stored)
@@ -165,6 +167,7 @@ impl Secrets {
         )
     }
 
+    /// The public side of the release.
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
     }

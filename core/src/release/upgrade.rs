@@ -22,6 +22,7 @@ pub enum Coverage {
     Downgrade,
 }
 
+/// Two manifests, with each pattern of the new one paired with its version in the old.
 pub struct Upgrade<'a> {
     pub(super) old: &'a Manifest,
     pub(super) new: &'a Manifest,
@@ -51,6 +52,7 @@ fn renames<'a>([old, new]: [&'a Outline; 2]) -> HashMap<&'a str, &'a WholeRule> 
 }
 
 impl<'a> Upgrade<'a> {
+    /// Pairs the patterns by their ids, and by the renames that the new manifest records.
     pub fn new(old: &'a Manifest, new: &'a Manifest) -> Result<Self, ReleaseError> {
         if old.hidden_ids() != new.hidden_ids() {
             return Err(ReleaseError::OtherIds);
@@ -79,6 +81,7 @@ impl<'a> Upgrade<'a> {
         [self.old.digest(), self.new.digest()]
     }
 
+    /// How much of the rules the two manifests allow to be compared.
     pub fn coverage(&self) -> Coverage {
         match (self.old.outline(), self.new.outline()) {
             (Some(old), Some(new)) if old.key == new.key => Coverage::Whole,

@@ -1,15 +1,11 @@
-//! The public statement: a claim about two sides.
+//! What each kind of claim means. Nothing else tells one claim from another: it asks here what the claim needs.
 
 use std::fmt;
 
-use serde::{Deserialize, Deserializer, Serialize};
-use sha2::{Digest as _, Sha256};
+use serde::{Deserialize, Serialize};
 
-use super::format::{Document, VERSION};
-use super::{Digest, FormatError};
-use crate::labels;
-use crate::limits::Limits;
-use crate::pattern::{self, Parsed, PatternError, ReadError, ReadOptions};
+use crate::limits::{Budget, Limits};
+use crate::pattern::{self, Parsed, ReadError, ReadOptions};
 
 /// What a statement says of its two sides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -23,8 +19,93 @@ pub enum Claim {
     Member,
 }
 
+struct Definition {
+    /// Its name in JSON and in messages.
+    name: &'static str,
+    /// Its byte in a statement's digest.
+    code: u8,
+    goal: Goal,
+    /// Whether the left side is plain text. A proof must then also show that a hidden left side is one string.
+    has_text_on_the_left: bool,
+    /// What a reader may conclude from a proof.
+    sentence: &'static str,
+}
+
+/// How the languages of the two sides must be related.
+///
+/// It cannot be compared with `==`, so that every use is a `match` that a new goal breaks.
+#[derive(Clone, Copy)]
+pub(crate) enum Goal {
+    Equality,
+    /// The left language is part of the right one.
+    Inclusion,
+}
+
+impl Goal {
+    /// The calculus only proves that some term equals the right side. This chooses that term, from the `left` side and
+    /// the `union` of both sides: the left is included in the right exactly when their union equals the right.
+    pub(crate) fn left_term<T>(self, left: T, union: T) -> T {
+        match self {
+            Self::Equality => left,
+            Self::Inclusion => union,
+        }
+    }
+
+    /// The sides that must accept nothing that the other side does not.
+    pub(crate) fn included_sides(self) -> &'static [Which] {
+        match self {
+            Self::Equality => &[Which::Left, Which::Right],
+            Self::Inclusion => &[Which::Left],
+        }
+    }
+}
+
 impl Claim {
-    /// Reads one side: the left side of `Member` is plain text, and every other side is a pattern.
+    const fn definition(self) -> Definition {
+        match self {
+            Self::Equal => Definition {
+                name: "equal",
+                code: 0,
+                goal: Goal::Equality,
+                has_text_on_the_left: false,
+                sentence: "the two patterns accept exactly the same strings",
+            },
+            Self::Subset => Definition {
+                name: "subset",
+                code: 1,
+                goal: Goal::Inclusion,
+                has_text_on_the_left: false,
+                sentence: "the right pattern accepts every string that the left one accepts",
+            },
+            Self::Member => Definition {
+                name: "member",
+                code: 2,
+                goal: Goal::Inclusion,
+                has_text_on_the_left: true,
+                sentence: "the right pattern accepts the left text",
+            },
+        }
+    }
+
+    pub(super) fn code(self) -> u8 {
+        self.definition().code
+    }
+
+    pub(crate) fn goal(self) -> Goal {
+        self.definition().goal
+    }
+
+    /// Whether this side is plain text, and not a pattern.
+    pub fn is_text(self, which: Which) -> bool {
+        which == Which::Left && self.definition().has_text_on_the_left
+    }
+
+    /// What the claim says, as a clause such as "the right pattern accepts the left text".
+    pub fn meaning(self) -> &'static str {
+        self.definition().sentence
+    }
+
+    /// Reads one side, as plain text or as a pattern.
     pub fn read_side(
         self,
         which: Which,
@@ -32,33 +113,28 @@ impl Claim {
         options: ReadOptions,
         limits: &Limits,
     ) -> Result<Parsed, ReadError> {
-        match (self, which) {
-            (Self::Member, Which::Left) => {
-                Ok(Parsed { regex: pattern::literal(text, limits)?, warnings: Vec::new() })
-            }
-            _ => pattern::read(text, options, limits),
-        }
+        self.read_side_within(which, text, options, &Budget::new(*limits))
     }
 
-    /// [`Self::read_side`], with the nearest [`PatternError`] for a refusal.
-    pub fn read(
+    /// The same, as part of a larger piece of work whose clock is already running.
+    pub fn read_side_within(
         self,
         which: Which,
         text: &str,
         options: ReadOptions,
-        limits: &Limits,
-    ) -> Result<Parsed, PatternError> {
-        Ok(self.read_side(which, text, options, limits)?)
+        budget: &Budget,
+    ) -> Result<Parsed, ReadError> {
+        if self.is_text(which) {
+            Ok(Parsed { regex: pattern::plain_text(text, budget.limits())?, warnings: Vec::new() })
+        } else {
+            pattern::read_within(text, options, budget)
+        }
     }
 }
 
 impl fmt::Display for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Equal => "equal",
-            Self::Subset => "subset",
-            Self::Member => "member",
-        })
+        f.pad(self.definition().name)
     }
 }
 
@@ -66,7 +142,9 @@ impl fmt::Display for Claim {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Which {
+    /// The first side. In an inclusion, it is the smaller one.
     Left,
+    /// The second side.
     Right,
 }
 
@@ -76,118 +154,5 @@ impl fmt::Display for Which {
             Self::Left => "left",
             Self::Right => "right",
         })
-    }
-}
-
-/// One side, as everyone knows it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(untagged, try_from = "StoredSide")]
-pub enum Side {
-    Public { pattern: String, options: ReadOptions },
-    Committed { sha256: Digest },
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a side")]
-struct StoredSide {
-    #[serde(default, deserialize_with = "not_null")]
-    pattern: Option<String>,
-    #[serde(default, deserialize_with = "not_null")]
-    options: Option<ReadOptions>,
-    #[serde(default, deserialize_with = "not_null")]
-    sha256: Option<Digest>,
-}
-
-fn not_null<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
-    T::deserialize(deserializer).map(Some)
-}
-
-impl TryFrom<StoredSide> for Side {
-    type Error = &'static str;
-
-    fn try_from(stored: StoredSide) -> Result<Self, Self::Error> {
-        match (stored.pattern, stored.options, stored.sha256) {
-            (Some(pattern), options, None) => {
-                Ok(Self::Public { pattern, options: options.unwrap_or_default() })
-            }
-            (None, None, Some(sha256)) => Ok(Self::Committed { sha256 }),
-            _ => Err("a side holds either `pattern` with its `options`, or `sha256` alone"),
-        }
-    }
-}
-
-/// Everything that a proof is bound to. Its JSON form is `statement.json`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(into = "StoredStatement", try_from = "StoredStatement")]
-pub struct Statement {
-    pub claim: Claim,
-    pub left: Side,
-    pub right: Side,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a statement")]
-struct StoredStatement {
-    version: u64,
-    claim: Claim,
-    left: Side,
-    right: Side,
-}
-
-impl From<Statement> for StoredStatement {
-    fn from(Statement { claim, left, right }: Statement) -> Self {
-        Self { version: VERSION, claim, left, right }
-    }
-}
-
-impl TryFrom<StoredStatement> for Statement {
-    type Error = FormatError;
-
-    fn try_from(
-        StoredStatement { version, claim, left, right }: StoredStatement,
-    ) -> Result<Self, FormatError> {
-        Document::Statement.check_version(version)?;
-        Ok(Self { claim, left, right })
-    }
-}
-
-impl Statement {
-    pub fn side(&self, which: Which) -> &Side {
-        match which {
-            Which::Left => &self.left,
-            Which::Right => &self.right,
-        }
-    }
-
-    pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("a statement holds only strings, numbers and booleans")
-    }
-
-    pub fn from_json(json: &[u8]) -> Result<Self, FormatError> {
-        Document::Statement.read(json)
-    }
-
-    /// SHA-256 of the canonical bytes, which do not depend on how the JSON was laid out or escaped.
-    pub fn digest(&self) -> Digest {
-        let mut hash = Sha256::new_with_prefix(labels::STATEMENT);
-        hash.update([match self.claim {
-            Claim::Equal => 0,
-            Claim::Subset => 1,
-            Claim::Member => 2,
-        }]);
-        for side in [&self.left, &self.right] {
-            match side {
-                Side::Public { pattern, options } => {
-                    hash.update([0, options.search.into(), options.unicode.into()]);
-                    hash.update((pattern.len() as u64).to_le_bytes());
-                    hash.update(pattern);
-                }
-                Side::Committed { sha256 } => {
-                    hash.update([1]);
-                    hash.update(sha256.0);
-                }
-            }
-        }
-        Digest(hash.finalize().into())
     }
 }

@@ -8,12 +8,17 @@ use super::Shape;
 use super::bits::{BitReader, BitWriter};
 use crate::pattern::{CharIndex, CharRange, Class, ClassId, Node, NodeId, Regex};
 
+/// The kinds of [`Node`], each with its two-bit code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum NodeKind {
+    /// [`Node::Concat`].
     #[default]
     Concat = 0,
+    /// [`Node::Union`].
     Union = 1,
+    /// [`Node::Star`].
     Star = 2,
+    /// [`Node::Class`].
     Class = 3,
 }
 
@@ -25,12 +30,16 @@ impl NodeKind {
 /// One row. `a` and `b` are node ids, except that a class has its class id in `a`. An unused `b` is 0.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct EncodedNode {
+    /// The node's operation.
     pub kind: NodeKind,
+    /// Its first child, or its class.
     pub a: u32,
+    /// Its second child.
     pub b: u32,
 }
 
 impl EncodedNode {
+    /// The row that fills an encoding up to its shape.
     pub const PADDING: Self = Self { kind: NodeKind::Concat, a: NodeId::BLANK.0, b: NodeId::BLANK.0 };
 
     fn encode(node: Node) -> Self {
@@ -56,13 +65,18 @@ impl EncodedNode {
 /// The characters of `class` from `start` up to, but not including, `end`, numbered as in [`CharIndex`].
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct EncodedRange {
+    /// False if the range is only padding.
     pub live: bool,
+    /// The class that holds these characters.
     pub class: u32,
+    /// The first character.
     pub start: u32,
+    /// The character after the last one.
     pub end: u32,
 }
 
 impl EncodedRange {
+    /// The range that fills an encoding up to its shape.
     pub const PADDING: Self = Self { live: false, class: 0, start: 0, end: 0 };
 }
 
@@ -72,15 +86,20 @@ impl DefaultIsZeroes for EncodedRange {}
 /// A regex padded to a [`Shape`]. `rows[i]` has id `i + 2`; ids 0 and 1 are ∅ and ε.
 #[derive(Clone, PartialEq, Eq, Zeroize, ZeroizeOnDrop)]
 pub struct Encoding {
+    /// The padded sizes, which are public.
     #[zeroize(skip)]
     pub shape: Shape,
+    /// The id of the node that stands for the whole regex.
     pub root: u32,
+    /// The nodes, each after its children, and then padding.
     pub rows: Vec<EncodedNode>,
+    /// The ranges of all classes in order, and then padding.
     pub ranges: Vec<EncodedRange>,
 }
 
 /// The rule that an encoding breaks. It gives no position, because the rows are secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "each variant has a message")]
 pub enum EncodingError {
     #[error("its shape is not one that the format allows")]
     Shape,

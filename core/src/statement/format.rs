@@ -13,6 +13,7 @@ const MAX_CAUSE_CHARS: usize = 200;
 
 /// Why a document could not be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "each variant has a message")]
 pub enum FormatError {
     #[error("not a valid {document}: {cause} (line {line}, column {column})")]
     Json { document: &'static str, cause: String, line: usize, column: usize },

@@ -8,13 +8,16 @@ mod digest;
 mod encoding;
 mod format;
 mod opening;
+mod public;
 mod shape;
 
-pub use claim::{Claim, Side, Statement, Which};
+pub use claim::{Claim, Which};
 pub use digest::{Digest, InvalidDigest};
 pub use encoding::{EncodedNode, EncodedRange, Encoding, EncodingError, NodeKind};
 pub(crate) use format::Document;
 pub use format::FormatError;
 pub use opening::Opening;
+#[cfg(feature = "prover")]
 pub(crate) use opening::stored_opening;
+pub use public::{Side, Statement};
 pub use shape::{Shape, ShapeError};

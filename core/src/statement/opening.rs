@@ -7,9 +7,8 @@ use sha2::{Digest as _, Sha256};
 use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
 
 use super::format::{Document, VERSION};
-use super::{Digest, Encoding, FormatError, Shape, ShapeError};
+use super::{Digest, Encoding, FormatError, Shape};
 use crate::labels;
-use crate::limits::Limits;
 use crate::pattern::Regex;
 
 /// Room for everything in an opening's JSON but the encoding.
@@ -18,7 +17,9 @@ const JSON_OVERHEAD_BYTES: usize = 512;
 /// The secret behind the commitment SHA-256(header ‖ salt ‖ body).
 #[derive(Clone, PartialEq, Eq, Zeroize, ZeroizeOnDrop)]
 pub struct Opening {
+    /// Random bytes, which keep anyone from testing a guess at the pattern.
     pub salt: [u8; 32],
+    /// The pattern that is committed to.
     pub encoding: Encoding,
 }
 
@@ -34,16 +35,18 @@ struct StoredOpening {
 
 impl Opening {
     /// Commits to `encoding` under a fresh random salt.
+    #[cfg(feature = "prover")]
     pub fn commit(encoding: Encoding) -> Self {
         Self { salt: rand::random(), encoding }
     }
 
     /// Commits to `regex`, padded to at least a shape, if a verifier with these `limits` would take the result.
+    #[cfg(feature = "prover")]
     pub fn commit_within(
         regex: &Regex,
         at_least: Option<Shape>,
-        limits: &Limits,
-    ) -> Result<Self, ShapeError> {
+        limits: &crate::limits::Limits,
+    ) -> Result<Self, super::ShapeError> {
         let shape = Shape::fitting(regex).at_least(at_least.unwrap_or(Shape::SMALLEST));
         shape.validate(limits)?;
         Ok(Self::commit(Encoding::new(regex, Some(shape))))
@@ -81,6 +84,7 @@ impl Opening {
         }
     }
 
+    /// The opening as a file holds it. It is as secret as the pattern.
     pub fn to_json(&self) -> Zeroizing<String> {
         let stored = self.to_stored();
         let mut json = Vec::with_capacity(stored.encoding.len() + JSON_OVERHEAD_BYTES);

@@ -11,12 +11,16 @@ use crate::pattern::{NodeId, Regex};
 pub struct Shape {
     /// Node ids, counting ∅ and ε, which have no rows.
     pub nodes: u32,
+    /// Room for character classes.
     pub classes: u32,
+    /// Room for the ranges of characters in all classes together.
     pub ranges: u32,
 }
 
+/// Why a shape cannot be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ShapeError {
+    /// The format does not allow these sizes.
     #[error(
         "a commitment's sizes must be powers of two up to {}, with at least {} nodes and {} classes, \
          and no more classes than nodes or ranges",
@@ -25,11 +29,13 @@ pub enum ShapeError {
         Shape::SMALLEST.classes
     )]
     Malformed,
+    /// The shape is larger than the limits allow.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
 }
 
 impl Shape {
+    /// The shape of the smallest patterns.
     pub const SMALLEST: Self = Self { nodes: 32, classes: 4, ranges: 4 };
     /// The format's bound on each of the three sizes.
     pub const MAX_SIZE: u32 = Regex::MAX_SIZE + NodeId::FIRST.0;
@@ -60,6 +66,7 @@ impl Shape {
         }
     }
 
+    /// Whether the format allows these sizes.
     pub fn is_well_formed(self) -> bool {
         self.at_least(Self::SMALLEST) == self
     }

@@ -1,10 +1,12 @@
 //! The plaintext checker: the circuit's conditions, with a reason for each refusal.
 
 use super::alphabet::{Column, boundaries};
-use super::{AnyRule, Proof, StepId, StepRows};
-use crate::calculus::{Constraint, Field, Inference, Letter, Operand, Place, Row, Source, Spot, Tag};
+use super::{Derivation, RuleName, StepId, StepRows};
+use crate::calculus::{
+    Constraint, Edition, Field, Inference, Letter, Operand, Place, Row, Source, Spot, Tag,
+};
 use crate::pattern::CharIndex;
-use crate::statement::{Claim, Which};
+use crate::statement::Which;
 
 /// Why tables are not a proof of their problem. Steps are numbered from 1, as in the listing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,20 +41,20 @@ pub enum Fault {
     Mismatch(String, String),
 }
 
-impl<R: AnyRule> Proof<R> {
+impl<R: RuleName> Derivation<R> {
     pub fn check(&self) -> Result<(), CheckError> {
         self.check_sides()?;
         self.check_alphabet().map_err(CheckError::Alphabet)?;
         self.check_terms()?;
         self.check_strings()?;
         let framed = matches!(self.steps.as_slice(),
-            [first, .., last] if first.inference() == Inference::Assume && last.inference() == self.calculus.contradiction().into());
+            [first, .., last] if first.inference() == Inference::Assume && last.inference() == self.calculus.last_rule());
         if !framed || self.formulas.len() != self.steps.len() {
             return Err(CheckError::Frame);
         }
         let mut allowed = vec![false; Inference::ALL.len()];
         self.calculus
-            .rules_in(R::VERSION)
+            .rules_of(Edition::NEWEST)
             .chain([Inference::Pad])
             .for_each(|rule| allowed[rule as usize] = true);
         for (index, step) in self.steps.iter().enumerate() {
@@ -72,7 +74,7 @@ impl<R: AnyRule> Proof<R> {
         for which in [Which::Left, Which::Right] {
             self.problem.side(which).check_meaning().map_err(|_| CheckError::Encoding(which))?;
         }
-        if self.problem.claim == Claim::Member && !super::is_one_string(&self.problem.left) {
+        if !self.problem.has_fitting_sides() {
             return Err(CheckError::NotOneString);
         }
         Ok(())

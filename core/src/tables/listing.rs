@@ -1,6 +1,6 @@
 //! Prints a proof like the paper's Table 1.
 
-use super::{AnyRule, Premise, Proof, StepId};
+use super::{Derivation, Premise, RuleName, StepId};
 use crate::calculus::{Field, Letter, Row, Tag, TermId};
 
 /// A term longer than this is printed as its address, and spelled out in the legend.
@@ -22,14 +22,14 @@ enum Binding {
     Atom,
 }
 
-struct Printer<'a, R: AnyRule> {
-    proof: &'a Proof<R>,
+struct Printer<'a, R: RuleName> {
+    proof: &'a Derivation<R>,
     letters: Vec<String>,
     terms: Vec<(String, Binding)>,
     abbreviated: Vec<(TermId, String)>,
 }
 
-impl<R: AnyRule> Proof<R> {
+impl<R: RuleName> Derivation<R> {
     pub fn listing(&self) -> impl Iterator<Item = Line> {
         let printer = Printer::new(self);
         (0..).zip(self.steps.iter().zip(&self.formulas)).map(move |(index, (step, formula))| {
@@ -74,8 +74,8 @@ fn range_text(first: char, last: char) -> String {
     if first == last { char_text(first) } else { format!("{}-{}", char_text(first), char_text(last)) }
 }
 
-impl<'a, R: AnyRule> Printer<'a, R> {
-    fn new(proof: &'a Proof<R>) -> Self {
+impl<'a, R: RuleName> Printer<'a, R> {
+    fn new(proof: &'a Derivation<R>) -> Self {
         let examples = proof.alphabet.examples().into_iter().take(proof.alphabet.letter_count.0 as usize);
         let mut printer = Self {
             proof,

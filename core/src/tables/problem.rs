@@ -1,24 +1,31 @@
 //! A claim about two encoded patterns, and the rows with which it opens the term table.
 
 use crate::calculus::{Row, Tag, TermId};
+use crate::pattern::Regex;
 use crate::statement::{Claim, EncodedNode, Encoding, NodeKind, Shape, Which};
 
 /// A claim, with both of its sides in the clear.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// What is claimed of the two sides.
     pub claim: Claim,
+    /// The first side.
     pub left: Encoding,
+    /// The second side.
     pub right: Encoding,
 }
 
 /// Where the two sides lie in the term table and among the classes. It follows from their shapes alone.
 #[derive(Clone, Copy, Debug)]
 pub struct Placement {
+    /// The shape of the left side.
     pub left: Shape,
+    /// The shape of the right side.
     pub right: Shape,
 }
 
 impl Placement {
+    /// The shape of one side.
     pub fn shape(self, which: Which) -> Shape {
         match which {
             Which::Left => self.left,
@@ -58,6 +65,7 @@ impl Placement {
         })
     }
 
+    /// The number of classes in both sides together, padding included.
     pub fn class_count(self) -> usize {
         (self.left.classes + self.right.classes) as usize
     }
@@ -77,6 +85,18 @@ impl Placement {
 }
 
 impl Problem {
+    /// The claim about two patterns that have been read, the left one first.
+    pub fn new(claim: Claim, sides: [&Regex; 2]) -> Self {
+        let [left, right] = sides.map(|regex| Encoding::new(regex, None));
+        Self { claim, left, right }
+    }
+
+    /// Whether a side that the claim takes for plain text is really one string. A commitment may hold any pattern.
+    pub(crate) fn has_fitting_sides(&self) -> bool {
+        !self.claim.is_text(Which::Left) || is_one_string(&self.left)
+    }
+
+    /// The left or the right side.
     pub fn side(&self, which: Which) -> &Encoding {
         match which {
             Which::Left => &self.left,
@@ -84,17 +104,19 @@ impl Problem {
         }
     }
 
+    /// Where the two sides lie in the term table.
     pub fn placement(&self) -> Placement {
         Placement { left: self.left.shape, right: self.right.shape }
     }
 
+    /// The term that stands for a whole side.
     pub fn root(&self, which: Which) -> TermId {
         TermId(self.placement().offset(which) + self.side(which).root)
     }
 
     /// The two terms that are equal exactly when the claim holds.
     pub fn goal(&self) -> (TermId, TermId) {
-        let left = if self.claim == Claim::Equal { self.root(Which::Left) } else { self.placement().union() };
+        let left = self.claim.goal().left_term(self.root(Which::Left), self.placement().union());
         (left, self.root(Which::Right))
     }
 

@@ -1,6 +1,6 @@
 //! Fetches the rows that a step involves. It judges nothing: what a false step points to is fetched too.
 
-use super::{AnyRule, Premise, Proof, StepId};
+use super::{Derivation, Premise, RuleName, StepId};
 use crate::calculus::{Field, Letter, Operand, Place, Row, Source, Spot, Tag, TermId};
 
 pub const MAX_READS: usize = 8;
@@ -35,7 +35,7 @@ fn row_at(table: &[Row], position: u32) -> Row {
     table.get(position as usize).copied().unwrap_or_default()
 }
 
-impl<R: AnyRule> Proof<R> {
+impl<R: RuleName> Derivation<R> {
     /// `last_letter` is where the table's runs of letters are cut off.
     pub fn rows_of(&self, id: StepId, last_letter: Letter) -> StepRows {
         let step = &self.steps[id.index()];

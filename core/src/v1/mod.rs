@@ -1,13 +1,14 @@
-//! What only protocol 1 uses: its circuit, back ends, gadgets and constraint check, and the names that fix the
-//! version of something that takes any. The other modules re-export what is public.
+//! What only protocol 1 uses: its circuit, back ends, gadgets and constraint check. The daemons still speak it to a
+//! peer that knows no later one.
 //!
 //! Protocol 1 is frozen, and `tests/protocol/frozen.rs` holds its rules, tapes and generator to that.
+
+// Some of what these modules export is used only through `compat`.
+#![cfg_attr(not(feature = "compat"), allow(unused_imports))]
 
 pub mod backend;
 pub mod circuit;
 pub mod gadgets;
-pub mod generator;
-pub mod protocol;
 pub mod quicksilver;
-mod rules;
+pub mod run;
 pub mod vole;

@@ -12,18 +12,26 @@ pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
 /// The kind of work that a party is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Phase {
+    /// The first oblivious transfers, which use public-key cryptography.
     BaseOt,
+    /// Making the random correlations with which bits are committed.
     Vole,
+    /// Committing the witness.
     Commitment,
+    /// Checking that a hidden side hashes to its commitment.
     Hashing,
+    /// Checking the accesses to the proof's tables.
     Memory,
+    /// Checking everything else.
     Constraints,
 }
 
 /// A reliable, ordered, blocking pipe to the other party.
 pub trait Channel {
+    /// Sends one whole message.
     fn send(&mut self, message: Vec<u8>) -> Result<()>;
 
+    /// Waits for the next whole message.
     fn receive(&mut self) -> Result<Bytes>;
 
     /// Receives the message called `name`, which must be exactly `length` bytes long.
@@ -47,6 +55,7 @@ pub struct MemoryChannel {
 }
 
 impl MemoryChannel {
+    /// Two ends that are joined to each other.
     pub fn pair() -> (Self, Self) {
         let (to_second, from_first) = channel();
         let (to_first, from_second) = channel();

@@ -8,8 +8,11 @@ use std::thread;
 
 use super::tally;
 
-static CORES: LazyLock<Cores> =
-    LazyLock::new(|| Cores::new(thread::available_parallelism().map_or(1, NonZero::get)));
+/// With one core, no thread is ever started.
+static CORES: LazyLock<Cores> = LazyLock::new(|| {
+    let available = || thread::available_parallelism().map_or(1, NonZero::get);
+    Cores::new(if cfg!(feature = "threads") { available() } else { 1 })
+});
 
 pub fn count() -> usize {
     CORES.count

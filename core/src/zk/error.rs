@@ -1,7 +1,9 @@
 //! How a run can end early. No variant carries anything that depends on a secret.
 
+/// The result of one party's work.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Why a run ended early.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     /// The channel broke, timed out or was closed.

@@ -80,3 +80,14 @@ fn large_patterns_are_read_on_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(128 << 10).spawn(test).unwrap().join().unwrap();
 }
+
+/// With no time at all, the first look at the clock ends the work, so the test does not depend on the machine's speed.
+#[test]
+fn the_time_limit_bounds_reading_but_spares_a_short_pattern() {
+    let limits = Limits { max_seconds: 0, max_expanded_size: 2_000_000, ..Limits::default() };
+    let read = |pattern: &str| crepe_core::read(pattern, SEARCH, &limits);
+    for slow in ["^(?!.*a.{30}b)", &r"(?i)[\p{L}x]".repeat(1000)] {
+        assert_eq!(read(slow).unwrap_err().limit(), Some(limits.exceeded(Limit::Seconds)));
+    }
+    read(r"\bkey(?!s)").unwrap();
+}

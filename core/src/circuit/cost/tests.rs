@@ -8,9 +8,9 @@ use crate::circuit::evaluate;
 use crate::circuit::tests::{CALCULI, Case, MODES};
 use crate::limits::Limits;
 use crate::pattern::{ReadOptions, parse};
+use crate::protocol::Version::V2;
 use crate::statement::{Encoding, Shape};
 use crate::tables::Problem;
-use crate::version::Version::V2;
 use crate::zk::party::testing::{Circuit, Run, in_the_clear};
 use crate::zk::{Error, Tape};
 
@@ -64,7 +64,7 @@ fn any_tape_of_any_valid_sizes_takes_the_stated_cost_and_is_rejected_without_a_p
             }
             let circuit: Circuit = &|party| evaluate(party, &instance);
             assert_eq!(in_the_clear(circuit, &tape).cost, cost, "{claim:?} {:?}", instance.sizes);
-            let told = (V2.scheme().cost)(&instance);
+            let told = crate::compat::protocol::cost_in(V2, &instance);
             assert_eq!(
                 [told.taped_bits(), told.supplied_bits(), told.constraints()],
                 [cost.bits, 128 * cost.elements, cost.constraints]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::Cursor;
 
-use crate::circuit::{self, Instance, Secrets};
+use crate::circuit::{self, Arrangement, Instance};
 use crate::limits::Limits;
 use crate::protocol::file::{self, FileError, ProofFile};
 use crate::protocol::{PreparedProof, Verified, VerifyError, Version, prove, verify_in};
@@ -15,7 +15,7 @@ use crate::zk::party::testing::{self, Assertion, Run};
 use crate::zk::{self, Check, MemoryChannel, Tape};
 
 /// The tape of a witness, whose later hints build on these flipped bits.
-pub fn record(version: Version, instance: &Instance, witness: &Secrets, flips: &[u64]) -> Tape {
+pub fn record(version: Version, instance: &Instance, witness: &Arrangement, flips: &[u64]) -> Tape {
     if version > Version::V1 {
         return testing::record(&|party| circuit::commit(party, instance, Some(witness)).map(drop), flips);
     }

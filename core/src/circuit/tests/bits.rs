@@ -10,9 +10,9 @@ use crate::calculus::{Calculus, Field, Inference, Letter, Multiplex, Spot};
 use crate::circuit::checks::ONE_RULE;
 use crate::circuit::layout::Layout;
 use crate::circuit::wiring::Wiring;
+use crate::protocol::Version;
 use crate::statement::Claim;
 use crate::tables::{Derivation, Step, StepId};
-use crate::version::Version;
 
 /// The tapes of the valid proofs that differ from this one in a single cell. Only rows that no step reads, the
 /// rule of a padding step, and the letters that no class holds can be changed so.

@@ -6,8 +6,8 @@ use super::{CALCULI, Case, MODES, excerpts, forgeries, problem, rules, times};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{Inference, Multiplex, Row, Tag, TermId};
 use crate::circuit::checks::{COLUMNS, COMMITMENT, LETTERS_FIRST, NO_RESTART, ONE_KIND, ONE_RULE, RUN_END};
+use crate::protocol::Version;
 use crate::statement::Claim;
-use crate::version::Version;
 use crate::zk::Check;
 
 /// These are inside SHA-256 and the memory, whose own tests cheat on each.

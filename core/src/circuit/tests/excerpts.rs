@@ -9,8 +9,8 @@ use super::{Attempt, CALCULI, Case, Sizes};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{Calculus, Constraint, Field, Inference, Letter, Operand, Place, Row, Spot};
 use crate::circuit::checks::{ARRIVES, CONTINUES, FACTS, PREMISE_EARLIER, STRING_CONTINUES, STRING_ENDS};
+use crate::protocol::Version;
 use crate::tables::{StepId, StepRows};
-use crate::version::Version;
 use crate::zk::Check;
 
 /// One step of a proof between its first and last, each with the rows that the prover chooses to present.

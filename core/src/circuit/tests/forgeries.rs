@@ -8,10 +8,10 @@ use crate::generator::{derive_by_inclusion, derive_over};
 use crate::limits::{Budget, Limits};
 use crate::owner::{PrepareError, arrange_in};
 use crate::pattern::{CharIndex, ReadOptions};
+use crate::protocol::Version;
 use crate::protocol::{Input, Submission};
 use crate::statement::{Claim, EncodedNode, EncodedRange, NodeKind, Which};
 use crate::tables::{Alphabet, Column, StepId};
-use crate::version::Version;
 use crate::zk::Check;
 
 const EMPTY: TermId = TermId::EMPTY;
@@ -169,7 +169,8 @@ fn without_the_last_letter(calculus: Calculus) -> Case {
     let (problem, budget) = (problem(Claim::Equal, "a|b", "a"), Budget::new(Limits::default()));
     let mut alphabet = Alphabet::of(&problem, &budget).unwrap();
     alphabet.letter_count = Letter(1);
-    let proof = holds(derive_over(&problem, &alphabet, calculus, Version::V1, &budget).unwrap());
+    let proof =
+        holds(derive_over(&problem, &alphabet, calculus, crate::calculus::Edition::First, &budget).unwrap());
     Case { proof, version: Version::NEWEST, public: [Some("a|b"), Some("a")], multiplex: Multiplex::Full }
 }
 

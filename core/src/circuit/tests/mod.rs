@@ -16,7 +16,7 @@ mod times;
 mod words;
 
 pub use self::attempt::Attempt;
-use super::{Instance, KnownSide, Padding, Secrets, Sizes, Witness};
+use super::{Arrangement, Instance, KnownSide, Padding, Sizes};
 use crate::calculus::{Calculus, Inference, Multiplex, Row, TermId};
 use crate::generator::{Verdict, derive, derive_by_inclusion};
 use crate::limits::{Budget, Limits};
@@ -128,8 +128,9 @@ impl Case {
 
     /// With hardly any padding steps, which keeps the many runs short.
     pub fn sizes(&self) -> Sizes {
-        let mut sizes = Sizes::fitting_in(self.version, &self.proof, self.multiplex, &Padding::default());
-        let by_category = super::witness::by_category(self.version, &self.proof, self.multiplex);
+        let mut sizes =
+            Sizes::fitting_in(self.version.edition(), &self.proof, self.multiplex, &Padding::default());
+        let by_category = super::witness::by_category(self.version.edition(), &self.proof, self.multiplex);
         sizes.steps = by_category.iter().map(|steps| steps.len() as u32 + 1).collect();
         sizes
     }
@@ -138,7 +139,12 @@ impl Case {
         self.attempt_with(self.sizes(), &[], |_| ())
     }
 
-    pub fn attempt_with(&self, sizes: Sizes, flips: &[u64], rearrange: impl FnOnce(&mut Secrets)) -> Attempt {
+    pub fn attempt_with(
+        &self,
+        sizes: Sizes,
+        flips: &[u64],
+        rearrange: impl FnOnce(&mut Arrangement),
+    ) -> Attempt {
         let [(left, known_left), (right, known_right)] =
             [(0, Which::Left), (1, Which::Right)].map(|(at, which)| {
                 let encoding = self.proof.problem.side(which).clone();
@@ -154,7 +160,7 @@ impl Case {
                 }
             });
         let claim = self.proof.problem.claim;
-        let mut witness = Witness::new_in(self.version, &self.proof, SALTS, &sizes);
+        let mut witness = Arrangement::new(self.version.edition(), &self.proof, SALTS, &sizes);
         rearrange(&mut witness);
         let instance = Instance { claim, left: known_left, right: known_right, sizes };
         let tape = attempt::record(self.version, &instance, &witness, flips);

@@ -10,9 +10,9 @@ use super::committed::derivation;
 use super::{CALCULI, Case, MODES, encode, is_thorough, problem};
 use crate::calculus::Calculus::{Graph, Paper};
 use crate::calculus::{Field, Inference, Letter, Row, Tag, TermId};
+use crate::protocol::Version;
 use crate::statement::{Claim, Encoding, NodeKind};
 use crate::tables::{Column, Premise, Problem, StepId};
-use crate::version::Version;
 
 /// Where in `text` a match of node `id` that starts at `start` can end, as a bit set. It shares no code
 /// with the calculus.

@@ -8,8 +8,8 @@ use super::{Case, MODES, is_thorough, versions};
 use crate::calculus::Calculus::Graph;
 use crate::calculus::{Field, Inference, Multiplex, Place, Source, Tag};
 use crate::circuit::checks::PREMISE_EARLIER;
+use crate::protocol::Version;
 use crate::tables::{Premise, Step, StepId};
-use crate::version::Version;
 
 /// Protocol 2 commits only variables. So where the forged field repeats one or is a constant, it commits a true step.
 fn rejects_a_forged_conclusion_of_each_rule_in_each_mode(version: Version) {

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use super::{CALCULI, Case};
 use crate::calculus::Calculus::Paper;
 use crate::calculus::{Calculus, Inference, Row, Tag, TermId};
+use crate::protocol::Version;
 use crate::tables::{Premise, StepId};
-use crate::version::Version;
 
 /// Small pairs whose proofs use, between them, every rule that a generator does.
 const PAIRS: [(&str, &str); 14] = [

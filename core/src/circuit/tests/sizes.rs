@@ -15,7 +15,12 @@ type Change = fn(&mut Sizes);
 
 /// Those of a = a: two of the smallest shapes, and 256 terms.
 fn honest(version: Version, calculus: Calculus, multiplex: Multiplex) -> Sizes {
-    Sizes::fitting_in(version, &Case::open("a", "a", calculus).proof, multiplex, &Padding::default())
+    Sizes::fitting_in(
+        version.edition(),
+        &Case::open("a", "a", calculus).proof,
+        multiplex,
+        &Padding::default(),
+    )
 }
 
 fn changed(sizes: &Sizes, change: impl FnOnce(&mut Sizes)) -> Sizes {

@@ -23,13 +23,13 @@ fn register(register: Register) -> String {
     }
 }
 
-fn source(source: Source) -> String {
+fn source(source: Signal) -> String {
     match source {
-        Source::Register(held) => register(held),
-        Source::One => "1".into(),
-        Source::LetterCount => "n".into(),
-        Source::GoalLeft => "left".into(),
-        Source::GoalRight => "right".into(),
+        Signal::Register(held) => register(held),
+        Signal::One => "1".into(),
+        Signal::LetterCount => "n".into(),
+        Signal::GoalLeft => "left".into(),
+        Signal::GoalRight => "right".into(),
     }
 }
 
@@ -61,7 +61,7 @@ impl<'a> Selected<'a> {
         self.gates[gate.0]
     }
 
-    fn fields<'b>(&self, fields: impl Iterator<Item = (Field, &'b Vec<(Gate, Source)>)>) -> String {
+    fn fields<'b>(&self, fields: impl Iterator<Item = (Field, &'b Vec<(Gate, Signal)>)>) -> String {
         let mut held = Vec::new();
         for (field, terms) in fields {
             for &(_, value) in terms.iter().filter(|&&(gate, _)| self.is_set(gate)) {
@@ -153,7 +153,7 @@ fn sizes(calculus: Calculus, multiplex: Multiplex) -> Sizes {
         terms: 128,
         strings: 0,
         string_length: 0,
-        steps: vec![0; calculus.categories_in(Version::V2, multiplex).len()],
+        steps: vec![0; calculus.categories_of(EDITION, multiplex).len()],
     }
 }
 

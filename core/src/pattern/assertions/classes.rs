@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use zeroize::Zeroize;
 
-use super::store::{Bounded, ENTRY, Lists, Work};
+use super::store::{Allowance, Bounded, ENTRY, Lists};
 use crate::pattern::tree::{Span, Units, normalized};
 
 pub const HIGH_SURROGATES: Span = (0xD800, 0xDC00);
@@ -30,11 +30,11 @@ pub struct Classes<'a> {
     spans: Lists<Span>,
     splits: FxHashMap<(Class, Class), Split>,
     unions: FxHashMap<Vec<Class>, Class>,
-    work: &'a Work,
+    work: &'a Allowance,
 }
 
 impl<'a> Classes<'a> {
-    pub fn new(units: Units, work: &'a Work) -> Bounded<Self> {
+    pub fn new(units: Units, work: &'a Allowance) -> Bounded<Self> {
         let mut classes =
             Self { spans: Lists::new(), splits: FxHashMap::default(), unions: FxHashMap::default(), work };
         classes.of(&[])?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::classes::{Class, Classes};
 use super::graph::{Edge, Explorer, Graph, Label, Look, Place};
-use super::store::{Bounded, ENTRY, Work};
+use super::store::{Allowance, Bounded, ENTRY};
 use crate::pattern::tree::{Part, PartId, SetId, Tree};
 
 pub struct Compiled {
@@ -68,7 +68,7 @@ enum Task {
     AnyText(Place),
 }
 
-pub fn compile(tree: &Tree, search: bool, classes: &mut Classes, work: &Work) -> Bounded<Compiled> {
+pub fn compile(tree: &Tree, search: bool, classes: &mut Classes, work: &Allowance) -> Bounded<Compiled> {
     let mut compiler = Compiler {
         tree,
         may_be_empty: may_be_empty(tree),
@@ -122,7 +122,7 @@ struct Compiler<'a, 'work> {
     sets: FxHashMap<SetId, Class>,
     countdowns: FxHashMap<Place, Countdown>,
     classes: &'a mut Classes<'work>,
-    work: &'a Work,
+    work: &'a Allowance,
 }
 
 impl Compiler<'_, '_> {

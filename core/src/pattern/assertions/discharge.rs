@@ -3,7 +3,7 @@
 use super::classes::Classes;
 use super::graph::{Edge, Explorer, Graph, Label, Place};
 use super::obligations::{Obligations, Owed};
-use super::store::{Bounded, Work};
+use super::store::{Allowance, Bounded};
 use super::tidy::tidy;
 
 /// A graph for the same texts. Its checks are those of the other direction, and those that the bodies held.
@@ -12,7 +12,7 @@ pub fn discharge(
     behind: bool,
     obligations: &mut Obligations,
     classes: &mut Classes,
-    work: &Work,
+    work: &Allowance,
 ) -> Bounded<Graph> {
     if !behind {
         let (product, _) = product(graph, behind, obligations, classes, work)?;
@@ -31,7 +31,7 @@ fn product(
     behind: bool,
     obligations: &mut Obligations,
     classes: &mut Classes,
-    work: &Work,
+    work: &Allowance,
 ) -> Bounded<(Graph, Vec<Place>)> {
     let mut explorer = Explorer::new(work);
     explorer.graph.start = explorer.place((graph.start, Owed::NOTHING))?;

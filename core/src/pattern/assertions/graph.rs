@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use zeroize::{Zeroize, Zeroizing};
 
 use super::classes::Class;
-use super::store::{Bounded, ENTRY, Work};
+use super::store::{Allowance, Bounded, ENTRY};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Zeroize)]
 pub struct Place(u32);
@@ -79,13 +79,13 @@ impl Graph {
     }
 
     /// Adds a place that has no edges yet.
-    pub fn reserve(&mut self, work: &Work) -> Bounded<Place> {
+    pub fn reserve(&mut self, work: &Allowance) -> Bounded<Place> {
         work.admit_places(self.stretches.len())?;
         self.stretches.push((0, 0));
         Ok(Place(self.stretches.len() as u32 - 1))
     }
 
-    pub fn define(&mut self, place: Place, edges: &[Edge], work: &Work) -> Bounded<()> {
+    pub fn define(&mut self, place: Place, edges: &[Edge], work: &Allowance) -> Bounded<()> {
         work.spend(1 + 2 * edges.len())?;
         let start = self.edges.len() as u32;
         self.edges.extend_from_slice(edges);
@@ -106,7 +106,7 @@ impl Graph {
     }
 
     /// The places that the start reaches. Each comes after those that it leads to, except round a cycle.
-    pub fn post_order(&self, work: &Work) -> Bounded<Vec<Place>> {
+    pub fn post_order(&self, work: &Allowance) -> Bounded<Vec<Place>> {
         work.spend(self.stretches.len())?;
         let (mut order, mut seen) = (Vec::new(), vec![false; self.stretches.len()]);
         let mut path = vec![(self.start, self.edges(self.start).iter())];
@@ -127,7 +127,7 @@ impl Graph {
     }
 
     /// The same places, with the edges that the start reaches turned round.
-    pub fn reversed(&self, work: &Work) -> Bounded<Self> {
+    pub fn reversed(&self, work: &Allowance) -> Bounded<Self> {
         work.spend(self.edges.len())?;
         let order = self.post_order(work)?;
         let all_edges =
@@ -157,11 +157,11 @@ pub struct Explorer<'a, State> {
     /// In the order of their places, which follow the accepting one.
     states: Vec<State>,
     visited: usize,
-    work: &'a Work,
+    work: &'a Allowance,
 }
 
 impl<'a, State: Copy + Eq + Hash> Explorer<'a, State> {
-    pub fn new(work: &'a Work) -> Self {
+    pub fn new(work: &'a Allowance) -> Self {
         Self { graph: Graph::new(), places: FxHashMap::default(), states: Vec::new(), visited: 0, work }
     }
 

@@ -22,14 +22,14 @@ mod tidy;
 
 use super::Regex;
 use super::tree::{Tree, Units};
-use crate::limits::{LimitExceeded, Limits};
+use crate::limits::{Budget, LimitExceeded};
 use classes::Classes;
 use obligations::Obligations;
-use store::Work;
+use store::Allowance;
 
 /// The regex for the texts that `tree` matches whole or, with `search`, somewhere.
-pub fn eliminate(tree: &Tree, units: Units, search: bool, limits: &Limits) -> Result<Regex, LimitExceeded> {
-    let work = &Work::new(limits);
+pub fn eliminate(tree: &Tree, units: Units, search: bool, budget: &Budget) -> Result<Regex, LimitExceeded> {
+    let work = &Allowance::new(budget);
     let mut classes = Classes::new(units, work)?;
     let bodies = compile::compile(tree, search, &mut classes, work)?;
     let mut graph = tidy::tidy(&bodies.graph, None, &mut classes, work)?;
@@ -44,5 +44,5 @@ pub fn eliminate(tree: &Tree, units: Units, search: bool, limits: &Limits) -> Re
     if units == Units::Utf16 {
         graph = surrogates::join(&graph, &mut classes, work)?;
     }
-    solve::solve(&graph, terms::Terms::new(classes, limits, work), work)
+    solve::solve(&graph, terms::Terms::new(classes, budget.limits(), work), work)
 }

@@ -8,7 +8,7 @@ use zeroize::Zeroize;
 use super::classes::{Class, Classes};
 use super::compile::{Compiled, Countdown};
 use super::graph::{Edge, Label, Look, Place};
-use super::store::{Bounded, ENTRY, Lists, Work};
+use super::store::{Allowance, Bounded, ENTRY, Lists};
 
 /// The ways on from some places of lookaround bodies: sorted edges that read, then edges that check.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Zeroize)]
@@ -38,11 +38,11 @@ pub struct Obligations<'a> {
     additions: FxHashMap<(Owed, Look), Option<Owed>>,
     cases: FxHashMap<Owed, Option<Ways>>,
     readings: FxHashMap<(Owed, Class), Ways>,
-    work: &'a Work,
+    work: &'a Allowance,
 }
 
 impl<'a> Obligations<'a> {
-    pub fn new(bodies: &'a Compiled, work: &'a Work) -> Bounded<Self> {
+    pub fn new(bodies: &'a Compiled, work: &'a Allowance) -> Bounded<Self> {
         let (mut fronts, mut lists) = (Lists::new(), Lists::new());
         fronts.number(&[], work)?;
         lists.number(&[Front::STUCK], work)?;

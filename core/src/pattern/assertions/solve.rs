@@ -7,11 +7,11 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use super::graph::{Graph, Label, Place};
-use super::store::{Bounded, ENTRY, Work};
+use super::store::{Allowance, Bounded, ENTRY};
 use super::terms::Terms;
 use crate::pattern::{NodeId, Regex};
 
-pub fn solve(graph: &Graph, mut terms: Terms, work: &Work) -> Bounded<Regex> {
+pub fn solve(graph: &Graph, mut terms: Terms, work: &Allowance) -> Bounded<Regex> {
     let mut solved = vec![NodeId::EMPTY; graph.place_count()];
     for component in components(graph, work)?.chunk_by(|a, b| a.0 == b.0).rev() {
         let mut places: Vec<Place> = component.iter().map(|&(_, place)| place).collect();
@@ -42,7 +42,7 @@ pub fn solve(graph: &Graph, mut terms: Terms, work: &Work) -> Bounded<Regex> {
 
 /// Kosaraju's algorithm. Each place follows the first of its strongly connected component, and every component
 /// comes before those that it leads to.
-fn components(graph: &Graph, work: &Work) -> Bounded<Vec<(Place, Place)>> {
+fn components(graph: &Graph, work: &Allowance) -> Bounded<Vec<(Place, Place)>> {
     let reversed = graph.reversed(work)?;
     let (mut members, mut seen) = (Vec::new(), vec![false; graph.place_count()]);
     for first in graph.post_order(work)?.into_iter().rev() {
@@ -115,7 +115,7 @@ struct Eliminated {
 
 struct System<'a> {
     equations: Vec<Equation>,
-    work: &'a Work,
+    work: &'a Allowance,
 }
 
 impl System<'_> {

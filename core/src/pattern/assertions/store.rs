@@ -6,7 +6,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 use zeroize::{Zeroize, Zeroizing};
 
-use crate::limits::{Limit, LimitExceeded, Limits};
+use crate::limits::{Budget, Limit, LimitExceeded};
 
 pub type Bounded<T> = Result<T, LimitExceeded>;
 
@@ -19,18 +19,27 @@ const HEADROOM: u64 = 1 << 10;
 /// The units that one entry of a hash table costs. A unit is one edge or span visited, or 8 bytes kept.
 pub const ENTRY: usize = 8;
 
-/// Work is counted and not timed, so that every party reaches the same limit on the same pattern.
-pub struct Work {
+/// About a millisecond's work. A pattern that needs less is read whatever the time limit is.
+const UNITS_PER_LOOK_AT_THE_CLOCK: u64 = 1 << 16;
+
+/// Work is counted, so that every party reaches the size limit on the same pattern. The time limit applies as well.
+pub struct Allowance {
+    budget: Budget,
+    /// The value of `left` at the last look at the clock.
+    left_when_timed: Cell<u64>,
     left: Cell<u64>,
     max_places: u64,
     exceeded: LimitExceeded,
 }
 
-impl Work {
-    pub fn new(limits: &Limits) -> Self {
+impl Allowance {
+    pub fn new(budget: &Budget) -> Self {
+        let limits = budget.limits();
         // The cap keeps every id within 32 bits.
         let size = limits.max_expanded_size.min(super::Regex::MAX_SIZE.into()) + HEADROOM;
         Self {
+            budget: budget.clone(),
+            left_when_timed: Cell::new(size * WORK_FACTOR),
             left: Cell::new(size * WORK_FACTOR),
             max_places: size * PLACES_FACTOR,
             exceeded: limits.exceeded(Limit::ExpandedSize),
@@ -38,7 +47,12 @@ impl Work {
     }
 
     pub fn spend(&self, units: usize) -> Bounded<()> {
-        self.left.set(self.left.get().checked_sub(units as u64).ok_or(self.exceeded)?);
+        let left = self.left.get().checked_sub(units as u64).ok_or(self.exceeded)?;
+        self.left.set(left);
+        if self.left_when_timed.get() - left >= UNITS_PER_LOOK_AT_THE_CLOCK {
+            self.left_when_timed.set(left);
+            self.budget.check_time()?;
+        }
         Ok(())
     }
 
@@ -58,7 +72,7 @@ impl<T: Zeroize + Clone + Eq + Hash> Lists<T> {
         Self { lists: Zeroizing::default(), numbers: FxHashMap::default() }
     }
 
-    pub fn number(&mut self, list: &[T], work: &Work) -> Bounded<u32> {
+    pub fn number(&mut self, list: &[T], work: &Allowance) -> Bounded<u32> {
         work.spend(1 + list.len())?;
         if let Some(&number) = self.numbers.get(list) {
             return Ok(number);

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::classes::{Class, Classes, FIRST_ASTRAL, HIGH_SURROGATES, LOW_SURROGATES};
 use super::graph::{Edge, Explorer, Graph, Label};
-use super::store::{Bounded, Work};
+use super::store::{Allowance, Bounded};
 use super::tidy::tidy;
 use crate::pattern::tree::normalized;
 
 /// A high surrogate is held back until its low one is read. A path with a lone surrogate dies.
-pub fn join(graph: &Graph, classes: &mut Classes, work: &Work) -> Bounded<Graph> {
+pub fn join(graph: &Graph, classes: &mut Classes, work: &Allowance) -> Bounded<Graph> {
     let (highs, lows) = (classes.of(&[HIGH_SURROGATES])?, classes.of(&[LOW_SURROGATES])?);
     let mut pairs = FxHashMap::default();
     let mut explorer = Explorer::new(work);
@@ -50,7 +50,7 @@ pub fn join(graph: &Graph, classes: &mut Classes, work: &Work) -> Bounded<Graph>
 }
 
 /// The characters that are written as one of `highs` and then one of `lows`.
-fn paired(highs: Class, lows: Class, classes: &mut Classes, work: &Work) -> Bounded<Class> {
+fn paired(highs: Class, lows: Class, classes: &mut Classes, work: &Allowance) -> Bounded<Class> {
     let block = LOW_SURROGATES.1 - LOW_SURROGATES.0;
     let mut spans = Vec::new();
     for high in classes.spans(highs).iter().flat_map(|&(start, end)| start..end) {

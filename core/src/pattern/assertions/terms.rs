@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::classes::{Class, Classes, HIGH_SURROGATES, LOW_SURROGATES};
-use super::store::{Bounded, ENTRY, Work};
+use super::store::{Allowance, Bounded, ENTRY};
 use crate::limits::Limits;
 use crate::pattern::builder::Builder;
 use crate::pattern::tree::normalized;
@@ -30,11 +30,11 @@ pub struct Terms<'a> {
     leaves: FxHashMap<Class, NodeId>,
     /// Indexed by node id.
     facts: Vec<Facts>,
-    work: &'a Work,
+    work: &'a Allowance,
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(classes: Classes<'a>, limits: &'a Limits, work: &'a Work) -> Self {
+    pub fn new(classes: Classes<'a>, limits: &'a Limits, work: &'a Allowance) -> Self {
         let facts = [0, 1].map(|print| Facts { shape: Shape::Other, print }).to_vec();
         Self { builder: Builder::new(limits), classes, leaves: FxHashMap::default(), facts, work }
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::classes::Classes;
 use super::graph::{Edge, Graph, Label, Place};
-use super::store::{Bounded, ENTRY, Work};
+use super::store::{Allowance, Bounded, ENTRY};
 
 /// One sweep finishes a graph without cycles. Further ones only improve loops, so they need not go on for long.
 const MAX_SWEEPS: usize = 4;
@@ -14,7 +14,7 @@ pub fn tidy(
     graph: &Graph,
     origins: Option<Vec<Place>>,
     classes: &mut Classes,
-    work: &Work,
+    work: &Allowance,
 ) -> Bounded<Graph> {
     let mut alive = vec![false; graph.place_count()];
     for place in graph.reversed(work)?.post_order(work)? {
@@ -38,7 +38,7 @@ struct Swept {
 }
 
 impl Swept {
-    fn reserve(&mut self, origin: Place, work: &Work) -> Bounded<Place> {
+    fn reserve(&mut self, origin: Place, work: &Allowance) -> Bounded<Place> {
         self.origins.push(origin);
         self.graph.reserve(work)
     }
@@ -49,7 +49,7 @@ fn sweep(
     is_alive: impl Fn(Place) -> bool,
     origins: &[Place],
     classes: &mut Classes,
-    work: &Work,
+    work: &Allowance,
 ) -> Bounded<Swept> {
     let mut new =
         Swept { graph: Graph::new(), origins: vec![origins[old.accept.index()]], unfinished: false };

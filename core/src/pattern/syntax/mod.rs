@@ -26,12 +26,12 @@ use super::reading::{BYTES_DIRECTIVE, ENGINE_DIRECTIVE, UNKNOWN_ENGINE};
 use super::refusal::Cause;
 use super::tree::{PartId, TreeBuilder, Units};
 use super::{ReadError, ReadOptions, Reading, SyntaxErrorKind, Warning, WarningKind};
-use crate::limits::{Limit, Limits};
+use crate::limits::{Budget, Limit};
 
 pub type Result<T = ()> = std::result::Result<T, ReadError>;
 
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
+pub struct PatternText<'a> {
     pub pattern: &'a str,
     /// The length of the directives before the pattern.
     pub skipped: usize,
@@ -105,11 +105,11 @@ pub struct Scanner<'a> {
     pub cursor: Cursor<'a>,
     pub flags: Flags,
     pub units: Units,
-    pub source: Source<'a>,
+    pub source: PatternText<'a>,
     /// What the cursor walks: the pattern, or each of its bytes as a character.
     text: &'a str,
     dialect: &'static Dialect,
-    limits: &'a Limits,
+    budget: &'a Budget,
     tree: &'a mut TreeBuilder,
     trace: Option<&'a mut Vec<Spelled>>,
     sets: sets::Sets,
@@ -125,8 +125,8 @@ pub struct Scanner<'a> {
 
 /// Adds the pattern's parts to `tree`, and what each spelling was read as to `trace`.
 pub fn scan(
-    source: Source,
-    limits: &Limits,
+    source: PatternText,
+    budget: &Budget,
     tree: &mut TreeBuilder,
     trace: Option<&mut Vec<Spelled>>,
 ) -> Result<Scanned> {
@@ -141,7 +141,7 @@ pub fn scan(
         source,
         text,
         dialect,
-        limits,
+        budget,
         tree,
         trace,
         sets: sets::Sets::default(),
@@ -223,16 +223,22 @@ impl<'a> Scanner<'a> {
 
     /// Fails if `amount` of work is more than a pattern of the greatest size would take.
     pub fn admit(&self, amount: u64) -> Result {
-        Ok(self.limits.admit(Limit::ExpandedSize, amount)?)
+        Ok(self.budget.limits().admit(Limit::ExpandedSize, amount)?)
     }
 
     /// Fails if `depth` classes inside one another are too many.
     pub fn admit_nesting(&self, depth: usize) -> Result {
-        Ok(self.limits.admit(Limit::Nesting, depth as u64)?)
+        Ok(self.budget.limits().admit(Limit::Nesting, depth as u64)?)
     }
 
     fn count_elements(&mut self, count: usize) -> Result {
+        /// A short pattern is read whatever the time limit is.
+        const ELEMENTS_PER_LOOK_AT_THE_CLOCK: u64 = 256;
+        let before = self.elements;
         self.elements += count as u64;
+        if before / ELEMENTS_PER_LOOK_AT_THE_CLOCK < self.elements / ELEMENTS_PER_LOOK_AT_THE_CLOCK {
+            self.budget.check_time()?;
+        }
         self.admit(self.elements)
     }
 

@@ -122,7 +122,7 @@ impl Scanner<'_> {
     }
 
     pub(super) fn push(&mut self, part: PartId, extent: Extent, last: Last) -> Result {
-        self.limits.admit(Limit::Nesting, extent.nesting)?;
+        self.budget.limits().admit(Limit::Nesting, extent.nesting)?;
         self.structure.body.items.push(Item { part, extent });
         self.structure.last = last;
         self.structure.follows_text |= extent.most > 0;
@@ -131,7 +131,7 @@ impl Scanner<'_> {
 
     /// Opens a group, with `flags` in force inside it.
     pub fn open(&mut self, at: usize, group: Group, flags: Flags) -> Result {
-        self.limits.admit(Limit::Nesting, self.depth() as u64 + 1)?;
+        self.budget.limits().admit(Limit::Nesting, self.depth() as u64 + 1)?;
         let body = Body {
             follows_text: self.follows_text(),
             in_lookaround: self.in_lookaround() || matches!(group, Group::Look { .. }),

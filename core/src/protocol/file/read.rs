@@ -7,12 +7,12 @@ use sha2::{Digest as _, Sha256};
 
 use super::channel::{Stream, over};
 use super::header::{self, Preamble, canonical};
-use super::{FileError, OnProgress, PROTOCOL};
+use super::{FileError, OnProgress};
 use crate::circuit::{self, Instance, KnownSide, Sizes, SizesError};
 use crate::limits::{Limit, Limits};
-use crate::protocol::{ProofKind, Verified};
+use crate::protocol::system::known_side;
+use crate::protocol::{ProofSystem, Verified};
 use crate::statement::{Digest, Encoding, Side, Statement, Which};
-use crate::zk::party::Verifier;
 use crate::zk::tagging::Lengths;
 use crate::zk::tagging::in_head::file::{Survey, Transcript};
 
@@ -81,7 +81,7 @@ impl<R: Read + Seek> ProofFile<R> {
 
     /// An upper estimate of the memory that [`Self::verify`] takes. It is within the limit.
     pub fn memory_bytes(&self) -> u64 {
-        circuit::file_memory_bytes(&self.sizes)
+        ProofSystem::File.memory_bytes(&self.sizes)
     }
 
     /// Reads the rest twice. A file that was only damaged fails the first time, at the cost of hashing it.
@@ -95,20 +95,17 @@ impl<R: Read + Seek> ProofFile<R> {
 
         let Hashing(mut reader, hashed) = reader;
         reader.seek(SeekFrom::Start(body))?;
+        let surveyed = (survey, Digest(hashed.finalize().into()));
         over(Stream::From(&mut reader), on_progress, |channel| {
-            let mut verifier = Verifier::start(channel, survey.keys(), strings)?;
-            circuit::evaluate(&mut verifier, &instance)?;
-            verifier.finish()
-        })?;
-        let kind = ProofKind::File { sha256: Digest(hashed.finalize().into()) };
-        Ok(Verified { version: PROTOCOL, kind, statement, sizes: instance.sizes })
+            Verified::by_file(channel, surveyed, statement, instance)
+        })
     }
 }
 
 /// Sizes must fit the file's length before they are held to the limits, so that damage is not taken for a large proof.
 fn admit(statement: &Statement, sizes: &Sizes, preamble: Preamble, limits: &Limits) -> Result<(), FileError> {
     let within = |limits: &Limits| {
-        sizes.validate_in(PROTOCOL, limits).map_err(|error| match error {
+        ProofSystem::File.admit(sizes, limits).map_err(|error| match error {
             SizesError::Limit(exceeded) => exceeded.into(),
             SizesError::Unsupported => FileError::Damaged("no proof has its sizes"),
         })
@@ -129,14 +126,12 @@ fn admit(statement: &Statement, sizes: &Sizes, preamble: Preamble, limits: &Limi
     if (cost.lengths(), [left_bytes, right_bytes]) != (preamble.strings, preamble.terms) {
         return Err(FileError::Damaged("its sizes do not match its length"));
     }
-    // A run would take other memory than a file does.
-    within(&Limits { max_memory_mib: u64::MAX, ..*limits })?;
     for which in SIDES {
         if let Side::Public { pattern, .. } = statement.side(which) {
             limits.admit(Limit::PatternBytes, pattern.len() as u64)?;
         }
     }
-    Ok(limits.admit(Limit::MemoryMib, circuit::file_memory_bytes(sizes).div_ceil(1 << 20))?)
+    within(limits)
 }
 
 /// Reads a public side for itself. The file's `terms` serve only to bind the proof to what its maker read.
@@ -147,18 +142,10 @@ fn read_side(
     terms: &[u8],
     limits: &Limits,
 ) -> Result<KnownSide, FileError> {
-    let (pattern, options) = match statement.side(which) {
-        Side::Committed { sha256 } => return Ok(KnownSide::Hidden(*sha256)),
-        Side::Public { pattern, options } => (pattern, *options),
-    };
-    let parsed =
-        statement.claim.read_side(which, pattern, options, limits).map_err(|error| match error.limit() {
-            Some(exceeded) => exceeded.into(),
-            None => FileError::Pattern(which, error),
-        })?;
-    let encoding = Encoding::new(&parsed.regex, None);
+    let side = known_side(statement, which, limits)
+        .map_err(|error| error.limit().map_or(FileError::Pattern(which, error), FileError::Limit))?;
+    let KnownSide::Open(encoding) = &side else { return Ok(side) };
     let fits = encoding.shape == sizes.placement().shape(which);
-    let side = KnownSide::Open(encoding);
     if fits && header::terms(&side) == terms { Ok(side) } else { Err(FileError::ReadDifferently(which)) }
 }
 

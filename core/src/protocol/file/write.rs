@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::channel::{Stream, over};
 use super::{FileError, OnProgress, PROTOCOL, header};
 use crate::circuit::{self, Instance};
-use crate::protocol::PreparedProof;
+use crate::protocol::{PreparedProof, ProofSystem};
 use crate::zk::party::Prover;
 use crate::zk::tagging::in_head::file::{self as body, Transcript};
 use crate::zk::{self, Channel, Tape};
@@ -18,7 +18,7 @@ pub fn length(proof: &PreparedProof) -> Result<u64, FileError> {
 
 /// An upper estimate of the memory that writing the file takes.
 pub fn memory_bytes(proof: &PreparedProof) -> Result<u64, FileError> {
-    Ok(circuit::file_memory_bytes(&instance(proof)?.sizes))
+    Ok(ProofSystem::File.memory_bytes(&instance(proof)?.sizes))
 }
 
 fn instance(proof: &PreparedProof) -> Result<&Instance, FileError> {

@@ -1,13 +1,18 @@
 //! Vendors who make each rule's proof properly, and for the very table that it stands under, but lie in that table.
 
-use std::io::Cursor;
+use std::io::{Cursor, Write};
+use std::sync::Mutex;
 
 use super::*;
 use crate::calculus::{Calculus, Multiplex};
 use crate::limits::Budget;
+use crate::limits::Limits;
 use crate::owner::{Recipe, openings_of, prove_rule};
 use crate::pattern::ReadOptions;
+use crate::protocol::file;
+use crate::release::Relation;
 use crate::release::{Rule, SealOptions, Secrets, seal};
+use crate::zk::tagging::in_head::file::Transcript;
 
 const WIDER: u32 = 0;
 const EQUAL: u32 = 1;

@@ -126,7 +126,7 @@ impl<B: Backend> Circuit<'_, B> {
             let mut row = self.constant_row(Row::new(Tag::Table, class, TermId::EMPTY).at_letter(letter));
             if self.instance.sizes.calculus == Calculus::Graph {
                 let (changes, next) = (held ^ held_after, letter.next().0);
-                let run_end = |_: &super::Secrets| {
+                let run_end = |_: &super::Arrangement| {
                     if B::peek(&[changes]) == 1 { next } else { B::peek_wire(end_after) as u32 }
                 };
                 let end = self.secret(self.layout.letter_bits, run_end)?;

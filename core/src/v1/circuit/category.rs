@@ -7,10 +7,10 @@ use std::sync::OnceLock;
 
 use super::Sizes;
 use crate::calculus::{
-    Calculus, Constraint, Field, Inference, Instruction, Multiplex, Operand, Place, Source, Spot, Tag,
+    Calculus, Constraint, Edition, Field, Inference, Instruction, Multiplex, Operand, Place, Source, Spot,
+    Tag,
 };
 use crate::tables::{MAX_READS, MAX_WALKS};
-use crate::version::Version;
 
 /// A set of the category's rules. It names the bit that says whether a step's rule is one of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -237,14 +237,10 @@ impl Category {
                 |rules: Vec<Inference>| Self::new(name, [rules, vec![Inference::Pad]].concat(), calculus);
             let first =
                 Self::new("the first step assumes the statement false", vec![Inference::Assume], calculus);
-            let last = Self::new(
-                "the last step is a contradiction",
-                vec![calculus.contradiction().into()],
-                calculus,
-            );
+            let last = Self::new("the last step is a contradiction", vec![calculus.last_rule()], calculus);
             [first]
                 .into_iter()
-                .chain(calculus.categories_in(Version::V1, multiplex).into_iter().map(padded))
+                .chain(calculus.categories_of(Edition::First, multiplex).into_iter().map(padded))
                 .chain([last])
                 .collect()
         });

@@ -12,7 +12,7 @@ use super::side::{CHAR_BITS, hidden_bits};
 use super::sizes::{column_reads, fact_reads};
 use crate::calculus::{Calculus, Field, Multiplex, Tag};
 use crate::circuit::{Instance, KnownSide, Sizes};
-use crate::statement::{Claim, Shape, Which};
+use crate::statement::{Shape, Which};
 use crate::v1::backend::{Counter, MAX_DEGREE};
 use crate::v1::gadgets::{LINKS_PER_CARRY, counter_bits};
 
@@ -104,7 +104,7 @@ fn side(instance: &Instance, which: Which) -> Cost {
     let placement = instance.sizes.placement();
     let shape = placement.shape(which);
     let is_hidden = matches!(instance.side(which), KnownSide::Hidden(_));
-    let is_member = (instance.claim, which) == (Claim::Member, Which::Left);
+    let is_member = instance.is_one_string(which);
     ROW * (placement.constants(which).len() + shape.rows()) as u64
         + only_if(is_hidden, hidden_side(shape) + only_if(is_member, one_string(shape)))
 }

@@ -8,7 +8,6 @@ mod alphabet;
 mod category;
 mod cost;
 mod layout;
-mod released;
 mod side;
 pub mod sizes;
 mod step;
@@ -18,14 +17,13 @@ mod tests;
 mod walk;
 
 pub(crate) use cost::cost;
-pub use released::commit_and_check;
 
 use self::layout::Layout;
 use self::sizes::{column_reads, fact_reads};
 use crate::calculus::{Field, Row, Tag};
 use crate::circuit::checks::{BOUNDARIES, COLUMNS, FACTS};
-use crate::circuit::{Instance, KnownSide, Secrets, Sizes};
-use crate::statement::{Claim, Which};
+use crate::circuit::{Arrangement, Instance, KnownSide, Sizes};
+use crate::statement::Which;
 use crate::v1::backend::{Backend, Check};
 use crate::v1::gadgets::{Memory, Multiset, constant_bits, verify_all};
 use crate::zk::field::Gf128;
@@ -54,7 +52,7 @@ struct Circuit<'a, B: Backend> {
     instance: &'a Instance,
     layout: Layout,
     /// Only the back end that records the prover's tape has one.
-    witness: Option<&'a Secrets<'a>>,
+    witness: Option<&'a Arrangement<'a>>,
     deferred: Deferred<B>,
 }
 
@@ -70,7 +68,7 @@ pub fn run<B: Backend>(b: &mut B, instance: &Instance) -> Result<()> {
 pub(crate) fn commit<B: Backend>(
     b: &mut B,
     instance: &Instance,
-    witness: Option<&Secrets>,
+    witness: Option<&Arrangement>,
 ) -> Result<Deferred<B>> {
     let sizes = &instance.sizes;
     let layout = Layout::of(sizes);
@@ -87,7 +85,7 @@ pub(crate) fn commit<B: Backend>(
     let union = sizes.placement().union();
     let row = circuit.constant_row(Row { tag: Tag::Union, ..Row::default() }.naming(union));
     circuit.insert(row + circuit.place(Field::A, left) + circuit.place(Field::B, right));
-    let goal_left = if instance.claim == Claim::Equal { left } else { circuit.number(union.0.into()) };
+    let goal_left = instance.claim.goal().left_term(left, circuit.number(union.0.into()));
 
     let letter_count = circuit.alphabet()?;
     circuit.derived_terms()?;
@@ -141,14 +139,14 @@ impl<B: Backend> Circuit<'_, B> {
     }
 
     /// Commits a number of `width` bits that the prover takes from its witness.
-    fn secret(&mut self, width: usize, value: impl FnOnce(&Secrets) -> u32) -> Result<Number<B::Bit>> {
+    fn secret(&mut self, width: usize, value: impl FnOnce(&Arrangement) -> u32) -> Result<Number<B::Bit>> {
         let mut number = Number { bits: [B::Bit::default(); 32], width };
         let witness = self.witness;
         self.b.commit(&mut number.bits[..width], || witness.map_or(0, value).into())?;
         Ok(number)
     }
 
-    fn secret_bit(&mut self, value: impl FnOnce(&Secrets) -> bool) -> Result<B::Bit> {
+    fn secret_bit(&mut self, value: impl FnOnce(&Arrangement) -> bool) -> Result<B::Bit> {
         let (mut bit, witness) = ([B::Bit::default()], self.witness);
         self.b.commit(&mut bit, || witness.is_some_and(value).into())?;
         Ok(bit[0])

@@ -12,7 +12,7 @@ use crate::circuit::checks::{
     RANGES_SORTED,
 };
 use crate::pattern::NodeId;
-use crate::statement::{Claim, Opening, Shape, Which};
+use crate::statement::{Opening, Shape, Which};
 use crate::v1::backend::{Backend, Check};
 use crate::v1::gadgets::sha256::assert_digest;
 use crate::v1::gadgets::{Store, assert_at_most_if, assert_less_if, assert_successor_if};
@@ -101,7 +101,7 @@ impl<B: Backend> Circuit<'_, B> {
             self.b.enter(Phase::Constraints);
             self.check_nodes(&body)?;
             self.check_ranges(&body)?;
-            if (self.instance.claim, which) == (Claim::Member, Which::Left) {
+            if self.instance.is_one_string(which) {
                 self.check_one_string(&body)?;
             }
         }
@@ -137,7 +137,7 @@ impl<B: Backend> Circuit<'_, B> {
             bits[SALT_BITS..].iter_mut().zip(values).for_each(|(bit, value)| *bit = self.b.bit(value));
             return Ok(bits);
         }
-        let secret = |witness: &super::Secrets| {
+        let secret = |witness: &super::Arrangement| {
             [witness.salt(which).as_slice(), &witness.proof.problem.side(which).to_bytes()].concat()
         };
         let bytes = Zeroizing::new(self.witness.map(secret).unwrap_or_default());

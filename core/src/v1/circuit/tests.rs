@@ -11,10 +11,10 @@ use crate::circuit::checks::{COLUMNS, FACTS, NO_RESTART};
 use crate::circuit::tests::Case;
 use crate::circuit::tests::coverage::{assert_each_check_is_needed, search};
 use crate::circuit::tests::excerpts::{Excerpt, of_each_rule};
+use crate::protocol::Version::V1;
 use crate::tables::{MAX_READS, StepId};
 use crate::v1::backend::{Cheat, Clear, Rewrite};
 use crate::v1::gadgets::RUNNING_PRODUCT;
-use crate::version::Version::V1;
 use crate::zk::Check;
 use crate::zk::field::Gf128;
 

@@ -1,7 +1,7 @@
 //! Where VOLE correlations come from. Tests put an ideal source in the real one's place.
 
+use crate::v1::vole::{ProverVole, VerifierVole};
 use crate::zk::field::Gf128;
-use crate::zk::vole::{ProverVole, VerifierVole};
 use crate::zk::{Channel, Result};
 
 /// Batches of key = mac + bit·Δ, each a multiple of 128 long.

@@ -8,8 +8,8 @@ use super::correlations::ProverCorrelations;
 use super::stream::{Party, Segment, Stream};
 use super::{Tag, polynomial};
 use crate::v1::backend::{Backend, Check, Counter, Stage, Tape, WRONG_SIZE};
+use crate::v1::vole::ProverVole;
 use crate::zk::field::{self, Gf128, Multiplier, with_multiplier};
-use crate::zk::vole::ProverVole;
 use crate::zk::{Channel, Phase, Result};
 
 /// A hidden element as the prover holds it: the polynomial mac + value·Δ.

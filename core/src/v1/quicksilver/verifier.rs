@@ -6,8 +6,8 @@ use super::Tag;
 use super::correlations::Correlations;
 use super::stream::{Party, Segment, Stream};
 use crate::v1::backend::{Backend, Check, Counter, MAX_DEGREE, Stage, Tape};
+use crate::v1::vole::VerifierVole;
 use crate::zk::field::{self, Gf128, Multiplier, with_multiplier};
-use crate::zk::vole::VerifierVole;
 use crate::zk::{Channel, Error, Phase, Result};
 
 struct Keys<V> {

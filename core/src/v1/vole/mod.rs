@@ -22,13 +22,13 @@ use crate::zk::{Channel, Error, Phase, Result};
 const EXHAUSTED: Error = Error::CheckFailed("count of correlations");
 
 /// Where the next batch comes from.
-enum Source<Direct, Ferret> {
+enum Supply<Direct, Ferret> {
     Direct(Direct),
     Ferret(Ferret),
     Exhausted,
 }
 
-impl<Direct, Ferret> Source<Direct, Ferret> {
+impl<Direct, Ferret> Supply<Direct, Ferret> {
     /// Leaves `Exhausted` behind, so that a failure drops all state.
     fn take(&mut self) -> Self {
         std::mem::replace(self, Self::Exhausted)
@@ -37,7 +37,7 @@ impl<Direct, Ferret> Source<Direct, Ferret> {
 
 /// The prover's side. Batch lengths are multiples of 128 that depend on `total` alone.
 pub struct ProverVole {
-    source: Source<Authenticated, ferret::Prover>,
+    source: Supply<Authenticated, ferret::Prover>,
     output: Authenticated,
     batch: Range<usize>,
 }
@@ -58,9 +58,9 @@ impl ProverVole {
         let extended = columns.answer_challenge(channel)?;
         let source = match plan.schedule.zip(coin) {
             Some((schedule, coin)) => {
-                Source::Ferret(ferret::Prover::new(extended, coin.open(channel)?, schedule))
+                Supply::Ferret(ferret::Prover::new(extended, coin.open(channel)?, schedule))
             }
-            None => Source::Direct(extended),
+            None => Supply::Direct(extended),
         };
         Ok(Self { source, output: Authenticated::zeroed(plan.expanded()), batch: 0..0 })
     }
@@ -71,12 +71,12 @@ impl ProverVole {
         self.batch = 0..0;
         let mut output = std::mem::take(&mut self.output);
         match self.source.take() {
-            Source::Direct(extended) => (self.batch, output) = (0..extended.macs.len(), extended),
-            Source::Ferret(mut ferret) => {
+            Supply::Direct(extended) => (self.batch, output) = (0..extended.macs.len(), extended),
+            Supply::Ferret(mut ferret) => {
                 self.batch = ferret.expand(channel, &mut output)?;
-                self.source = Source::Ferret(ferret);
+                self.source = Supply::Ferret(ferret);
             }
-            Source::Exhausted => return Err(EXHAUSTED),
+            Supply::Exhausted => return Err(EXHAUSTED),
         }
         self.output = output;
         Ok(())
@@ -97,7 +97,7 @@ impl ProverVole {
 /// The verifier's side. Its batches match the prover's in length.
 pub struct VerifierVole {
     delta: Zeroizing<Gf128>,
-    source: Source<Buffer, ferret::Verifier>,
+    source: Supply<Buffer, ferret::Verifier>,
     output: Buffer,
     batch: Range<usize>,
 }
@@ -115,9 +115,9 @@ impl VerifierVole {
         let extended = softspoken::receive(channel, &leaves, *delta, plan.extended)?;
         let source = match plan.schedule.zip(coin) {
             Some((schedule, coin)) => {
-                Source::Ferret(ferret::Verifier::new(extended, coin.receive_opening(channel)?, schedule))
+                Supply::Ferret(ferret::Verifier::new(extended, coin.receive_opening(channel)?, schedule))
             }
-            None => Source::Direct(extended),
+            None => Supply::Direct(extended),
         };
         Ok(Self { delta, source, output: Buffer::zeroed(plan.expanded()), batch: 0..0 })
     }
@@ -128,12 +128,12 @@ impl VerifierVole {
         self.batch = 0..0;
         let mut output = std::mem::take(&mut self.output);
         match self.source.take() {
-            Source::Direct(extended) => (self.batch, output) = (0..extended.len(), extended),
-            Source::Ferret(mut ferret) => {
+            Supply::Direct(extended) => (self.batch, output) = (0..extended.len(), extended),
+            Supply::Ferret(mut ferret) => {
                 self.batch = ferret.expand(channel, *self.delta, &mut output)?;
-                self.source = Source::Ferret(ferret);
+                self.source = Supply::Ferret(ferret);
             }
-            Source::Exhausted => return Err(EXHAUSTED),
+            Supply::Exhausted => return Err(EXHAUSTED),
         }
         self.output = output;
         Ok(())

@@ -9,6 +9,7 @@
 
 mod clear;
 mod cost;
+#[cfg(feature = "prover")]
 mod prover;
 mod stream;
 #[cfg(test)]
@@ -20,6 +21,7 @@ mod verifier;
 
 pub use clear::Clear;
 pub use cost::Cost;
+#[cfg(feature = "prover")]
 pub use prover::Prover;
 pub use verifier::Verifier;
 use zeroize::Zeroizing;

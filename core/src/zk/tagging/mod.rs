@@ -5,6 +5,7 @@
 //! challenge. Both parties take the tags of one and then of the other, a stretch at a time, and at the end the
 //! prover's answer goes to the verifier.
 
+#[cfg(feature = "runs")]
 pub mod by_ot;
 pub mod in_head;
 
@@ -28,15 +29,18 @@ impl Lengths {
     }
 }
 
+#[cfg(feature = "runs")]
 pub fn prover(channel: &mut dyn Channel, lengths: Lengths) -> Result<Box<dyn Macs>> {
     if lengths.are_small() { in_head::prover(channel, lengths) } else { by_ot::prover(channel, lengths) }
 }
 
+#[cfg(feature = "runs")]
 pub fn verifier(channel: &mut dyn Channel, lengths: Lengths) -> Result<Box<dyn Keys>> {
     if lengths.are_small() { in_head::verifier(channel, lengths) } else { by_ot::verifier(channel, lengths) }
 }
 
 /// The most memory that either party takes for runs of up to these lengths.
+#[cfg(feature = "runs")]
 pub fn memory_bytes(lengths: Lengths) -> u64 {
     if lengths.are_small() {
         return in_head::memory_bytes(lengths);

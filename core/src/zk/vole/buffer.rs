@@ -1,14 +1,13 @@
 //! Large arrays of secret field elements.
 
-use std::alloc::{Layout, handle_alloc_error};
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use memmap2::MmapMut;
 use zeroize::Zeroizing;
 
+use super::pages::{self, Pages};
 use super::row::Row;
 use crate::zk::field::Gf128;
 
@@ -25,20 +24,20 @@ enum Contents {
 
 /// Mappings that the next run can use. Faulting fresh ones in and unmapping them costs a small proof a
 /// twentieth of its time.
-static SPARE: Mutex<VecDeque<(Contents, MmapMut)>> = Mutex::new(VecDeque::new());
+static SPARE: Mutex<VecDeque<(Contents, Pages)>> = Mutex::new(VecDeque::new());
 const SPARE_BYTES: usize = 32 << 20;
 
-fn spare() -> MutexGuard<'static, VecDeque<(Contents, MmapMut)>> {
+fn spare() -> MutexGuard<'static, VecDeque<(Contents, Pages)>> {
     SPARE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn take_spare(contents: Contents, bytes: usize) -> Option<MmapMut> {
+fn take_spare(contents: Contents, bytes: usize) -> Option<Pages> {
     let mut spare = spare();
     let position = spare.iter().rposition(|(kept, memory)| *kept == contents && memory.len() == bytes)?;
     Some(spare.remove(position)?.1)
 }
 
-fn keep_spare(contents: Contents, memory: MmapMut) {
+fn keep_spare(contents: Contents, memory: Pages) {
     let mut spare = spare();
     spare.push_back((contents, memory));
     while spare.iter().map(|(_, memory)| memory.len()).sum::<usize>() > SPARE_BYTES {
@@ -50,7 +49,7 @@ fn keep_spare(contents: Contents, memory: MmapMut) {
 /// the faults and TLB misses cost about as much as the cryptography.
 #[derive(Default)]
 pub struct Buffer {
-    memory: Option<MmapMut>,
+    memory: Option<Pages>,
     contents: Contents,
     start: usize,
     end: usize,
@@ -75,14 +74,7 @@ impl Buffer {
         // With few sizes, a spare mapping is more likely to fit.
         let mapped =
             if huge { bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE } else { bytes.next_power_of_two() };
-        let Ok(memory) = take_spare(contents, mapped).map_or_else(|| MmapMut::map_anon(mapped), Ok) else {
-            handle_alloc_error(Layout::array::<u8>(mapped).unwrap_or(Layout::new::<Row>()))
-        };
-        #[cfg(target_os = "linux")]
-        if huge {
-            // Only a hint: a kernel without huge pages refuses it.
-            let _ = memory.advise(memmap2::Advice::HugePage);
-        }
+        let memory = take_spare(contents, mapped).unwrap_or_else(|| pages::zeroed(mapped, huge));
         let start = if huge { memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE } else { 0 };
         Self { memory: Some(memory), contents, start, end: start + bytes }
     }

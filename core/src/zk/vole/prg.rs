@@ -10,6 +10,7 @@ use crate::zk::field::Gf128;
 use crate::zk::tally;
 
 /// A fresh secret from the thread's cryptographic generator.
+#[cfg(feature = "prover")]
 pub fn random_block() -> Gf128 {
     Gf128::new(rand::random())
 }

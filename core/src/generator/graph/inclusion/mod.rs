@@ -32,7 +32,7 @@ use crate::calculus::{Inference, Letter, Row, Tag, TermId};
 use crate::generator::Verdict;
 use crate::generator::draft::{BYTES_PER_ITEM, Draft};
 use crate::limits::{Budget, Stopped};
-use crate::statement::{Claim, Which};
+use crate::statement::Which;
 use crate::tables::{Alphabet, Problem};
 
 /// How many sets a state keeps at first. A narrow search finds most witnesses, and proves most claims.
@@ -76,7 +76,7 @@ pub fn search<'a>(
     let focus = Focus::new(&mut sets)?;
     let directions = [(Which::Left, [left, right]), (Which::Right, [right, left])]
         .into_iter()
-        .take(if problem.claim == Claim::Equal { 2 } else { 1 })
+        .filter(|(narrow, _)| problem.claim.goal().included_sides().contains(narrow))
         .map(|(narrow, states)| Direction { narrow, states, focus: focus.clone(), closed: None })
         .collect();
     Inclusion { lemmas, sets, distances, roots, directions }.widen_until_decided()

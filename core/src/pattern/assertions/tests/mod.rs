@@ -6,7 +6,7 @@ mod matchers;
 use rand::prelude::*;
 
 use super::eliminate;
-use crate::limits::Limits;
+use crate::limits::{Budget, Limits};
 use crate::pattern::tree::{Part, PartId, TreeBuilder, Units};
 use matchers::{regex_accepts, tree_accepts};
 
@@ -113,7 +113,7 @@ impl Trial {
             let tree = builder.finish(root);
             let tree = if rng.random() { tree.ending_counts_at_an_empty_round() } else { tree };
             for search in [false, true] {
-                let regex = eliminate(&tree, self.units, search, &Limits::default());
+                let regex = eliminate(&tree, self.units, search, &Budget::new(Limits::default()));
                 let regex = regex.unwrap_or_else(|error| panic!("seed {seed}, search {search}: {error}"));
                 let mut accepted = 0;
                 for text in &texts {

@@ -4,9 +4,10 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::limits::Limits;
 use crate::pattern::{ReadOptions, parse};
+use crate::protocol::Version;
+use crate::statement::Claim;
 use crate::statement::{Digest, Encoding};
 use crate::v1::circuit::run;
-use crate::version::Version;
 
 const HIDDEN: KnownSide = KnownSide::Hidden(Digest([0; 32]));
 

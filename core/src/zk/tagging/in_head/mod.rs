@@ -6,24 +6,34 @@
 
 pub mod file;
 mod keys;
+#[cfg(feature = "prover")]
 mod macs;
+#[cfg(feature = "runs")]
 mod messages;
+#[cfg(feature = "runs")]
 mod prover;
 mod segment;
 #[cfg(test)]
 mod tests;
 mod trees;
+#[cfg(feature = "runs")]
 mod verifier;
 
 use std::ops::Range;
 
+#[cfg(feature = "runs")]
 use self::messages::DeltaOpening;
 use self::segment::Segment;
-use super::{Keys, Lengths, Macs};
+use super::Lengths;
 use crate::zk::field::Gf128;
 use crate::zk::vole::buffer::HUGE_PAGE;
 use crate::zk::vole::columns::{COLUMNS, Grouping};
-use crate::zk::{Channel, Error, Result};
+use crate::zk::{Channel, Error};
+#[cfg(feature = "runs")]
+use crate::zk::{
+    Result,
+    tagging::{Keys, Macs},
+};
 
 /// One tree for each group. At depth k a bit costs 2^k / k AES blocks and 128 / k bits of traffic.
 const TREES: Grouping = Grouping::covering(4);
@@ -32,11 +42,13 @@ const TREES: Grouping = Grouping::covering(4);
 const OUT_OF_TURN: Error = Error::CheckFailed("order of the committed strings");
 
 /// The prover's side. Each string is one stretch.
+#[cfg(feature = "runs")]
 pub fn prover(channel: &mut dyn Channel, lengths: Lengths) -> Result<Box<dyn Macs>> {
     Ok(Box::new(prover::Prover::new(channel, lengths)))
 }
 
 /// The verifier's side. Its first `advance` takes all of the prover's messages.
+#[cfg(feature = "runs")]
 pub fn verifier(channel: &mut dyn Channel, lengths: Lengths) -> Result<Box<dyn Keys>> {
     Ok(Box::new(verifier::Verifier::start(channel, lengths, DeltaOpening::random())?))
 }

@@ -12,6 +12,7 @@ use crate::zk::field::Gf128;
 use crate::zk::vole::columns::Grouping;
 use crate::zk::vole::expander::Generators;
 use crate::zk::vole::hash::{Digest, hash, require_equal};
+#[cfg(feature = "prover")]
 use crate::zk::vole::prg::random_block;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -38,6 +39,7 @@ pub struct Trees {
     pub commitment: Commitment,
 }
 
+#[cfg(feature = "prover")]
 impl Trees {
     pub fn grow(grouping: Grouping) -> (Self, Seeds) {
         let salt = rand::random();

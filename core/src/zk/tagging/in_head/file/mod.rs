@@ -4,6 +4,7 @@
 //! with Δ and the seeds, and again for the keys. Both hold one window of a string at a time.
 //! docs/proof-files.md has the layout, and docs/security.md the error of each round.
 
+#[cfg(feature = "prover")]
 mod prover;
 mod survey;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod verifier;
 
 use bytemuck::{Pod, Zeroable};
 
+#[cfg(feature = "prover")]
 pub use self::prover::Prover;
 pub use self::survey::Survey;
 pub use self::transcript::Transcript;

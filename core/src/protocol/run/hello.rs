@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::circuit::Sizes;
+use crate::protocol::Version;
 use crate::statement::{Digest, Statement};
-use crate::version::Version;
 use crate::zk::{Channel, Error, Result};
 
 const LONGEST_HELLO: usize = 4096;

@@ -1,15 +1,34 @@
-//! The generator of protocol 1, whose search is breadth first and so always finds a shortest counterexample.
+//! The generator's released functions. Those that take no version are for protocol 1, whose search is breadth first
+//! and so always finds a shortest counterexample.
 
 use std::fmt;
 
-use crate::calculus::{Calculus, Inference, Rule};
-use crate::generator::{Refutation, Verdict, derive, settle_in};
+use super::calculus::Rule;
+use super::owner::{arrange_in, find_derivation};
+use super::tables::{Proof, renamed};
+use crate::calculus::{Calculus, Edition, Inference};
+use crate::generator::{Refutation, Verdict, derive_in, settle_in};
 use crate::limits::{Budget, Limits, Stopped};
-use crate::owner::{PrepareError, arrange_in, find_derivation};
+pub use crate::protocol::PrepareError;
+use crate::protocol::Version::{self, V1};
 use crate::protocol::{PreparedProof, Submission};
 use crate::statement::Which;
-use crate::tables::{Derivation, Problem, Proof};
-use crate::version::Version::V1;
+use crate::tables::{Derivation, Problem};
+
+/// [`Problem::decide`].
+pub fn settle(problem: &Problem, budget: &Budget) -> Result<Verdict<()>, Stopped> {
+    problem.decide(budget)
+}
+
+/// [`Problem::derive`], for a run in this version of the protocol.
+pub fn derive(
+    problem: &Problem,
+    calculus: Calculus,
+    version: Version,
+    budget: &Budget,
+) -> Result<Verdict<Derivation>, Stopped> {
+    derive_in(version.edition(), problem, calculus, budget)
+}
 
 /// A shortest string that one side accepts and the other does not.
 #[derive(Clone, PartialEq, Eq)]
@@ -50,12 +69,12 @@ fn outcome<T, U>(verdict: Verdict<T>, convert: impl FnOnce(T) -> U) -> Outcome<U
 }
 
 fn proof(derivation: Derivation) -> Proof {
-    derivation.renamed(Rule::of)
+    renamed(&derivation, Rule::of)
 }
 
 /// The paper's EQUIV, breadth first and visiting each pair of derivatives once.
 pub fn decide(problem: &Problem, budget: &Budget) -> Result<Outcome<()>, Stopped> {
-    Ok(outcome(settle_in(V1, problem, budget)?, drop))
+    Ok(outcome(settle_in(Edition::First, problem, budget)?, drop))
 }
 
 /// Decides the claim and, if it holds, proves it in protocol 1.
@@ -79,5 +98,5 @@ pub fn arrange(
     proof: &Proof,
     limits: &Limits,
 ) -> Result<PreparedProof, PrepareError> {
-    arrange_in(V1, submission, &proof.renamed(Inference::from), limits)
+    arrange_in(V1, submission, &renamed(proof, Inference::from), limits)
 }

@@ -1,0 +1,71 @@
+//! Checks every frozen proof, and altered copies of each. `scripts/other-targets` runs it as WebAssembly.
+//!
+//! WebAssembly has no terminal, so a failure is only a trap. `cargo run -p crepe-wasm-check` shows its message.
+
+use std::io::Cursor;
+use std::process::ExitCode;
+
+use crepe_core::file::{FileError, ProofFile};
+use crepe_core::release::{Change, Manifest, ProofError, ReleaseProof, Upgrade};
+use crepe_core::{Claim, Limits, Verified, Work};
+
+macro_rules! sample {
+    ($($path:literal),*) => { include_bytes!(concat!("../../", $($path),*)).as_slice() };
+}
+
+macro_rules! release {
+    ($folder:literal) => {
+        [sample!($folder, "/old.json"), sample!($folder, "/new.json"), sample!($folder, "/old-new.proof")]
+    };
+}
+
+const PROOF_FILES: [(Claim, &[u8]); 4] = [
+    (Claim::Equal, sample!("core/tests/proof_file/samples/equal-none-graph-full.proof")),
+    (Claim::Equal, sample!("core/tests/proof_file/samples/equal-both-paper-grouped.proof")),
+    (Claim::Subset, sample!("core/tests/proof_file/samples/subset-left-graph-grouped.proof")),
+    (Claim::Member, sample!("core/tests/proof_file/samples/member-right-graph-none.proof")),
+];
+
+/// Each version of the manifest, with the id of the rule that its proof shows to be wider.
+const RELEASES: [(&str, [&[u8]; 3]); 2] =
+    [("wider", release!("core/tests/release/samples")), ("1", release!("rules/tests/whole_rules/samples"))];
+
+/// Copies with one bit changed: in each of the lengths that a proof file's preamble holds, whose high bits a 32-bit
+/// machine could lose, then in the middle, and at the end.
+fn altered(proof: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    (20..68).chain([proof.len() / 2, proof.len() - 1]).map(|position| {
+        let mut copy = proof.to_vec();
+        copy[position] ^= 1;
+        copy
+    })
+}
+
+fn verify(proof: &[u8]) -> Result<Verified, FileError> {
+    ProofFile::open(Cursor::new(proof), &Limits::default())?.verify(&mut |_, _| ())
+}
+
+fn wider_rules(upgrade: &Upgrade, proof: &[u8]) -> Result<Vec<String>, ProofError> {
+    // A build without threads must ignore the wish for them.
+    let work = Work::new(Limits::default(), 4, &|_| ());
+    let proved = ReleaseProof::open(Cursor::new(proof))?.check(upgrade, &work)?.into_proved();
+    let rows = upgrade.changes(&proved.relations).into_iter();
+    Ok(rows.filter(|row| row.change == Change::Wider).map(|row| row.id).collect())
+}
+
+/// Exits with the number of proofs that it has checked, so that the caller can tell that it ran.
+fn main() -> ExitCode {
+    let mut checked = 0;
+    for (claim, proof) in PROOF_FILES {
+        assert_eq!(verify(proof).unwrap().statement().claim, claim);
+        assert!(altered(proof).all(|copy| verify(&copy).is_err_and(|error| error.is_rejection())));
+        checked += 1;
+    }
+    for (wider, [old, new, proof]) in RELEASES {
+        let [old, new] = [old, new].map(|json| Manifest::from_json(json).unwrap());
+        let upgrade = Upgrade::new(&old, &new).unwrap();
+        assert_eq!(wider_rules(&upgrade, proof).unwrap(), [wider]);
+        assert!(altered(proof).all(|copy| wider_rules(&upgrade, &copy).is_err()));
+        checked += 1;
+    }
+    ExitCode::from(checked)
+}
