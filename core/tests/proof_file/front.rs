@@ -67,3 +67,22 @@ fn a_file_is_prepared_only_if_it_can_be_checked_within_the_same_memory() {
     attempt(needed).unwrap();
     assert!(attempt(needed - 1).unwrap_err().to_string().contains("max_memory_mib"));
 }
+
+#[test]
+fn each_claim_is_proved_exactly_when_its_meaning_holds() {
+    let claims = [Claim::Equal, Claim::Subset, Claim::Member];
+    for (left, right, expected) in [
+        ("a", "a", [true, true, true]),
+        ("a", "a|b", [false, true, true]),
+        ("a|b", "a", [false, false, false]),
+        ("a|b", "[ab]", [true, true, false]),
+        ("a+", r"a\+", [false, false, true]),
+    ] {
+        let holds = |claim| {
+            let verdict =
+                prove(&submission(claim, public(left), public(right)), &Limits::default(), &mut Vec::new());
+            verdict.unwrap() == Verdict::Holds(())
+        };
+        assert_eq!(claims.map(holds), expected, "{left} and {right}");
+    }
+}

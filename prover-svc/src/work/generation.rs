@@ -3,10 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use crepe_core::generator::Verdict;
 use crepe_core::limits::{Budget, Limits, Monitor};
-use crepe_core::owner::{arrange_in, find_derivation};
 use crepe_core::protocol::{self, PreparedProof, Version};
+use crepe_core::{ProofSystem, Verdict};
 use crepe_proto::v1::{self, Failure, Reason, Submission, SubmissionState};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::milliseconds;
@@ -58,11 +57,12 @@ impl Drop for StopOnDrop {
 pub fn answer(work: submissions::Work, budget: &Budget) -> Result<Answer, Failure> {
     let submissions::Work { mut record, submission, read_ms } = work;
     let started = Instant::now();
-    let verdict = find_derivation(&submission, Version::NEWEST, budget)?;
+    let system = ProofSystem::Run(Version::NEWEST);
+    let verdict = submission.derive(system, budget)?;
     record.generate_ms = read_ms + milliseconds(started.elapsed());
     let evidence = match verdict {
         Verdict::Holds(tables) => {
-            let prepared = arrange_in(Version::NEWEST, &submission, &tables, budget.limits())?;
+            let prepared = system.prepare(&submission, &tables, budget.limits())?;
             let proof = proofs::New::from(&prepared);
             record.set_state(SubmissionState::Holds);
             record.steps = prepared.step_count();
@@ -85,11 +85,12 @@ pub fn prove_again(
     submission: &protocol::Submission,
     budget: &Budget,
 ) -> Result<PreparedProof, Failure> {
-    let Verdict::Holds(tables) = find_derivation(submission, version, budget)? else {
+    let system = ProofSystem::Run(version);
+    let Verdict::Holds(tables) = submission.derive(system, budget)? else {
         return Err(Failure::new(
             Reason::Internal,
             "two protocols disagree on the claim, which is a fault in Crêpe",
         ));
     };
-    Ok(arrange_in(version, submission, &tables, budget.limits())?)
+    Ok(system.prepare(submission, &tables, budget.limits())?)
 }

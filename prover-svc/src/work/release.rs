@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crepe_core::owner::{Unproved, prove_rule};
+use crepe_core::{ProofSystem, Unproved, Version, prove_relation};
 use crepe_proto::v1::{Failure, Reason};
 use crepe_svc_common::metrics::Metrics;
 use crepe_svc_common::sql::{Db, Result};
@@ -45,7 +45,8 @@ impl Job for ReleaseJob {
         let reading = database
             .read(move |db| Ok((release_rules::openings(db, &id, position)?, releases::recipe(db, &id)?)));
         let ([old, new], recipe) = reading.await?;
-        let prove = move |budget: &_| match prove_rule([&old, &new], recipe, budget) {
+        let system = ProofSystem::Run(Version::V2);
+        let prove = move |budget: &_| match prove_relation(system, [&old, &new], recipe, budget) {
             Ok((relation, proof)) => Ok(Finding::Proved(relation, (&proof).into())),
             Err(Unproved::Failed(error)) => Err(error.into()),
             Err(unproved) => Ok(Finding::Different(Failure::new(Reason::Rejected, unproved.to_string()))),

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crepe_core::limits::{Limit, Limits};
-use crepe_core::protocol::{Verified, VerifyError, Version, verify_in};
 use crepe_core::release::{Relations, Upgrade};
-use crepe_core::statement::{Side, Statement, Which};
+use crepe_core::run::{self, RunError};
+use crepe_core::statement::Statement;
+use crepe_core::{Verified, Version};
 use crepe_proto::v1::proof_service_client::ProofServiceClient;
 use crepe_proto::v1::release_offer_service_client::ReleaseOfferServiceClient;
 use crepe_proto::v1::{
@@ -88,16 +89,15 @@ impl ProverLink {
             StreamChannel::<VerifierEnd>::new(incoming, outbox.clone(), watchdog).on_progress(on_progress);
         let checking = self.daemon.blocking(move || {
             let verdict =
-                verify_in(version, &mut channel, &statement, &limits).map_err(|error| match error {
-                    VerifyError::Pattern(which, error) => {
-                        unreadable(&statement, which, &limits).unwrap_or(error.into()).on(which)
-                    }
-                    VerifyError::Limit(exceeded) if exceeded.limit == Limit::MemoryMib => Failure::new(
+                run::verify(version, &mut channel, &statement, &limits).map_err(|error| match error {
+                    RunError::Pattern(which, error) => Failure::from(error).on(which),
+                    RunError::Limit(exceeded) if exceeded.limit == Limit::MemoryMib => Failure::new(
                         Reason::Rejected,
                         "the proof needs more memory than the prover announced",
                     ),
-                    VerifyError::Limit(exceeded) => exceeded.into(),
-                    VerifyError::Protocol(error) => channel.explain(&error),
+                    RunError::Limit(exceeded) => exceeded.into(),
+                    RunError::Protocol(error) => channel.explain(&error),
+                    other => Failure::new(Reason::Rejected, other.to_string()),
                 });
             Ok(Checked { verdict, stats: channel.finish() })
         });
@@ -177,10 +177,4 @@ async fn retrying<T, F: Future<Output = Result<T, Failure>>>(call: impl Fn() -> 
         Err(failure) if failure.reason() == Reason::Unavailable => call().await,
         answer => answer,
     }
-}
-
-/// Why a public side cannot be read, in words that a `PatternError` may not have.
-fn unreadable(statement: &Statement, which: Which, limits: &Limits) -> Option<Failure> {
-    let Side::Public { pattern, options } = statement.side(which) else { return None };
-    statement.claim.read_side(which, pattern, *options, limits).err().map(Into::into)
 }
