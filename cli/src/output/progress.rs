@@ -1,26 +1,27 @@
 //! A status line on standard error, drawn only on a terminal and only once the work has taken a while.
 
-use std::io::{IsTerminal, Write, stderr};
+use std::io::{Write, stderr};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use crepe_core::limits::Monitor;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::escape;
 
 const REDRAW_EVERY: Duration = Duration::from_millis(250);
-const ERASE_LINE: &str = "\r\x1b[2K";
 
 #[derive(Default)]
-struct Line {
+struct StatusLine {
     /// Progress through a batch.
     prefix: String,
     activity: Option<(String, Instant)>,
     monitor: Option<Arc<Monitor>>,
-    drawn: bool,
+    /// Present once the line has been drawn. Dropping it erases the line.
+    bar: Option<ProgressBar>,
 }
 
-impl Line {
+impl StatusLine {
     fn draw(&mut self) {
         let Some((activity, started)) = &self.activity else { return };
         if self.prefix.is_empty() && started.elapsed() < REDRAW_EVERY {
@@ -31,34 +32,33 @@ impl Line {
             _ => String::new(),
         };
         let seconds = started.elapsed().as_secs();
-        let text = escape::line(&format!("{}{activity}{lemmas} ({seconds} s)", self.prefix));
-        let _ = write!(stderr(), "{ERASE_LINE}{text}");
-        self.drawn = true;
-    }
-
-    fn erase(&mut self) {
-        if std::mem::take(&mut self.drawn) {
-            let _ = write!(stderr(), "{ERASE_LINE}");
-        }
+        let bar = self.bar.get_or_insert_with(|| {
+            let one_row = ProgressStyle::with_template("{wide_msg}").expect("the template is well formed");
+            ProgressBar::no_length().with_style(one_row)
+        });
+        bar.set_message(escape::line(&format!("{}{activity}{lemmas} ({seconds} s)", self.prefix)));
+        // indicatif leaves the cursor at the right edge. The echo of Ctrl-C would wrap from there, and the wrong row
+        // would then be erased.
+        let _ = write!(stderr(), "\r");
     }
 }
 
 #[derive(Clone, Default)]
-pub struct Progress(Arc<Mutex<Line>>);
+pub struct Progress(Arc<Mutex<StatusLine>>);
 
 impl Progress {
     /// One that draws itself, if standard error is a terminal that can erase a line.
     pub fn on_terminal() -> Self {
         let progress = Self::default();
-        if stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb") {
+        if !ProgressDrawTarget::stderr().is_hidden() {
             let line = Arc::downgrade(&progress.0);
-            // Without the thread there is no status line, and nothing else is lost.
+            // indicatif's own ticker panics if its thread cannot start. Without this one only the status line is lost.
             let _ = std::thread::Builder::new().spawn(move || redraw_until_dropped(&line));
         }
         progress
     }
 
-    fn line(&self) -> MutexGuard<'_, Line> {
+    fn line(&self) -> MutexGuard<'_, StatusLine> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -96,12 +96,11 @@ impl Progress {
     /// Takes the line away until the next activity, so that other output starts on a clean one.
     pub fn clear(&self) {
         let mut line = self.line();
-        line.erase();
-        (line.activity, line.monitor) = (None, None);
+        (line.activity, line.monitor, line.bar) = (None, None, None);
     }
 }
 
-fn redraw_until_dropped(line: &Weak<Mutex<Line>>) {
+fn redraw_until_dropped(line: &Weak<Mutex<StatusLine>>) {
     while let Some(line) = line.upgrade() {
         Progress(line).line().draw();
         std::thread::sleep(REDRAW_EVERY);
