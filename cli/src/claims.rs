@@ -118,10 +118,10 @@ impl Case<'_> {
 pub struct Claims<'a> {
     settings: Settings,
     warnings: Warnings<'a>,
-    source: Source,
+    given: OneOrBatch,
 }
 
-enum Source {
+enum OneOrBatch {
     One([Operand; 2]),
     Batch(Batch),
 }
@@ -148,7 +148,7 @@ impl<'a> Claims<'a> {
     ) -> Result<Self> {
         let (settings, warnings) = (args.settings(), Warnings::new(console));
         if let Some(path) = &args.batch {
-            return Ok(Self { settings, warnings, source: Source::Batch(Batch::open(path, limits)?) });
+            return Ok(Self { settings, warnings, given: OneOrBatch::Batch(Batch::open(path, limits)?) });
         }
         let [left, right] = origins(args, wanted)?;
         let read = |which, origin: Option<Origin>, content| {
@@ -163,19 +163,19 @@ impl<'a> Claims<'a> {
         } else {
             [pattern(Which::Left, left)?, pattern(Which::Right, right)?]
         };
-        Ok(Self { settings, warnings, source: Source::One(operands) })
+        Ok(Self { settings, warnings, given: OneOrBatch::One(operands) })
     }
 
     /// Shows `decide`'s answer to each claim, and returns the highest exit status.
     pub fn answer(self, mut decide: impl FnMut(&Case) -> Result<Answer>) -> Result<Exit> {
-        let Self { settings, warnings, source } = self;
-        match source {
-            Source::One(operands) => {
+        let Self { settings, warnings, given } = self;
+        match given {
+            OneOrBatch::One(operands) => {
                 let case = Case { claim: settings.claim, line: None, operands, warnings: &warnings };
                 let written = |side: Option<Which>| side.map_or("", |side| &case.side(side).written);
                 Ok(case.answer(&mut decide).show_about(&warnings, written))
             }
-            Source::Batch(batch) => answer_batch(batch, settings, warnings.console, decide),
+            OneOrBatch::Batch(batch) => answer_batch(batch, settings, warnings.console, decide),
         }
     }
 }

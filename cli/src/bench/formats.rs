@@ -8,18 +8,18 @@ use super::pairs::{Pair, Random};
 /// Two spellings of one language, neither with a bare `|`.
 type Both = [String; 2];
 
-type Format = fn(&mut Speller) -> Both;
+type WritePair = fn(&mut PairWriter) -> Both;
 
-const FORMATS: [(&str, Format); 5] =
+const FORMATS: [(&str, WritePair); 5] =
     [("email", email), ("url", url), ("date", date), ("ip", ip_address), ("street", street_address)];
 
 const ALPHANUMERIC: [&str; 3] = ["a-z", "A-Z", "0-9"];
 
 pub fn pairs(seed: u64, count: u16) -> Vec<Pair> {
-    let mut speller = Speller(Random::seed_from_u64(seed));
-    let pair = |(number, (name, format)): (u16, &(&str, Format))| Pair {
+    let mut writer = PairWriter(Random::seed_from_u64(seed));
+    let pair = |(number, (name, format)): (u16, &(&str, WritePair))| Pair {
         id: format!("{name}-{number}"),
-        texts: format(&mut speller).map(Into::into),
+        texts: format(&mut writer).map(Into::into),
     };
     (1..=count).zip(FORMATS.iter().cycle()).map(pair).collect()
 }
@@ -33,9 +33,9 @@ fn join<const N: usize>(parts: [Both; N]) -> Both {
 }
 
 /// Writes each construct in the usual way on the left, and often in another on the right.
-struct Speller(Random);
+struct PairWriter(Random);
 
-impl Speller {
+impl PairWriter {
     fn toss(&mut self) -> bool {
         self.0.random()
     }
@@ -93,20 +93,20 @@ impl Speller {
     }
 }
 
-fn host(s: &mut Speller) -> Both {
+fn host(s: &mut PairWriter) -> Both {
     let label = s.word(&["a-z", "0-9", r"\-"]);
     let ending = if s.toss() { s.some_of("com org net edu io dev") } else { s.counted(same("[a-z]"), 2, 6) };
     join([s.separated(label, r"\."), same(r"\."), ending])
 }
 
-fn email(s: &mut Speller) -> Both {
+fn email(s: &mut PairWriter) -> Both {
     let name = s.word(&["a-z", "A-Z", "0-9", "_", "%"]);
     let tag = join([same(r"\+"), s.word(&ALPHANUMERIC)]);
     let tag = s.optional(tag);
     join([s.separated(name, r"\."), s.perhaps(tag), same("@"), host(s)])
 }
 
-fn url(s: &mut Speller) -> Both {
+fn url(s: &mut PairWriter) -> Both {
     let port = join([same(":"), s.counted(same("[0-9]"), 2, 5)]);
     let segment = s.word(&["a-z", "A-Z", "0-9", "_~"]);
     let path = join([same("/"), s.separated(segment, "/")]);
@@ -116,7 +116,7 @@ fn url(s: &mut Speller) -> Both {
     join([s.some_of("http https ftp ws wss"), same("://"), host(s), s.perhaps(port), path, s.perhaps(query)])
 }
 
-fn date(s: &mut Speller) -> Both {
+fn date(s: &mut PairWriter) -> Both {
     let year = join([s.one_of(&["19", "20"]), same("[0-9]{2}")]);
     let day = s.one_of(&["0[1-9]", "[12][0-9]", "3[01]"]);
     let month = s.one_of(&["0[1-9]", "1[0-2]"]);
@@ -125,7 +125,7 @@ fn date(s: &mut Speller) -> Both {
     join([year, mark.clone(), month, mark, day, s.perhaps(time)])
 }
 
-fn ip_address(s: &mut Speller) -> Both {
+fn ip_address(s: &mut PairWriter) -> Both {
     let (number, separator, least, most) = if s.toss() {
         (s.one_of(&["25[0-5]", "2[0-4][0-9]", "1[0-9]{2}", "[1-9]?[0-9]"]), r"\.", 3, 3)
     } else {
@@ -137,7 +137,7 @@ fn ip_address(s: &mut Speller) -> Both {
     join([s.counted(join([number.clone(), same(separator)]), least, most), number, s.perhaps(prefix)])
 }
 
-fn street_address(s: &mut Speller) -> Both {
+fn street_address(s: &mut PairWriter) -> Both {
     let name = join([same("[A-Z]"), s.repeated(same("[a-z]"))]);
     let postcode = join([same(", [0-9]{5}"), s.optional(same("-[0-9]{4}"))]);
     let kind = s.some_of("St Rd Ave Lane Way Drive");

@@ -38,7 +38,7 @@ use crate::warnings::Warnings;
 const ACCOUNT_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Kind {
+enum PairKind {
     /// Nested stars and unions over a and b
     TwoLetter,
     /// Patterns for e-mail addresses, URLs, dates, and IP and street addresses
@@ -60,8 +60,8 @@ pub struct Bench {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["kind", "count", "words", "print_pairs"])]
     pairs: Option<PathBuf>,
     /// Which pairs to generate
-    #[arg(long, value_enum, default_value_t = Kind::TwoLetter, conflicts_with = "words")]
-    kind: Kind,
+    #[arg(long, value_enum, default_value_t = PairKind::TwoLetter, conflicts_with = "words")]
+    kind: PairKind,
     /// How many pairs to generate
     #[arg(long, value_name = "N", default_value_t = 100, conflicts_with = "words")]
     count: u16,
@@ -154,8 +154,8 @@ impl Bench {
         let flags = self.syntax.settings(&self.engines);
         let Some(path) = &self.pairs else {
             let pairs = match (self.words.as_slice(), self.kind) {
-                ([], Kind::TwoLetter) => pairs::two_letter(self.seed, self.count),
-                ([], Kind::Formats) => formats::pairs(self.seed, self.count),
+                ([], PairKind::TwoLetter) => pairs::two_letter(self.seed, self.count),
+                ([], PairKind::Formats) => formats::pairs(self.seed, self.count),
                 (sizes, _) => sizes.iter().map(|&words| pairs::word_list(self.seed, words)).collect(),
             };
             return Ok(pairs.into_iter().map(|pair| (pair, flags)).collect());

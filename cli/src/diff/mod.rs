@@ -13,7 +13,7 @@ use crate::limits::LimitArgs;
 use crate::output::Console;
 use crate::parallel::Jobs;
 use crate::release::RequireArgs;
-use crate::rules::{RuleArgs, Source, no_rules};
+use crate::rules::{RuleArgs, SetLocation, no_rules};
 use report::Finding;
 
 #[derive(Args)]
@@ -93,8 +93,8 @@ impl Diff {
         if self.markdown && console.json {
             return Err(Failure::bad_input("--markdown cannot be used with --json"));
         }
-        let before = Source { path: &self.old, revision: self.base.as_deref() };
-        let after = Source::from(self.new.as_ref().unwrap_or(&self.old));
+        let before = SetLocation { path: &self.old, revision: self.base.as_deref() };
+        let after = SetLocation::from(self.new.as_ref().unwrap_or(&self.old));
         if input::is_stdin(before.path) && input::is_stdin(after.path) {
             return Err(Failure::bad_input("standard input can hold only one of the two versions"));
         }
@@ -130,7 +130,7 @@ impl Diff {
             .zip(&found.details)
             .map(|(row, detail)| self.finding(row, detail))
             .collect();
-        report::Report { findings: &findings, settings: &found.settings, conclusion: &conclusion }
+        report::Listing { findings: &findings, settings: &found.settings, conclusion: &conclusion }
             .show(self.markdown, console);
         let settings_fail = !found.settings.is_empty() && self.fail_on.contains(&Trigger::Other);
         let exits =

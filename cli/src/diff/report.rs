@@ -22,7 +22,7 @@ pub struct Finding<'a> {
     pub exit: Exit,
 }
 
-pub struct Report<'a> {
+pub struct Listing<'a> {
     pub findings: &'a [Finding<'a>],
     /// The set's own directives and settings that have changed.
     pub settings: &'a [String],
@@ -110,7 +110,7 @@ impl Finding<'_> {
     }
 }
 
-impl Report<'_> {
+impl Listing<'_> {
     pub fn show(&self, markdown: bool, console: &Console) {
         for finding in self.findings {
             finding

@@ -10,7 +10,7 @@ use tempfile::{Builder, TempPath};
 use super::file::Readers;
 
 /// Where the system allows it, a draft has no name until it is whole, so a killed command leaves nothing behind.
-pub struct Draft {
+pub struct DraftFile {
     pub file: File,
     target: PathBuf,
     name: Name,
@@ -23,7 +23,7 @@ enum Name {
     Final(TempPath),
 }
 
-impl Draft {
+impl DraftFile {
     pub fn beside(target: &Path, readers: Readers) -> io::Result<Self> {
         Self::unnamed(target, readers).or_else(|_| {
             let (file, name) = builder(readers).tempfile_in(folder_of(target))?.into_parts();
@@ -139,7 +139,7 @@ mod tests {
     fn a_draft_has_no_name_until_it_is_whole() {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("out");
-        let mut draft = Draft::beside(&target, Readers::Owner).unwrap();
+        let mut draft = DraftFile::beside(&target, Readers::Owner).unwrap();
         // Some file systems have no such files.
         assert_eq!(names(folder.path()).len(), usize::from(unnamed::create(folder.path(), 0o600).is_err()));
         draft.create().unwrap();
@@ -151,15 +151,15 @@ mod tests {
     fn without_unnamed_files_a_secret_has_only_its_own_name() {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("out");
-        drop(Draft::in_place(&target).unwrap());
+        drop(DraftFile::in_place(&target).unwrap());
         assert!(names(folder.path()).is_empty());
 
-        let mut draft = Draft::in_place(&target).unwrap();
+        let mut draft = DraftFile::in_place(&target).unwrap();
         draft.file.write_all(b"secret").unwrap();
         assert_eq!(names(folder.path()), ["out"]);
         draft.create().unwrap();
         drop(draft);
-        assert_eq!(Draft::in_place(&target).err().unwrap().kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(DraftFile::in_place(&target).err().unwrap().kind(), io::ErrorKind::AlreadyExists);
         assert_eq!(std::fs::read(&target).unwrap(), b"secret");
         assert_eq!(target.metadata().unwrap().permissions().mode() & 0o777, 0o600);
     }

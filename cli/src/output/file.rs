@@ -7,7 +7,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use super::draft::{Draft, folder_of};
+use super::draft::{DraftFile, folder_of};
 use super::secret;
 use crate::failure::{Failure, Result};
 
@@ -72,7 +72,7 @@ impl OutFile {
         }
         file.spare_secret()?;
         if !is_stream(path) {
-            Draft::beside(&file.target(), readers).map_err(|error| file.unwritable(error))?;
+            DraftFile::beside(&file.target(), readers).map_err(|error| file.unwritable(error))?;
         }
         Ok(file)
     }
@@ -109,12 +109,12 @@ impl OutFile {
         }
         let target = self.target();
         let mut draft = match (self.readers, self.replaces) {
-            (Readers::Anyone, _) | (_, Replaces::Anything) => Draft::beside(&target, self.readers),
-            (Readers::Owner, Replaces::Nothing) => Draft::of_secret(&target),
+            (Readers::Anyone, _) | (_, Replaces::Anything) => DraftFile::beside(&target, self.readers),
+            (Readers::Owner, Replaces::Nothing) => DraftFile::of_secret(&target),
             // Replacing a file in one step needs a temporary name, which a secret must not have.
             (Readers::Owner, Replaces::NoSecret) => {
                 drop(fs::remove_file(&target));
-                Draft::of_secret(&target)
+                DraftFile::of_secret(&target)
             }
         }
         .map_err(unwritable)?;

@@ -66,12 +66,12 @@ fn has_private_key(text: impl Read) -> bool {
 /// A document is known by its keys, since a tool such as `jq` may have changed their order and layout.
 fn kind_of_json(text: impl Read) -> Option<&'static str> {
     #[derive(Deserialize)]
-    struct Keys {
+    struct TopLevelKeys {
         format: Option<String>,
         salt: Option<IgnoredAny>,
         encoding: Option<IgnoredAny>,
     }
-    let keys = Keys::deserialize(&mut serde_json::Deserializer::from_reader(text)).ok()?;
+    let keys = TopLevelKeys::deserialize(&mut serde_json::Deserializer::from_reader(text)).ok()?;
     if keys.format.as_deref() == Some("crepe secrets") {
         return Some(SECRETS);
     }

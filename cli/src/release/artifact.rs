@@ -16,7 +16,7 @@ use members::{Contents, Hash, Member};
 
 /// Where the audited files are in an artifact.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Found {
+pub struct Whereabouts {
     /// The archive's folder that holds them, which is empty for its top. `None` if the artifact is the file itself.
     pub folder: Option<PathBuf>,
     /// How many files elsewhere in the archive look like rule files.
@@ -32,7 +32,7 @@ pub fn find(
     files: &[(&Path, &[u8])],
     is_rule_file: &dyn Fn(&Path) -> bool,
     max_mib: u64,
-) -> Result<Found> {
+) -> Result<Whereabouts> {
     let search = || {
         let file = File::open(artifact).map_err(input::unreadable)?;
         let audited = Audited::new(files);
@@ -40,7 +40,7 @@ pub fn find(
             && file.metadata().is_ok_and(|metadata| metadata.len() == bytes.len() as u64)
             && members::hash(&file).map_err(input::unreadable)? == <Hash>::from(Sha256::digest(bytes))
         {
-            return Ok(Found { folder: None, others: 0 });
+            return Ok(Whereabouts { folder: None, others: 0 });
         }
         let members = members::list(file, &|path| audited.named_like(path).is_some(), max_mib)?;
         audited.find_among(&members, is_rule_file)
@@ -79,7 +79,7 @@ impl<'a> Audited<'a> {
         self.by_name.get(&folded(path.file_name()?))
     }
 
-    fn find_among(&self, members: &[Member], is_rule_file: &dyn Fn(&Path) -> bool) -> Result<Found> {
+    fn find_among(&self, members: &[Member], is_rule_file: &dyn Fn(&Path) -> bool) -> Result<Whereabouts> {
         let archive = Archive::new(members);
         for member in members {
             self.admit(member, &archive)?;
@@ -95,7 +95,7 @@ impl<'a> Audited<'a> {
                     let elsewhere = members.iter().filter(|member| !member.path.starts_with(folder));
                     let others: BTreeSet<_> =
                         elsewhere.map(|member| &member.path).filter(|path| is_rule_file(path)).collect();
-                    return Ok(Found { folder: Some(folder.to_owned()), others: others.len() });
+                    return Ok(Whereabouts { folder: Some(folder.to_owned()), others: others.len() });
                 }
                 Err(failure) => refusal = refusal.or(Some(failure)),
             }

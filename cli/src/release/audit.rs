@@ -8,7 +8,7 @@ use crepe_rules::{Fault, LoadOptions, RuleFile, Secrets};
 use serde_json::json;
 use sha2::{Digest as _, Sha256};
 
-use super::artifact::{self, Found};
+use super::artifact::{self, Whereabouts};
 use super::documents::{Documents, sha256};
 use crate::failure::{Exit, Failure, Result};
 use crate::limits::LimitArgs;
@@ -132,7 +132,7 @@ impl Audit {
                 ))
             })?,
         };
-        let Found { folder, others: other_rule_files } =
+        let Whereabouts { folder, others: other_rule_files } =
             find_in_artifact(path, files, reading, self.documents)?;
         let within = folder
             .filter(|folder| *folder != Path::new(""))
@@ -160,7 +160,7 @@ pub fn find_in_artifact(
     files: &[RuleFile],
     reading: &LoadOptions,
     documents: Documents,
-) -> Result<Found> {
+) -> Result<Whereabouts> {
     let within_folder = |file: &'_ RuleFile| -> PathBuf {
         if file.path.is_empty() {
             Path::new(&file.name).file_name().unwrap_or_default().into()

@@ -17,25 +17,25 @@ const SIZE_FLAG: &str = "--max-file-mib";
 
 /// Where a rule set is.
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
+pub struct SetLocation<'a> {
     pub path: &'a Path,
     /// Of the git repository that holds `path`, in place of the files that are there now.
     pub revision: Option<&'a str>,
 }
 
-impl<'a> From<&'a PathBuf> for Source<'a> {
+impl<'a> From<&'a PathBuf> for SetLocation<'a> {
     fn from(path: &'a PathBuf) -> Self {
         Self { path, revision: None }
     }
 }
 
-impl Source<'_> {
+impl SetLocation<'_> {
     pub fn is_folder(&self) -> bool {
         !input::is_stdin(self.path) && self.path.is_dir()
     }
 }
 
-impl Display for Source<'_> {
+impl Display for SetLocation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.revision.iter().try_for_each(|revision| write!(f, "{revision}:"))?;
         f.write_str(&input::name(self.path))
@@ -59,7 +59,7 @@ pub fn is_rule_file(path: &Path, options: &LoadOptions) -> bool {
 }
 
 pub struct Finder<'a> {
-    source: Source<'a>,
+    location: SetLocation<'a>,
     options: &'a LoadOptions,
     max_mib: u64,
     /// The files that the rules have named so far, or why one of them could not be read.
@@ -68,9 +68,9 @@ pub struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(source: Source<'a>, options: &'a LoadOptions, max_mib: u64) -> Self {
+    pub fn new(location: SetLocation<'a>, options: &'a LoadOptions, max_mib: u64) -> Self {
         Self {
-            source,
+            location,
             options,
             max_mib,
             data_files: RefCell::new(Ok(BTreeMap::new())),
@@ -80,18 +80,18 @@ impl<'a> Finder<'a> {
 
     /// In the order of their paths.
     pub fn rule_files(&self) -> Result<(Vec<RuleFile>, Skipped)> {
-        let (Source { path, revision }, mut skipped) = (self.source, Skipped::new());
+        let (SetLocation { path, revision }, mut skipped) = (self.location, Skipped::new());
         let mut skip = |what: &str| *skipped.entry(what.to_owned()).or_default() += 1;
         let files = match revision {
             Some(revision) => self.in_revision(revision, &mut skip)?,
-            None if self.source.is_folder() => self.in_folder(&mut skip)?,
+            None if self.location.is_folder() => self.in_folder(&mut skip)?,
             None => vec![self.on_disk(path, Path::new(""))?],
         };
         Ok((files, skipped))
     }
 
     fn in_folder(&self, skip: &mut dyn FnMut(&str)) -> Result<Vec<RuleFile>> {
-        let (folder, mut files) = (self.source.path, Vec::new());
+        let (folder, mut files) = (self.location.path, Vec::new());
         let mut entries =
             WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
         while let Some(entry) = entries.next() {
@@ -122,7 +122,7 @@ impl<'a> Finder<'a> {
     }
 
     fn in_revision(&self, revision: &str, skip: &mut dyn FnMut(&str)) -> Result<Vec<RuleFile>> {
-        let (path, mut files) = (self.source.path, Vec::new());
+        let (path, mut files) = (self.location.path, Vec::new());
         for blob in git::list(revision, path)? {
             let is_in_folder = blob.below != Path::new("");
             let file = if is_in_folder { path.join(&blob.below) } else { path.to_owned() };
@@ -146,7 +146,7 @@ impl<'a> Finder<'a> {
     }
 
     fn of_blob(&self, blob: &Blob, file: &Path, below: &Path) -> Result<RuleFile> {
-        let name = Source { path: file, ..self.source }.to_string();
+        let name = SetLocation { path: file, ..self.location }.to_string();
         let read = || {
             if blob.is_link {
                 let cause =
@@ -177,9 +177,9 @@ impl<'a> Finder<'a> {
     }
 
     fn find_data_file(&self, below: &Path) -> Result<Option<RuleFile>> {
-        let Source { path, revision } = self.source;
+        let SetLocation { path, revision } = self.location;
         let folder = match path.parent() {
-            _ if self.source.is_folder() => path,
+            _ if self.location.is_folder() => path,
             Some(folder) if path.is_file() => {
                 if folder == Path::new("") {
                     Path::new(".")

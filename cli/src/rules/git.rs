@@ -15,7 +15,7 @@ use zeroize::Zeroizing;
 
 use crate::failure::{Failure, Result};
 use crate::input;
-use repository::{Kind, Repository, Revision};
+use repository::{EntryKind, Repository, Revision};
 
 pub struct Blob {
     /// Empty if the path was this file itself.
@@ -47,14 +47,14 @@ fn list_in(revision: &Revision, path: &Path, present: &Path) -> Result<Vec<Blob>
     for entry in revision.files_under(&old.path)? {
         let Ok(below) = entry.path.strip_prefix(&old.path) else { continue };
         // A link to a folder has no rule file's name, so the caller would skip it and all the rules behind it.
-        if entry.kind != Kind::File && !is_hidden(below) && links::led_to_folder(revision, &entry) {
+        if entry.kind != EntryKind::File && !is_hidden(below) && links::led_to_folder(revision, &entry) {
             let cause = "was a link to a folder or a submodule, which --base cannot follow; give the old rules as a path";
             return Err(Failure::bad_input(format!("{} {cause}", repository.name(&entry.path))));
         }
         let pointer = pointers.remove(&entry.path);
         blobs.push(Blob {
             below: below.to_owned(),
-            is_link: entry.kind != Kind::File,
+            is_link: entry.kind != EntryKind::File,
             bytes: pointer.as_ref().map_or(entry.bytes, |pointer| pointer.bytes),
             repository: repository.clone(),
             object: entry.object,

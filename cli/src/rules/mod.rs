@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result};
 use crate::options::engine_names;
 use crate::output::Console;
 use files::Finder;
-pub use files::{Source, is_rule_file};
+pub use files::{SetLocation, is_rule_file};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading rules")]
@@ -89,27 +89,27 @@ impl RuleArgs {
         options
     }
 
-    /// Loads the set at `source`, and says what was skipped or guessed.
-    pub fn read(&self, source: Source, options: &LoadOptions, console: &Console) -> Result<Loaded> {
+    /// Loads the set at `location`, and says what was skipped or guessed.
+    pub fn read(&self, location: SetLocation, options: &LoadOptions, console: &Console) -> Result<Loaded> {
         if options.is_version_1 && options.product.is_some() {
             return Err(Failure::bad_input(
                 "--product cannot be used with version 1 of the manifest, which names no product",
             ));
         }
         console.progress.set_activity("reading the rules");
-        let finder = Finder::new(source, options, self.max_file_mib);
+        let finder = Finder::new(location, options, self.max_file_mib);
         let (mut files, mut skipped) = finder.rule_files()?;
         let set = crepe_rules::load_with(&files, &|path| finder.data_file(path), options);
         files.extend(finder.into_data_files(&mut skipped)?);
         let set = set.map_err(|error| match error {
-            Error::TooManyRules { .. } => Failure::from(error).within(source),
+            Error::TooManyRules { .. } => Failure::from(error).within(location),
             _ => error.into(),
         })?;
 
         skipped.extend(set.skipped().iter().map(|(what, count)| (what.clone(), *count)));
         if !skipped.is_empty() {
             let skipped: Vec<_> = skipped.iter().map(|(what, count)| format!("{what}: {count}")).collect();
-            console.note(format_args!("{source}: skipped {}", skipped.join("; ")));
+            console.note(format_args!("{location}: skipped {}", skipped.join("; ")));
         }
         for name in set.guessed_as_text() {
             console.warn(format_args!(
@@ -120,7 +120,7 @@ impl RuleArgs {
     }
 }
 
-pub fn no_rules(source: Source) -> Failure {
+pub fn no_rules(location: SetLocation) -> Failure {
     let hint = "--format names a file's format, and --pattern-key the key or column of its patterns";
-    Failure::bad_input(format!("holds no rules; {hint}")).within(source)
+    Failure::bad_input(format!("holds no rules; {hint}")).within(location)
 }

@@ -114,7 +114,7 @@ impl Loader<'_> {
         if let Some(product) = asked {
             let fits = match product.files() {
                 Files::Plain => owner.is_none(),
-                Files::Documents(_) => format.is_tree(),
+                Files::DocumentFiles(_) => format.is_tree(),
                 Files::OwnFormat(own) => format == own.format,
             };
             if !fits {

@@ -22,12 +22,12 @@ pub struct Description {
 pub enum Files {
     /// In any common format, with keys that are judged by their names.
     Plain,
-    Documents(Documents),
+    DocumentFiles(DocumentFiles),
     OwnFormat(OwnFormat),
 }
 
 /// Each file is one document of JSON, YAML or TOML.
-pub struct Documents {
+pub struct DocumentFiles {
     /// The format that the product's own files have.
     pub format: Format,
     /// Whether this rule shows that its file is the product's, when the user has named no product.

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crepe_core::pattern::Engine;
 use crepe_core::release::{Direction, Doubt};
 
-use super::description::{Description, Documents, Files};
+use super::description::{Description, DocumentFiles, Files};
 use super::speller::{any_word, literal};
 use super::tables::{Document, add_entries, count_groups};
 use crate::draft::{Draft, DraftPattern, DraftRule};
@@ -19,7 +19,7 @@ pub const DESCRIPTION: Description = Description {
     engine: Some(Engine::Go),
     matches_bytes: false,
     settings: "",
-    files: Files::Documents(Documents {
+    files: Files::DocumentFiles(DocumentFiles {
         format: Format::Toml,
         shows_origin: |rule| rule.dialect == Some(Dialect::Gitleaks),
         read,
@@ -82,8 +82,13 @@ fn read(document: Document, draft: &mut Draft) {
     let requirements = rules.iter().filter_map(|map| only(map, "required")).flat_map(maps);
     let required: BTreeSet<&str> = requirements.filter_map(|map| only(map, "id")?.text()).collect();
     let targets = lists.iter().filter_map(|list| texts(only(list, "targetRules")?)).flatten();
-    let file =
-        File { document, extends, named: targets.chain(required.iter().copied()).collect(), required, lists };
+    let file = Config {
+        document,
+        extends,
+        named: targets.chain(required.iter().copied()).collect(),
+        required,
+        lists,
+    };
 
     draft.rules.extend(rules.iter().map(|map| file.rule(map)));
     if let Some(first) = file.lists.first() {
@@ -95,7 +100,7 @@ fn read(document: Document, draft: &mut Draft) {
     }
 }
 
-struct File<'a> {
+struct Config<'a> {
     document: Document<'a>,
     /// Its rules are merged into those of another file, by id.
     extends: bool,
@@ -106,7 +111,7 @@ struct File<'a> {
     lists: Vec<&'a Node>,
 }
 
-impl File<'_> {
+impl Config<'_> {
     fn rule(&self, map: &Node) -> DraftRule {
         let document = self.document;
         let (id, own_id) =

@@ -17,7 +17,7 @@ use crepe_core::pattern::Reading;
 use crate::read::Found;
 use crate::{Format, Product};
 use description::Description;
-pub use description::{Documents, Files, OwnFormat, SetReader, TextFile};
+pub use description::{DocumentFiles, Files, OwnFormat, SetReader, TextFile};
 pub use plain::PlainSet;
 pub use speller::Speller;
 pub use tables::Document;
@@ -45,8 +45,8 @@ impl Product {
         &self.description().files
     }
 
-    pub(crate) fn documents(self) -> Option<&'static Documents> {
-        if let Files::Documents(documents) = self.files() { Some(documents) } else { None }
+    pub(crate) fn documents(self) -> Option<&'static DocumentFiles> {
+        if let Files::DocumentFiles(documents) = self.files() { Some(documents) } else { None }
     }
 
     fn own_format(self) -> Option<&'static OwnFormat> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crepe_core::pattern::Engine;
 
-use super::description::{Description, Documents, Files};
+use super::description::{Description, DocumentFiles, Files};
 use super::tables::{Document, add_entries, count_groups};
 use crate::draft::{Draft, DraftRule};
 use crate::read::version_1;
@@ -15,7 +15,12 @@ pub const DESCRIPTION: Description = Description {
     engine: Some(Engine::Rust),
     matches_bytes: true,
     settings: "",
-    files: Files::Documents(Documents { format: Format::Yaml, shows_origin, read, finish: mark_named }),
+    files: Files::DocumentFiles(DocumentFiles {
+        format: Format::Yaml,
+        shows_origin,
+        read,
+        finish: mark_named,
+    }),
 };
 
 const NOTES: [&str; 7] =

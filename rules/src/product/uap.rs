@@ -3,7 +3,7 @@
 use crepe_core::pattern::Engine;
 use crepe_core::release::{Doubt, Order};
 
-use super::description::{Description, Documents, Files};
+use super::description::{Description, DocumentFiles, Files};
 use super::tables::{Document, add_entries};
 use crate::draft::Draft;
 use crate::written::Dialect;
@@ -13,7 +13,7 @@ pub const DESCRIPTION: Description = Description {
     engine: Some(Engine::JavaScript),
     matches_bytes: false,
     settings: "",
-    files: Files::Documents(Documents {
+    files: Files::DocumentFiles(DocumentFiles {
         format: Format::Yaml,
         shows_origin: |rule| rule.dialect == Some(Dialect::Uap),
         read,

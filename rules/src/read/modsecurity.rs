@@ -11,7 +11,7 @@ const VERSION_ACTIONS: [&str; 2] = ["ver", "rev"];
 const OTHER_DIRECTIVES: &str = "directives other than `SecRule`";
 
 /// The rule that the next one continues.
-struct Chain {
+struct OpenChain {
     id: Option<String>,
     links: usize,
 }
@@ -66,21 +66,21 @@ pub fn read(text: &str, sink: &mut Sink) -> Result<(), Error> {
 }
 
 /// The id of the rule with these actions. It moves the chain on.
-fn next_id(actions: &[(String, &str)], chain: &mut Option<Chain>) -> Option<String> {
+fn next_id(actions: &[(String, &str)], chain: &mut Option<OpenChain>) -> Option<String> {
     let value = |wanted: &str| actions.iter().find(|(name, _)| name == wanted).map(|&(_, value)| value);
     let own = value("id").filter(|id| !id.is_empty()).map(str::to_owned);
     // A link has no id, so a rule with one starts afresh.
-    let Chain { id: head, links } =
-        chain.take().filter(|_| own.is_none()).unwrap_or(Chain { id: own, links: 0 });
+    let OpenChain { id: head, links } =
+        chain.take().filter(|_| own.is_none()).unwrap_or(OpenChain { id: own, links: 0 });
     let id = head.as_ref().map(|head| if links == 0 { head.clone() } else { format!("{head}.{links}") });
-    *chain = value("chain").map(|_| Chain { id: head, links: links + 1 });
+    *chain = value("chain").map(|_| OpenChain { id: head, links: links + 1 });
     id
 }
 
 fn rule(
     mark: Mark,
     [variables, operator, written]: [&str; 3],
-    chain: &mut Option<Chain>,
+    chain: &mut Option<OpenChain>,
     sink: &mut Sink,
 ) -> Result<(), Error> {
     let actions = actions(written);

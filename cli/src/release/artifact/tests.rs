@@ -59,7 +59,7 @@ fn in_each_format(entries: &[Entry]) -> [Vec<u8>; 3] {
     [tar(entries), gzipped_tar(entries), zip(entries)]
 }
 
-fn search(artifact: &[u8], audited: &[Entry]) -> Result<Found> {
+fn search(artifact: &[u8], audited: &[Entry]) -> Result<Whereabouts> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(artifact).unwrap();
     let files: Vec<_> = audited.iter().map(|(path, text)| (Path::new(path), text.as_bytes())).collect();
@@ -74,7 +74,7 @@ fn assert_rejected(artifact: &[u8], audited: &[Entry], cause: &str) {
 
 #[test]
 fn the_artifact_may_be_the_one_file() {
-    assert_eq!(search(b"first", &AUDITED[..1]), Ok(Found { folder: None, others: 0 }));
+    assert_eq!(search(b"first", &AUDITED[..1]), Ok(Whereabouts { folder: None, others: 0 }));
     assert_rejected(b"other", &AUDITED[..1], "is neither the audited file");
     assert_rejected(b"first", &AUDITED, "is neither the audited file");
     assert_rejected(b"", &AUDITED, "does not hold a.yaml");
@@ -90,10 +90,13 @@ fn the_files_are_found_under_one_folder() {
         ("v2/rules.d/c.yaml", "elsewhere"),
     ];
     for artifact in in_each_format(&[&SHIPPED[..], &rest].concat()) {
-        assert_eq!(search(&artifact, &AUDITED), Ok(Found { folder: Some("v2/rules".into()), others: 1 }));
+        assert_eq!(
+            search(&artifact, &AUDITED),
+            Ok(Whereabouts { folder: Some("v2/rules".into()), others: 1 })
+        );
     }
     for artifact in in_each_format(&AUDITED) {
-        assert_eq!(search(&artifact, &AUDITED), Ok(Found { folder: Some("".into()), others: 0 }));
+        assert_eq!(search(&artifact, &AUDITED), Ok(Whereabouts { folder: Some("".into()), others: 0 }));
     }
 }
 

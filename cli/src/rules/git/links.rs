@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-use super::repository::{Entry, Kind, Repository, Revision};
+use super::repository::{EntryKind, Repository, Revision, TreeEntry};
 use crate::failure::{Failure, Result};
 use crate::input;
 
@@ -31,7 +31,7 @@ pub fn resolve(revision: &Revision, path: &Path) -> Result<Resolved> {
 }
 
 /// Whether a link or submodule of `revision` stood for a folder, or may have.
-pub fn led_to_folder(revision: &Revision, entry: &Entry) -> bool {
+pub fn led_to_folder(revision: &Revision, entry: &TreeEntry) -> bool {
     let mut resolved = Resolved::default();
     if resolved.follow(revision, &entry.path).is_err() {
         return true;
@@ -39,7 +39,9 @@ pub fn led_to_folder(revision: &Revision, entry: &Entry) -> bool {
     if !resolved.path.starts_with(&revision.repository.top) || resolved.path == revision.repository.top {
         return resolved.path.is_dir();
     }
-    revision.entry(&resolved.path).is_ok_and(|entry| entry.is_some_and(|entry| entry.kind == Kind::Folder))
+    revision
+        .entry(&resolved.path)
+        .is_ok_and(|entry| entry.is_some_and(|entry| entry.kind == EntryKind::Folder))
 }
 
 fn cannot_follow(cause: String) -> Failure {
@@ -81,8 +83,8 @@ fn old_target(revision: &Revision, path: &Path) -> Result<Option<PathBuf>> {
     }
     match revision.entry(path)? {
         None => Ok(target_now),
-        Some(Entry { kind: Kind::File | Kind::Folder, .. }) => Ok(None),
-        Some(Entry { kind: Kind::Link, object, bytes: ..=MAX_TARGET_BYTES, .. }) => {
+        Some(TreeEntry { kind: EntryKind::File | EntryKind::Folder, .. }) => Ok(None),
+        Some(TreeEntry { kind: EntryKind::Link, object, bytes: ..=MAX_TARGET_BYTES, .. }) => {
             Ok(Some(OsStr::from_bytes(&repository.blob(&object)?).into()))
         }
         Some(_) => {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use crepe_core::text;
 use crepe_rules::{Format, written_ids};
 
-use super::repository::{Kind, Revision, fields};
+use super::repository::{EntryKind, Revision, fields};
 use super::{is_hidden, lfs};
 use crate::failure::{Failure, Result};
 use crate::input;
@@ -105,7 +105,7 @@ fn ids_of_files(files: &HashSet<PathBuf>) -> Option<HashSet<String>> {
 
 fn old_ids(revision: &Revision, path: &Path) -> Option<HashSet<String>> {
     let entry = revision.entry(path).ok()??;
-    if entry.kind != Kind::File {
+    if entry.kind != EntryKind::File {
         return Some(HashSet::new());
     }
     if entry.bytes > MAX_FILE_MIB << 20 || !lfs::pointers(revision, path).ok()?.is_empty() {

@@ -25,16 +25,16 @@ pub struct Revision<'a> {
 }
 
 #[derive(PartialEq, Eq)]
-pub enum Kind {
+pub enum EntryKind {
     File,
     Folder,
     Link,
     Submodule,
 }
 
-pub struct Entry {
+pub struct TreeEntry {
     pub path: PathBuf,
-    pub kind: Kind,
+    pub kind: EntryKind,
     pub object: String,
     pub bytes: u64,
 }
@@ -110,29 +110,29 @@ impl Repository {
 
 impl Revision<'_> {
     /// What was at `path` itself, with no link followed.
-    pub fn entry(&self, path: &Path) -> Result<Option<Entry>> {
+    pub fn entry(&self, path: &Path) -> Result<Option<TreeEntry>> {
         Ok(self.list(&[], path)?.into_iter().find(|entry| entry.path == path))
     }
 
     /// All that was at `path` or under it, but for folders.
-    pub fn files_under(&self, path: &Path) -> Result<Vec<Entry>> {
+    pub fn files_under(&self, path: &Path) -> Result<Vec<TreeEntry>> {
         self.list(&["-r"], path)
     }
 
-    fn list(&self, options: &[&str], path: &Path) -> Result<Vec<Entry>> {
+    fn list(&self, options: &[&str], path: &Path) -> Result<Vec<TreeEntry>> {
         let command = [&["ls-tree", "-z", "--long", "--full-name"], options, &[&self.object, "--"]].concat();
         let entry = |line: &[u8]| {
             let (about, name) = line.split_at(line.iter().position(|&byte| byte == b'\t')?);
             let about: Vec<_> = str::from_utf8(about).ok()?.split_whitespace().collect();
             let [mode, _, object, bytes] = about[..] else { return None };
             let kind = match mode {
-                "040000" => Kind::Folder,
-                "120000" => Kind::Link,
-                "160000" => Kind::Submodule,
-                _ => Kind::File,
+                "040000" => EntryKind::Folder,
+                "120000" => EntryKind::Link,
+                "160000" => EntryKind::Submodule,
+                _ => EntryKind::File,
             };
             let (path, bytes) = (self.repository.path(&name[1..]), bytes.parse().unwrap_or(0));
-            Some(Entry { path, kind, object: object.to_owned(), bytes })
+            Some(TreeEntry { path, kind, object: object.to_owned(), bytes })
         };
         let entries: Option<_> = fields(&self.repository.git(&command, &[path])?).map(entry).collect();
         entries.ok_or_else(|| Failure::bad_input("git's list of files cannot be read"))

@@ -12,14 +12,14 @@ use crate::written::{Dialect, WrittenPattern};
 use crate::{Error, LoadOptions, Problem, Product};
 
 /// Reads a file that a rule names. It gives `None` if it is not at hand.
-pub type Beside<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>, Error>;
+pub type ReadNamed<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>, Error>;
 
 /// The link's pattern, if it has one. Whatever else its operator holds is added to the rule's conditions.
 pub fn pattern(
     link: &Link,
     rule: &mut DraftRule,
     speller: Speller,
-    beside: Beside,
+    beside: ReadNamed,
 ) -> Result<Option<DraftPattern>, Error> {
     let operators = || link.views.iter().filter_map(|view| view.operator.as_ref());
     for Operator { name, is_negated, .. } in operators() {
@@ -81,7 +81,7 @@ fn word_list(words: &[String]) -> Option<String> {
 }
 
 /// The words in the files that an operator names. All else in those files is a condition.
-fn files(operator: &Operator, rule: &mut DraftRule, beside: Beside) -> Result<Vec<String>, Error> {
+fn files(operator: &Operator, rule: &mut DraftRule, beside: ReadNamed) -> Result<Vec<String>, Error> {
     let mut words = Vec::new();
     for name in
         operator.argument.split_whitespace().take(if operator.name == "fuzzyhash" { 1 } else { usize::MAX })

@@ -7,7 +7,7 @@ use crate::product::signs::Signs;
 
 /// What matters here of one rule, over all the ways in which it may be defined.
 #[derive(Default)]
-pub struct Node<'a> {
+pub struct Influence<'a> {
     /// Those of its own score, at first.
     pub signs: Signs,
     pub metas: Vec<Meta<'a>>,
@@ -18,10 +18,10 @@ pub struct Node<'a> {
     is_counted: bool,
 }
 
-pub type Nodes<'a> = BTreeMap<&'a str, Node<'a>>;
+pub type Influences<'a> = BTreeMap<&'a str, Influence<'a>>;
 
 /// The rules that a name may stand for. Of a glob, only the part before its first wildcard is compared.
-fn meant<'a>(nodes: &Nodes<'a>, name: Name) -> Vec<&'a str> {
+fn meant<'a>(nodes: &Influences<'a>, name: Name) -> Vec<&'a str> {
     match name {
         Name::Exact(name) => nodes.get_key_value(name).map(|(name, _)| *name).into_iter().collect(),
         Name::Glob(glob) => {
@@ -31,11 +31,11 @@ fn meant<'a>(nodes: &Nodes<'a>, name: Name) -> Vec<&'a str> {
     }
 }
 
-fn parts<'a>(nodes: &Nodes<'a>, of: &str) -> BTreeSet<&'a str> {
+fn parts<'a>(nodes: &Influences<'a>, of: &str) -> BTreeSet<&'a str> {
     nodes[of].metas.iter().flat_map(Meta::names).flat_map(|name| meant(nodes, name)).collect()
 }
 
-pub fn spread(nodes: &mut Nodes) {
+pub fn spread(nodes: &mut Influences) {
     let (order, circular) = parts_first(nodes);
     // SpamAssassin turns off every `meta` rule that leads into a circle, so closing one can lose any of them.
     for name in &circular {
@@ -70,7 +70,7 @@ pub fn spread(nodes: &mut Nodes) {
 }
 
 /// The rules in an order in which each comes after all that it names, and those that have no place in such an order.
-fn parts_first<'a>(nodes: &Nodes<'a>) -> (Vec<&'a str>, Vec<&'a str>) {
+fn parts_first<'a>(nodes: &Influences<'a>) -> (Vec<&'a str>, Vec<&'a str>) {
     let (mut order, mut circular) = (Vec::new(), BTreeSet::new());
     // Whether each rule that has been met is finished.
     let mut met: BTreeMap<&str, bool> = BTreeMap::new();

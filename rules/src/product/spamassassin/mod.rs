@@ -21,7 +21,7 @@ use crate::read::version_1;
 use crate::read::{TESTS, append};
 use crate::written::{Dialect, WrittenPattern};
 use crate::{Error, Format, Problem, Product};
-use influence::{Node, Nodes};
+use influence::{Influence, Influences};
 use lines::{Directive, directives, first_word, is_space};
 use meta::Meta;
 
@@ -158,7 +158,7 @@ fn read(directives: &[Directive], speller: Speller, draft: &mut Draft) {
     // Where the set has another mark for a template's tags, any pattern may hold one.
     let has_own_mark = |directive: &Directive| directive.keyword == "replace_start" && directive.value != "<";
     let tag_start = if directives.iter().any(has_own_mark) { "" } else { "<" };
-    let (mut nodes, mut rules) = (Nodes::new(), Vec::new());
+    let (mut nodes, mut rules) = (Influences::new(), Vec::new());
     for name in names {
         let (rule, mut node) =
             rule(name, &by_name[name], templates.contains(name).then_some(tag_start), speller);
@@ -188,7 +188,7 @@ fn rule<'a>(
     lines: &Lines<'a>,
     tag_start: Option<&str>,
     speller: Speller,
-) -> (DraftRule, Node<'a>) {
+) -> (DraftRule, Influence<'a>) {
     let pattern_of = |directive: &Directive| {
         let written = test::written(&directive.keyword, body(directive), &directive.place);
         written.filter(|_| directive.keyword != "meta").map(|written| pattern(written, tag_start, speller))
@@ -219,7 +219,7 @@ fn rule<'a>(
     let mut rule = DraftRule::new(Product::SpamAssassin, id.clone(), definitions[0].0.0.place.clone());
     let kind = [!is_valid_name(name), name.starts_with("__"), name.starts_with("T_")];
     rule.conditions.add("kind of name", kind.map(u8::from));
-    let mut node = Node::default();
+    let mut node = Influence::default();
     for (line @ (directive, _), pattern) in definitions {
         add_guard(rule.conditions.add("definition", &directive.keyword), line);
         match pattern {
