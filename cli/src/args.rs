@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{attest, check, commitments, opening, prove, submissions, submit, verify};
-pub use crate::options::{ClaimArgs, PatternArgs, ProofArgs, ReadArgs, ShapeArgs};
+pub use crate::compat::{ClaimArgs, Cli, PatternArgs, ProofArgs, ReadArgs, ShapeArgs, parse};
 use crate::setup;
 
-const AFTER_HELP: &str = "\
+pub(crate) const AFTER_HELP: &str = "\
 Examples:
   crepe diff old/rules.toml new/rules.toml
   crepe check '[0-9]+' '\\d\\d*'
@@ -26,7 +26,7 @@ Exit status:
 /// Proves in zero knowledge that two regular expressions accept the same strings.
 #[derive(Parser)]
 #[command(name = "crepe", bin_name = "crepe", version, after_help = AFTER_HELP)]
-pub struct Cli {
+pub(crate) struct Invocation {
     /// The client.toml that says where the daemons are
     #[arg(long, global = true, value_name = "FILE", env = "CREPE_CONFIG", help_heading = "Global options")]
     pub config: Option<PathBuf>,
@@ -34,7 +34,7 @@ pub struct Cli {
     #[arg(long, global = true, help_heading = "Global options")]
     pub json: bool,
     #[command(subcommand)]
-    pub command: Command,
+    pub command: AnyCommand,
 }
 
 #[derive(Subcommand)]
@@ -99,40 +99,13 @@ pub(crate) enum AnyCommand {
     Untrust(setup::Untrust),
 }
 
-pub(crate) struct Invocation {
-    pub config: Option<PathBuf>,
-    pub json: bool,
-    pub command: AnyCommand,
-}
-
-/// Every command of the program.
-pub(crate) fn program() -> clap::Command {
-    let cli = Cli::command();
-    let root = clap::Command::new("crepe")
-        .bin_name("crepe")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about(cli.get_about().cloned().unwrap_or_default())
-        .after_help(AFTER_HELP)
-        .args(cli.get_arguments().cloned())
-        .subcommand_required(true)
-        .arg_required_else_help(true);
-    AnyCommand::augment_subcommands(root)
-}
-
 pub(crate) fn parse_any(words: &[OsString]) -> Result<Invocation, clap::Error> {
-    let matches = match_words(program(), words)?;
-    let (config, json) = (matches.get_one("config").cloned(), matches.get_flag("json"));
-    Ok(Invocation { config, json, command: AnyCommand::from_arg_matches(&matches)? })
-}
-
-/// Reads the commands in [`Command`], and no others.
-pub fn parse(words: &[OsString]) -> Result<Cli, clap::Error> {
-    Cli::from_arg_matches(&match_words(Cli::command(), words)?)
+    Invocation::from_arg_matches(&match_words(Invocation::command(), words)?)
 }
 
 /// Patterns such as `-?\d+` need no `--` before them. A mistyped option must not be taken for a pattern,
 /// so a line with a word like `--serach` is read strictly.
-fn match_words(mut command: clap::Command, words: &[OsString]) -> Result<ArgMatches, clap::Error> {
+pub(crate) fn match_words(mut command: clap::Command, words: &[OsString]) -> Result<ArgMatches, clap::Error> {
     if !has_unknown_option(command.clone(), words) {
         command = command.mut_subcommands(|subcommand| {
             subcommand.mut_args(|arg| match arg.get_id().as_str() {
@@ -182,7 +155,7 @@ mod tests {
 
     #[test]
     fn every_command_and_option_is_consistent_and_has_help() {
-        program().debug_assert();
-        assert_documented(&program());
+        Invocation::command().debug_assert();
+        assert_documented(&Invocation::command());
     }
 }

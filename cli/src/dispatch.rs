@@ -1,6 +1,8 @@
 //! Runs the command that the arguments name.
 
-use crate::args::{self, AnyCommand, Command, Invocation};
+use clap::CommandFactory;
+
+use crate::args::{AnyCommand, Command, Invocation};
 use crate::commands::health;
 use crate::failure::{Exit, Result};
 use crate::output::Console;
@@ -35,7 +37,7 @@ pub fn run(invocation: Invocation, console: &Console) -> Result<Exit> {
         Command::Rotate(command) => command.run().map(|done| done.show(console)),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut args::program(), "crepe", &mut script);
+            clap_complete::generate(shell, &mut Invocation::command(), "crepe", &mut script);
             console.raw(&script);
             Ok(Exit::Success)
         }

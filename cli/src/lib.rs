@@ -5,6 +5,7 @@ pub mod args;
 mod bench;
 mod claims;
 mod commands;
+mod compat;
 mod diff;
 mod dispatch;
 pub mod failure;

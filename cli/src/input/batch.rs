@@ -78,7 +78,7 @@ impl Batch {
     }
 
     /// What `make` makes of the number and the fields of the next line that is not blank.
-    fn next_with<T>(&mut self, make: impl FnOnce(u64, Result<Fields>) -> T) -> Option<Result<T>> {
+    pub(crate) fn next_with<T>(&mut self, make: impl FnOnce(u64, Result<Fields>) -> T) -> Option<Result<T>> {
         loop {
             let text = match self.read_line().transpose()? {
                 Ok(text) => text,
@@ -133,16 +133,8 @@ impl Batch {
     }
 }
 
-impl Iterator for Batch {
-    type Item = Result<Entry>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.next_with(Entry::new)
-    }
-}
-
 impl Entry {
-    fn new(line: u64, fields: Result<Fields>) -> Self {
+    pub(crate) fn new(line: u64, fields: Result<Fields>) -> Self {
         let (mut id, mut ignored) = (None, Vec::new());
         let pair = fields.and_then(|fields| {
             id = fields.get("id")?.map(ToOwned::to_owned);

@@ -3,7 +3,7 @@
 pub mod batch;
 mod fields;
 mod origin;
-mod pattern_file;
+pub(crate) mod pattern_file;
 mod proof;
 
 use std::fs::File;
@@ -16,10 +16,10 @@ use crepe_core::statement::Statement;
 use crepe_core::text;
 use zeroize::Zeroizing;
 
+pub use crate::compat::read_pattern;
 use crate::failure::{Exit, Failure, Result};
 pub(crate) use fields::Overrides;
 pub(crate) use origin::{Content, Origin, Warn, names_a_file, utf8_bytes};
-pub use pattern_file::read_pattern;
 pub(crate) use proof::{Brought, proof_or_document, seekable};
 
 /// A pattern, or the text of a membership claim.

@@ -18,11 +18,7 @@ const SAMPLED_LINES: usize = 16;
 const SAMPLED_SIZE: u64 = 1 << 14;
 
 /// Reads a pattern. Unless `verbatim`, the line ends and blank lines around it are not part of it.
-pub fn read_pattern(path: &Path, verbatim: bool, limits: &Limits) -> Result<Private> {
-    read(path, Content::Pattern, verbatim, limits)
-}
-
-pub(super) fn read(path: &Path, content: Content, verbatim: bool, limits: &Limits) -> Result<Private> {
+pub fn read(path: &Path, content: Content, verbatim: bool, limits: &Limits) -> Result<Private> {
     let read = || {
         let widest = limits.max_pattern_bytes.saturating_mul(4).saturating_add(SLACK_BYTES);
         let bytes = read_bounded(path, widest)?.ok_or(limits.exceeded(Limit::PatternBytes))?;

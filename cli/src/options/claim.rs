@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use crepe_core::calculus::{Calculus, Multiplex};
 use crepe_core::limits::Limits;
 use crepe_core::owner::Recipe;
-use crepe_core::pattern::{ReadOptions, Regex};
+use crepe_core::pattern::Regex;
 use crepe_core::protocol::{Input, Padding, Sizes, Submission};
 use crepe_core::statement::{Claim, Opening, Shape, Which};
 use crepe_proto::v1;
@@ -50,11 +50,6 @@ impl ClaimArgs {
             (_, true) => Claim::Member,
             _ => Claim::Equal,
         }
-    }
-
-    /// How one side is read. No option applies to a plain text.
-    pub fn options(&self, which: Which) -> ReadOptions {
-        if self.member && which == Which::Left { ReadOptions::default() } else { self.read.options() }
     }
 
     pub(crate) fn settings(&self) -> Settings {

@@ -1,6 +1,6 @@
 //! Options that say where a pattern comes from, and how it is read.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -11,7 +11,6 @@ use crepe_core::statement::Claim;
 use crate::failure::Result;
 use crate::input::{self, Content, Origin, Private};
 use crate::operand::Operand;
-use crate::output::Console;
 use crate::settings::Settings;
 use crate::warnings::Warnings;
 
@@ -76,10 +75,6 @@ impl ReadArgs {
         self.syntax.options()
     }
 
-    pub fn read_file(&self, path: &Path, limits: &Limits, console: &Console) -> Result<Private> {
-        self.read(Origin::File(path), Content::Pattern, limits, &|warning| console.warn(warning))
-    }
-
     pub(crate) fn read(
         &self,
         origin: Origin,
@@ -111,11 +106,6 @@ impl PatternArgs {
     /// A claim on whose left side the pattern is read as it should be.
     pub(crate) fn claim(&self) -> Claim {
         if self.literal { Claim::Member } else { Claim::Equal }
-    }
-
-    /// The text to read or send, behind the directive that the options ask for.
-    pub fn text(&self, limits: &Limits, console: &Console) -> Result<Private> {
-        Ok(self.operand(limits, &Warnings::new(console))?.text)
     }
 
     pub(crate) fn operand(&self, limits: &Limits, warnings: &Warnings) -> Result<Operand> {

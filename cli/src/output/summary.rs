@@ -8,6 +8,7 @@ pub(crate) use crepe_rules::count;
 use serde_json::Value;
 
 use super::{Console, Filed};
+pub use crate::compat::attestation;
 
 pub fn row(name: &str, value: impl ToString) -> [String; 2] {
     [name.to_owned(), value.to_string()]
@@ -96,10 +97,6 @@ pub fn learned(console: &Console, attested: &Attested) {
     console.line("");
     console.line("The verifier checked a zero-knowledge proof of this. All that it learned:");
     console.table("  ", &[statement(&attested.statement), sizes(&attested.leaked)].concat());
-}
-
-pub fn attestation(console: &Console, attested: &Attested) {
-    attestation_of(console, attested, ProofKind::Interactive);
 }
 
 pub(crate) fn attestation_of(console: &Console, attested: &Attested, proof: ProofKind) {
