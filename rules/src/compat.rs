@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 pub use crate::options::FileOptions as Options;
-pub use crate::pairing::{Earlier, assign_ids};
+pub use crate::pairing::Earlier;
 use crate::read::Found;
 use crate::read::version_1::UsedIds;
 pub use crate::written::{Dialect, WrittenPattern as Rule};
-use crate::{Error, Format};
+use crate::{Error, Format, pairing};
 
 /// The rules of one or more files, in the order read. It holds only each regex and its id; [`load`](crate::load) reads
 /// whole rules.
@@ -65,6 +65,12 @@ impl RuleSet {
         }
         Ok(())
     }
+}
+
+/// One id for each of `rules`: its own, or that of its partner among the `earlier` ones, or a new one that is not
+/// `taken`, as in `os_parsers#17`. Give `earlier` in the order of its files.
+pub fn assign_ids(rules: &[Rule], earlier: &[Earlier], taken: &[&str]) -> Vec<String> {
+    pairing::assign_ids(&Vec::from_iter(rules), earlier, taken)
 }
 
 impl Dialect {

@@ -6,19 +6,20 @@ mod pattern;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crepe_core::release::{Direction, Order};
+use crepe_core::statement::Digest;
 
 use crate::{Place, Product};
 pub use facts::Facts;
 pub use pattern::{Columns, DraftPattern};
 
-/// One whole rule.
-pub struct DraftRule {
+/// One whole rule. Once it is in a [`Draft`], only the digests of its facts are kept.
+pub struct DraftRule<F = Facts> {
     /// Without one, it takes the id that its first pattern is given.
     pub id: Option<String>,
     pub place: Place,
     pub patterns: Vec<DraftPattern>,
-    pub conditions: Facts,
-    pub unknown: Facts,
+    pub conditions: F,
+    pub unknown: F,
     pub direction: Direction,
     pub order: Order,
     pub section: u32,
@@ -33,7 +34,8 @@ impl DraftRule {
         Self {
             id,
             place,
-            patterns: Vec::new(),
+            // Most rules have one pattern, and an empty list would grow to room for four.
+            patterns: Vec::with_capacity(1),
             conditions,
             unknown: Facts::default(),
             direction: Direction::More,
@@ -47,7 +49,7 @@ impl DraftRule {
 /// A whole set, as far as it has been read.
 #[derive(Default)]
 pub struct Draft {
-    pub rules: Vec<DraftRule>,
+    pub rules: Vec<DraftRule<Digest>>,
     /// The set's own directives and settings.
     pub conditions: Facts,
     pub unknown: Facts,
@@ -60,6 +62,24 @@ pub struct Draft {
 }
 
 impl Draft {
+    pub fn add(&mut self, rule: DraftRule) {
+        let DraftRule { id, place, mut patterns, conditions, unknown, direction, order, section, is_named } =
+            rule;
+        let (conditions, unknown) = (conditions.digest(), unknown.digest());
+        patterns.shrink_to_fit();
+        self.rules.push(DraftRule {
+            id,
+            place,
+            patterns,
+            conditions,
+            unknown,
+            direction,
+            order,
+            section,
+            is_named,
+        });
+    }
+
     pub fn skip(&mut self, what: &str, count: usize) {
         *self.skipped.entry(what.to_owned()).or_default() += count;
     }

@@ -178,7 +178,7 @@ impl Loader<'_> {
             let mut pattern = speller.free_pattern(written, usual);
             pattern.sealed.link_of = link_of;
             rule.patterns.push(pattern);
-            draft.rules.push(rule);
+            draft.add(rule);
         }
         Ok(())
     }

@@ -69,11 +69,12 @@ impl LoadedSet {
                 rule.unnamed.iter().map(|old| Earlier::new(&rule.id, &old.group, &old.pattern, &old.flags)),
             );
         }
-        let regexes: Vec<WrittenPattern> =
-            self.drafts().filter(|draft| !draft.part.extra).map(|draft| draft.written.clone()).collect();
+        let regexes: Vec<_> =
+            self.drafts().filter(|draft| !draft.part.extra).map(|draft| &draft.written).collect();
         let mut ids = assign_ids(&regexes, &unnamed, &taken).into_iter();
 
-        let (mut patterns, mut rules) = (Vec::new(), Vec::new());
+        let mut patterns = Vec::with_capacity(self.pattern_count());
+        let mut rules = Vec::with_capacity(self.draft.rules.len());
         let (mut pattern_ids, mut rule_ids) = (Ids::default(), Ids::default());
         let (mut rank, mut nameless) = (0, 0);
         for rule in &self.draft.rules {
@@ -97,8 +98,7 @@ impl LoadedSet {
                 patterns.push(pattern);
             }
             rule_ids.claim(&rule_id, &rule.place)?;
-            let mut whole =
-                WholeRule::new(rule_id, rule.direction, rule.conditions.digest(), rule.unknown.digest());
+            let mut whole = WholeRule::new(rule_id, rule.direction, rule.conditions, rule.unknown);
             (whole.named, whole.order, whole.rank, whole.section) =
                 (rule.is_named, rule.order, rank, rule.section);
             rank += u32::from(rule.order != Order::Free);

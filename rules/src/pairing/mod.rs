@@ -41,12 +41,12 @@ impl fmt::Debug for Earlier<'_> {
 ///
 /// Give `earlier` in the order of its files. A new id is the rule's group and its position there, as in
 /// `os_parsers#17`, with `-2`, `-3` and so on after it if that is in use.
-pub fn assign_ids(rules: &[WrittenPattern], earlier: &[Earlier], taken: &[&str]) -> Vec<String> {
+pub fn assign_ids(rules: &[&WrittenPattern], earlier: &[Earlier], taken: &[&str]) -> Vec<String> {
     let mut used: HashSet<&str> = rules.iter().filter_map(|rule| rule.id.as_deref()).collect();
     // An id that a rule now has as its own cannot be handed on.
     let old: Vec<Earlier> = earlier.iter().copied().filter(|rule| used.insert(rule.id)).collect();
     used.extend(taken);
-    let new: Vec<&WrittenPattern> = rules.iter().filter(|rule| rule.id.is_none()).collect();
+    let new: Vec<&WrittenPattern> = rules.iter().copied().filter(|rule| rule.id.is_none()).collect();
     let mut partners = pair(&old, &new).into_iter();
 
     let mut positions: HashMap<&str, usize> = HashMap::new();

@@ -90,13 +90,13 @@ fn read(document: Document, draft: &mut Draft) {
         lists,
     };
 
-    draft.rules.extend(rules.iter().map(|map| file.rule(map)));
+    rules.iter().for_each(|map| draft.add(file.rule(map)));
     if let Some(first) = file.lists.first() {
         let id = format!("{}{GLOBAL}", document.path);
         let mut rule = DraftRule::new(Product::Gitleaks, Some(id), document.place(first));
         rule.direction = Direction::Less;
         file.add_allowlists(&file.lists, document.root, &mut rule);
-        draft.rules.push(rule);
+        draft.add(rule);
     }
 }
 

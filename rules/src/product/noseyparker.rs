@@ -53,7 +53,7 @@ fn read(document: Document, draft: &mut Draft) {
         pattern.sealed.version_1_pattern = Some(as_in_version_1.sealed.pattern.clone());
         rule.add_checked(pattern, document.speller);
         document.distrust_foreign_keys(conditions, &mut rule);
-        draft.rules.push(rule);
+        draft.add(rule);
     }
 }
 

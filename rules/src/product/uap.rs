@@ -49,6 +49,6 @@ fn read(document: Document, draft: &mut Draft) {
         let mut pattern = document.speller.pattern(written, Product::Uap);
         pattern.part.doubt = Some(Doubt::Captures);
         rule.add_checked(pattern, document.speller);
-        draft.rules.push(rule);
+        draft.add(rule);
     }
 }

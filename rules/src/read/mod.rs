@@ -23,9 +23,6 @@ use crate::tree::{json, toml, yaml};
 use crate::written::WrittenPattern;
 use crate::{Error, FileOptions, Format, Problem, lines};
 
-/// The parsers recurse before depth can be checked: TOML's 80 levels of tables and 80 of dotted keys multiply.
-const STACK_BYTES: usize = 32 << 20;
-
 /// Reads one file for version 2, which also wants the trees that the rules stand in.
 pub fn read_whole(
     file: &str,
@@ -52,9 +49,16 @@ fn read(text: &str, format: Format, sink: &mut Sink) -> Result<(), Error> {
             .bounds
             .syntax(mark, "there is a NUL character: the file is binary, or in another encoding"));
     }
+    // The parsers of trees recurse before depth can be checked, so they get a stack of a known size.
+    let stack_mib = match format {
+        // Its 80 levels of tables and 80 of dotted keys multiply.
+        Format::Toml => 32,
+        _ if format.is_tree() => 8,
+        _ => return read_as(text, format, sink),
+    };
     let outcome = thread::scope(|scope| {
         let reader = thread::Builder::new()
-            .stack_size(STACK_BYTES)
+            .stack_size(stack_mib << 20)
             .spawn_scoped(scope, || read_as(text, format, sink));
         reader.map(|reader| reader.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
     });

@@ -104,7 +104,7 @@ fn read(
                     chains.push(Chain { links: vec![link], section: directives.count });
                     homes.push(vec![file]);
                 }
-                (Some(None), _) => draft.rules.push(garbled(&statement, file, product, speller)),
+                (Some(None), _) => draft.add(garbled(&statement, file, product, speller)),
                 (None, _) => add_directive(&statement, file, chains.len(), &mut directives, draft),
             }
         }
@@ -137,7 +137,7 @@ fn read(
             rule.direction = Direction::Unknown;
             rule.conditions.add("repeated id", "");
         }
-        draft.rules.push(rule);
+        draft.add(rule);
     }
     draft.unread_files += directives.includes + unread_files.get();
     Ok(())

@@ -21,11 +21,24 @@ pub const DESCRIPTION: Description =
 /// The plain files of one set.
 #[derive(Default)]
 pub struct PlainSet {
-    rules: Vec<(DraftRule, Keys)>,
+    rules: Vec<(DraftRule, Texts)>,
     /// The keys that stand beside the rules.
     settings: Keys,
     /// The conditions and the unknown keys of the documents that hold no rule, one document after another.
     documents: [Facts; 2],
+}
+
+/// All that is kept of a rule's [`Keys`] until the whole set has been read.
+#[derive(Default)]
+struct Texts {
+    mentions: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl From<Keys> for Texts {
+    fn from(keys: Keys) -> Self {
+        Self { mentions: Vec::from_iter(keys.mentions), notes: Vec::from_iter(keys.notes) }
+    }
 }
 
 /// Whether one of these keys would make a plain rule an exception, or negate it.
@@ -89,6 +102,7 @@ impl PlainSet {
         let by_rules: BTreeSet<String> =
             self.rules.iter().flat_map(|(_, keys)| keys.mentions.clone()).collect();
         let ids: BTreeSet<String> = self.rules.iter().filter_map(|(rule, _)| rule.id.clone()).collect();
+        draft.rules.reserve_exact(self.rules.len());
         for (mut rule, keys) in self.rules {
             for note in keys.notes.iter().filter(|note| is_name(note) && by_settings.has(note)) {
                 rule.conditions.add("picked by", note);
@@ -102,7 +116,7 @@ impl PlainSet {
                     .iter_mut()
                     .for_each(|pattern| _ = pattern.part.doubt.get_or_insert(Doubt::Unknown));
             }
-            draft.rules.push(rule);
+            draft.add(rule);
         }
     }
 }

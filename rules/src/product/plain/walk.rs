@@ -6,8 +6,8 @@ use std::vec;
 use crepe_core::pattern::Reading;
 use crepe_core::release::{Direction, Doubt, Order};
 
-use super::PlainSet;
 use super::keys::{Keys, Traits};
+use super::{PlainSet, Texts};
 use crate::draft::{DraftRule, Facts};
 use crate::product::folder_of;
 use crate::product::signs::Signs;
@@ -70,7 +70,8 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Rules that are no map: the lines of a list, or the rows of a table.
     fn bare_rules(&mut self, count: usize, around: &Surroundings) {
-        for written in self.rules.by_ref().take(count).collect::<Vec<_>>() {
+        for _ in 0..count {
+            let Some(written) = self.rules.next() else { return };
             let keys = cells(&written, around);
             self.add(written, keys, around);
         }
@@ -200,7 +201,7 @@ impl Walk<'_> {
             rule.direction = Direction::Unknown;
         }
         self.set.settings.mentions.append(&mut keys.mentions);
-        self.set.rules.push((rule, Keys::default()));
+        self.set.rules.push((rule, Texts::default()));
     }
 
     fn add(&mut self, mut written: WrittenPattern, mut keys: Keys, around: &Surroundings) {
@@ -219,6 +220,6 @@ impl Walk<'_> {
             .then_some(Doubt::Unknown)
             .or(shapes_output.then_some(Doubt::Captures));
         rule.patterns.push(pattern);
-        self.set.rules.push((rule, keys));
+        self.set.rules.push((rule, keys.into()));
     }
 }

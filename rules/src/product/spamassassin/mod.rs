@@ -178,7 +178,7 @@ fn read(directives: &[Directive], speller: Speller, draft: &mut Draft) {
             let direction = if pattern.written.negated { !rule.direction } else { rule.direction };
             pattern.part.direction = if node.is_multiple { Direction::Unknown } else { direction };
         }
-        draft.rules.push(rule);
+        draft.add(rule);
     }
 }
 
