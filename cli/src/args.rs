@@ -99,6 +99,14 @@ pub(crate) enum AnyCommand {
     Untrust(setup::Untrust),
 }
 
+impl AnyCommand {
+    /// Whether it holds whole rule sets in memory, and has no daemon to tell when it is interrupted.
+    pub fn is_offline_job_on_rules(&self) -> bool {
+        use crate::release::Release::{Audit, Manifest, Prove, Seal, Verify};
+        matches!(self, Self::Diff(_) | Self::Release(Seal(_) | Prove(_) | Verify(_) | Audit(_) | Manifest(_)))
+    }
+}
+
 pub(crate) fn parse_any(words: &[OsString]) -> Result<Invocation, clap::Error> {
     Invocation::from_arg_matches(&match_words(Invocation::command(), words)?)
 }

@@ -68,6 +68,16 @@ impl Failure {
         Self::new(Exit::Service, message)
     }
 
+    pub(crate) fn out_of_memory() -> Self {
+        let limit = crate::limits::ulimit().map(|(mib, command)| {
+            format!(" under this process's ulimit of {mib} MiB; `{command}` raises it")
+        });
+        Self::new(
+            Exit::Limit,
+            format_args!("there is not enough memory for this input{}", limit.unwrap_or_default()),
+        )
+    }
+
     /// Says where the failure happened: in which file, line or pattern.
     pub fn within(self, place: impl Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }

@@ -22,6 +22,7 @@ mod rules;
 pub mod service;
 mod settings;
 mod setup;
+mod supervisor;
 mod warnings;
 
 use std::ffi::OsString;
@@ -40,8 +41,13 @@ pub fn main() -> ExitCode {
         Err(error) => return show_usage(&error, &Console::new(args::asks_for_json(&words))).into(),
     };
     let console = Console::new(invocation.json);
-    let exit = dispatch::run(invocation, &console)
-        .unwrap_or_else(|failure| Answer::Error(failure).show(&Warnings::new(&console)));
+    let outcome = match invocation.command.is_offline_job_on_rules().then(supervisor::run_in_child).flatten()
+    {
+        Some(Ok(status)) => return status,
+        Some(Err(failure)) => Err(failure),
+        None => dispatch::run(invocation, &console),
+    };
+    let exit = outcome.unwrap_or_else(|failure| Answer::Error(failure).show(&Warnings::new(&console)));
     match console.finish() {
         Ok(()) => exit.into(),
         Err(failure) => {

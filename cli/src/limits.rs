@@ -6,6 +6,7 @@ use clap::Args;
 use crepe_core::limits::{Limit, Limits};
 use crepe_svc_common::memory::Ceiling;
 pub use crepe_svc_common::memory::restart_with_one_arena;
+use rustix::process::{Resource, getrlimit};
 
 /// The keys whose flags asked for more than there is room for.
 static LOWERED: Mutex<Vec<&str>> = Mutex::new(Vec::new());
@@ -100,6 +101,17 @@ fn ceiling(key: &str) -> Option<(u64, Ceiling)> {
         _ => return None,
     };
     Ceiling::all().iter().map(|&ceiling| (most(ceiling), ceiling)).min_by_key(|&(most, _)| most)
+}
+
+/// The highest `max_memory_mib` that the process's ulimit has room for, if it has one.
+pub(crate) fn mib_under_ulimit() -> Option<u64> {
+    Ceiling::all().iter().find(|ceiling| ceiling.is_ulimit()).map(|ulimit| ulimit.max_memory_mib())
+}
+
+/// The process's lowest ulimit on memory, in MiB, and the command that sets it.
+pub(crate) fn ulimit() -> Option<(u64, &'static str)> {
+    let kinds = [(Resource::As, "ulimit -v"), (Resource::Data, "ulimit -d")];
+    kinds.into_iter().filter_map(|(kind, command)| Some((getrlimit(kind).current? >> 20, command))).min()
 }
 
 /// How to get past a daemon's limit with this key.

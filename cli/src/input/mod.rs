@@ -41,7 +41,10 @@ pub fn name(path: &Path) -> String {
 }
 
 pub(crate) fn unreadable(error: io::Error) -> Failure {
-    Failure::bad_input(format!("cannot be read: {error}"))
+    match error.kind() {
+        io::ErrorKind::OutOfMemory => Failure::out_of_memory(),
+        _ => Failure::bad_input(format!("cannot be read: {error}")),
+    }
 }
 
 pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {

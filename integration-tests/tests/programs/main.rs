@@ -13,6 +13,8 @@ mod command {
     mod files;
     mod git_base;
     mod limits;
+    #[cfg(target_os = "linux")]
+    mod memory;
     mod owner;
     mod proof_files;
     mod releases;

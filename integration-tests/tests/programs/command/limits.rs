@@ -1,6 +1,6 @@
 //! Each limit is a clean refusal that names itself, and the defaults admit large real patterns.
 
-use crate::support::{ENDLESS, HUNGRY, Ran, Scratch, crepe, program};
+use crate::support::{ENDLESS, HUNGRY, Ran, Scratch, crepe};
 
 #[test]
 fn each_limit_exits_3_and_names_its_setting_and_its_flag() {
@@ -41,10 +41,7 @@ fn an_endless_file_or_line_is_refused() {
 #[test]
 fn under_an_address_space_limit_small_claims_are_proved_and_large_ones_refused() {
     let scratch = Scratch::new();
-    let limited = |kib: u32, args: &[&str]| {
-        let script = format!(r#"ulimit -v {kib} && exec "$@""#);
-        Ran::of(scratch.command("sh").args(["-c", &script, "sh"]).arg(program("crepe")).args(args))
-    };
+    let limited = |kib: u32, args: &[&str]| Ran::of(&mut scratch.under_ulimit(&format!("-v {kib}"), args));
     limited(300_000, &["prove", "(a*a)*", "a*"]).exits(0);
     scratch.write("long", "a*".repeat(250_000));
     for command in [&["check"][..], &["check", "--proof"], &["prove"]] {

@@ -47,6 +47,17 @@ fn long_work_shows_progress_on_a_terminal_only() {
 }
 
 #[test]
+fn the_status_line_fits_one_row_and_is_erased_before_other_output() {
+    let shown = on_terminal(&[&["check", "--max-seconds", "1"], &ENDLESS[..]].concat());
+    let (drawn, last) = shown.rsplit_once("\r\u{1b}[2K").unwrap();
+    assert!(last.starts_with("error: "), "{shown:?}");
+    // With the cursor at the row's start, the echo of Ctrl-C cannot move it to the next row.
+    for row in drawn.split("\r\u{1b}[2K") {
+        assert!(row.starts_with("deciding") && row.ends_with('\r') && row.len() <= 81, "{row:?}");
+    }
+}
+
+#[test]
 fn a_large_proof_file_shows_its_progress() {
     let shown = on_terminal(&["prove", "a", "a", "--pad-steps", "100000", "--proof-out", "/dev/null"]);
     assert!(shown.contains("\r\u{1b}[2Kwriting the proof, "), "{shown:?}");

@@ -150,6 +150,16 @@ impl Scratch {
         Ran::of(self.command(program("crepe")).args(args))
     }
 
+    /// `crepe` under a limit such as `-v 300000`.
+    pub fn under_ulimit(&self, limit: &str, args: &[&str]) -> Command {
+        let mut command = self.command("sh");
+        command
+            .args(["-c", &format!(r#"ulimit {limit} && exec "$@""#), "sh"])
+            .arg(program("crepe"))
+            .args(args);
+        command
+    }
+
     pub fn crepe_with_input(&self, args: &[&str], input: &str) -> Ran {
         let mut child = self.command(program("crepe")).args(args).stdin(Stdio::piped()).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
