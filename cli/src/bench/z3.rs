@@ -15,7 +15,7 @@ const SCRIPT: &str = include_str!("z3_baseline.py");
 
 /// The lowered pattern, so that Z3 is spared the parsing and reads it as we do.
 fn graph(text: &str, limits: &Limits) -> Result<Value> {
-    let regex = pattern::parse(text, ReadOptions::default(), limits).map_err(Failure::bad_input)?.regex;
+    let regex = pattern::read(text, ReadOptions::default(), limits).map_err(Failure::bad_input)?.regex;
     let scalar = |index| CharIndex(index).to_char().map(u32::from);
     let node = |node: &Node| match *node {
         Node::Concat(a, b) => json!(["concat", [a.0, b.0]]),
