@@ -11,6 +11,10 @@ use rcgen::{
 };
 use rustls_pki_types::UnixTime;
 use time::OffsetDateTime;
+use x509_cert::Certificate;
+use x509_cert::der::asn1::Utf8StringRef;
+use x509_cert::der::oid::db::rfc4519::COMMON_NAME;
+use x509_cert::der::{Decode, Encode};
 use zeroize::Zeroizing;
 
 use crate::config::{Pem, Tls};
@@ -102,13 +106,14 @@ impl Authority {
         let load = || {
             let key = KeyPair::from_pem(&issued.key).ok()?;
             let chain = Pem::text(&issued.certificate).certificates("").ok()?;
-            let certificate = webpki::EndEntityCert::try_from(chain.first()?).ok()?;
-            // A subject of one short common name, in DER: SET { SEQUENCE { 2.5.4.3, UTF8String } }.
-            let [0x31, _, 0x30, _, 6, 3, 85, 4, 3, 0x0c, _, name @ ..] = certificate.subject() else {
-                return None;
-            };
-            let params = authority_params(str::from_utf8(name).ok()?).ok()?;
-            let holds_key = *certificate.subject_public_key_info() == key.subject_public_key_info();
+            let certificate = Certificate::from_der(chain.first()?).ok()?.tbs_certificate;
+            // Its subject is a common name in UTF-8, and nothing else.
+            let [part] = &certificate.subject.0[..] else { return None };
+            let [name] = part.0.as_slice() else { return None };
+            let name: Utf8StringRef<'_> = name.value.decode_as().ok().filter(|_| name.oid == COMMON_NAME)?;
+            let params = authority_params(name.as_str()).ok()?;
+            let holds_key =
+                certificate.subject_public_key_info.to_der().ok()? == key.subject_public_key_info();
             holds_key.then(|| Self { issued: issued.clone(), issuer: Issuer::new(params, key) })
         };
         load().ok_or(PkiError::NotAnAuthority)

@@ -30,15 +30,14 @@ pub struct Rig {
 
 impl Rig {
     pub fn new() -> Self {
+        let rig = Self::at(None);
+        Self { url: crepe_test_store::url(&rig.data_dir), ..rig }
+    }
+
+    pub fn at(url: Option<DatabaseUrl>) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let data_dir = DataDir::Path(folder.path().into());
-        Self {
-            url: crepe_test_store::url(&data_dir),
-            tuning: Default::default(),
-            tables: TABLES,
-            folder,
-            data_dir,
-        }
+        Self { url, tuning: Default::default(), tables: TABLES, folder, data_dir }
     }
 
     pub fn storage(&self) -> Storage<'_> {
@@ -68,4 +67,17 @@ pub fn add(db: &Db<'_>, text: &str) -> Result<()> {
 
 pub async fn notes(database: &Database) -> Vec<String> {
     database.read(|db| db.column("SELECT text FROM notes ORDER BY position", &[])).await.unwrap()
+}
+
+/// Starts two replicas together, and has them write together.
+pub async fn assert_writers_take_turns(rig: &Rig) {
+    let (one, other) = tokio::join!(rig.open(), rig.open());
+    let replicas = [one.unwrap(), other.unwrap()];
+    let mut writes = tokio::task::JoinSet::new();
+    for n in 0..100 {
+        let database = replicas[n % 2].clone();
+        writes.spawn(async move { database.write(move |db| add(db, &n.to_string())).await.unwrap() });
+    }
+    writes.join_all().await;
+    assert_eq!(notes(&replicas[0]).await.len(), 100);
 }

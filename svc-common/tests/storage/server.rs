@@ -12,16 +12,7 @@ use crate::rig::*;
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn replicas_that_start_and_write_together_take_turns() {
-    let rig = Rig::new();
-    let (one, other) = tokio::join!(rig.open(), rig.open());
-    let replicas = [one.unwrap(), other.unwrap()];
-    let mut writes = tokio::task::JoinSet::new();
-    for n in 0..100 {
-        let database = replicas[n % 2].clone();
-        writes.spawn(async move { database.write(move |db| add(db, &n.to_string())).await.unwrap() });
-    }
-    writes.join_all().await;
-    assert_eq!(notes(&replicas[0]).await.len(), 100);
+    assert_writers_take_turns(&Rig::new()).await;
 }
 
 #[tokio::test]

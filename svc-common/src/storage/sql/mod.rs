@@ -72,7 +72,7 @@ impl<'a> Storage<'a> {
     /// Finds what is wrong with the settings and the files they name, without connecting.
     pub fn check(&self) -> std::result::Result<(), ConfigError> {
         self.tuning.validate()?;
-        let check = |url: &DatabaseUrl| url.tls().client_config().map(drop);
+        let check = |url: &DatabaseUrl| postgres::client_config(&url.security).map(drop);
         self.url.map_or(Ok(()), check).map_err(|error| ConfigError::at("database_url", error))
     }
 }

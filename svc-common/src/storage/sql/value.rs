@@ -6,7 +6,7 @@ use std::fmt;
 
 use bytes::BytesMut;
 use rusqlite::types::ValueRef;
-use tokio_postgres::types::{FromSql, IsNull, ToSql, Type, to_sql_checked};
+use tokio_postgres::types::{Format, FromSql, IsNull, ToSql, Type, to_sql_checked};
 use zeroize::{Zeroize, Zeroizing};
 
 /// A truth value is the integer 0 or 1.
@@ -190,12 +190,22 @@ fn unescape(text: &str) -> Cow<'_, str> {
 
 type Converted<T> = Result<T, Box<dyn Error + Sync + Send>>;
 
+impl Value<'_> {
+    /// The server finds out an unknown type from the query. An integer is sent in digits, which suit a boolean too.
+    pub(super) fn postgres_type(&self) -> Type {
+        match self {
+            Self::Null | Self::Integer(_) => Type::UNKNOWN,
+            Self::Text(_) => Type::TEXT,
+            Self::Blob(_) => Type::BYTEA,
+        }
+    }
+}
+
 impl ToSql for Value<'_> {
     fn to_sql(&self, kind: &Type, out: &mut BytesMut) -> Converted<IsNull> {
         match self {
             Self::Null => Ok(IsNull::Yes),
-            Self::Integer(number) if *kind == Type::BOOL => (*number != 0).to_sql_checked(kind, out),
-            Self::Integer(number) => number.to_sql_checked(kind, out),
+            Self::Integer(number) => number.to_string().to_sql(kind, out),
             Self::Text(text) => escape(text).to_sql_checked(kind, out),
             Self::Blob(bytes) => bytes.to_sql_checked(kind, out),
         }
@@ -203,6 +213,10 @@ impl ToSql for Value<'_> {
 
     fn accepts(_: &Type) -> bool {
         true
+    }
+
+    fn encode_format(&self, _: &Type) -> Format {
+        if matches!(self, Self::Integer(_)) { Format::Text } else { Format::Binary }
     }
 
     to_sql_checked!();

@@ -66,17 +66,10 @@ impl Authorities {
             let authority = self.facts[position.ok_or(webpki::Error::UnknownIssuer)?];
             let keys = path.intermediate_certificates().map(|issuer| issuer.subject_public_key_info());
             let keys = keys.chain([path.end_entity().subject_public_key_info()]).map(|key| of_key(&key));
-            let date = |seconds: i64| {
-                UnixTime::since_unix_epoch(std::time::Duration::from_secs(seconds.max(0) as u64))
-            };
             if keys.chain([authority.fingerprint]).any(|key| revoked.contains(&key)) {
                 Err(webpki::Error::CertRevoked)
-            } else if authority.has_expired(now) {
-                Err(webpki::Error::CertExpired { time: now, not_after: date(authority.not_after) })
-            } else if authority.is_early(now) {
-                Err(webpki::Error::CertNotValidYet { time: now, not_before: date(authority.not_before) })
             } else {
-                Ok(())
+                authority.check_dates(now)
             }
         };
         let usage = match shown {
@@ -92,7 +85,7 @@ impl Authorities {
 }
 
 /// The variant decides which alert the peer gets.
-fn for_rustls(error: webpki::Error) -> CertificateError {
+pub(crate) fn for_rustls(error: webpki::Error) -> CertificateError {
     match error {
         webpki::Error::CertRevoked => CertificateError::Revoked,
         webpki::Error::CertExpired { .. } | webpki::Error::InvalidCertValidity => CertificateError::Expired,

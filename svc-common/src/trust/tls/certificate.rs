@@ -1,6 +1,10 @@
 //! What webpki does not tell of a certificate: its key's fingerprint, and its dates.
+//!
+//! x509-cert would not do here. It refuses a date before 1970, which is where some tools let an authority begin.
 
-use rustls_pki_types::{CertificateDer, UnixTime};
+use std::time::Duration;
+
+use rustls_pki_types::{CertificateDer, SubjectPublicKeyInfoDer, UnixTime};
 use yasna::{BERReader, parse_der};
 
 /// The SHA-256 of a certificate's public key. A hash of the whole certificate would not do for revocation:
@@ -11,12 +15,17 @@ pub(crate) fn fingerprint(certificate: &CertificateDer<'_>) -> Option<Fingerprin
     Some(of_key(&webpki::EndEntityCert::try_from(certificate).ok()?.subject_public_key_info()))
 }
 
+/// Of a certificate of any version.
+pub(crate) fn public_key(certificate: &CertificateDer<'_>) -> Option<SubjectPublicKeyInfoDer<'static>> {
+    validity_and_key(certificate).map(|[_, key]| key.into())
+}
+
 pub(super) fn of_key(subject_public_key_info: &[u8]) -> Fingerprint {
     let digest = ring::digest::digest(&ring::digest::SHA256, subject_public_key_info);
     digest.as_ref().try_into().expect("SHA-256 has 32 bytes")
 }
 
-/// Of a certificate that the configuration names. A peer's are read by webpki alone.
+/// Of a certificate that the configuration names, or that a database server shows. A daemon's peers' are read by webpki alone.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Facts {
     pub fingerprint: Fingerprint,
@@ -27,11 +36,7 @@ pub(crate) struct Facts {
 
 impl Facts {
     pub fn of(certificate: &CertificateDer<'_>) -> Option<Self> {
-        const VERSION_TAG: u8 = 0xa0;
-        let signed = items(items(certificate)?.first()?)?;
-        // RFC 5280, section 4.1. A root of version 1 has no version field.
-        let fields = &signed[usize::from(signed.first()?.first() == Some(&VERSION_TAG))..];
-        let [_serial, _algorithm, _issuer, validity, _subject, key, ..] = fields else { return None };
+        let [validity, key] = &validity_and_key(certificate)?;
         let [not_before, not_after] = &items(validity)?[..] else { return None };
         Some(Self { fingerprint: of_key(key), not_before: time(not_before)?, not_after: time(not_after)? })
     }
@@ -43,6 +48,26 @@ impl Facts {
     pub fn is_early(&self, now: UnixTime) -> bool {
         i128::from(now.as_secs()) < self.not_before.into()
     }
+
+    pub fn check_dates(&self, now: UnixTime) -> Result<(), webpki::Error> {
+        let date = |seconds: i64| UnixTime::since_unix_epoch(Duration::from_secs(seconds.max(0) as u64));
+        if self.has_expired(now) {
+            Err(webpki::Error::CertExpired { time: now, not_after: date(self.not_after) })
+        } else if self.is_early(now) {
+            Err(webpki::Error::CertNotValidYet { time: now, not_before: date(self.not_before) })
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn validity_and_key(certificate: &[u8]) -> Option<[Vec<u8>; 2]> {
+    const VERSION_TAG: u8 = 0xa0;
+    let signed = items(items(certificate)?.first()?)?;
+    // RFC 5280, section 4.1. A certificate of version 1 has no version field.
+    let fields = &signed[usize::from(signed.first()?.first() == Some(&VERSION_TAG))..];
+    let [_serial, _algorithm, _issuer, validity, _subject, key, ..] = fields else { return None };
+    Some([validity.clone(), key.clone()])
 }
 
 fn items(sequence: &[u8]) -> Option<Vec<Vec<u8>>> {
@@ -57,7 +82,7 @@ fn time(der: &[u8]) -> Option<i64> {
 
 #[cfg(test)]
 mod tests {
-    use std::time::{Duration, UNIX_EPOCH};
+    use std::time::UNIX_EPOCH;
 
     use super::*;
     use crate::pki::{Authority, Validity};
@@ -75,5 +100,13 @@ mod tests {
         for length in 0..certificate.len() {
             assert!(Facts::of(&certificate[..length].into()).is_none());
         }
+    }
+
+    #[test]
+    fn an_authority_may_begin_before_1970() {
+        let mut params = rcgen::CertificateParams::default();
+        params.not_before = rcgen::date_time_ymd(1, 1, 1);
+        let certificate = params.self_signed(&rcgen::KeyPair::generate().unwrap()).unwrap();
+        assert_eq!(Facts::of(certificate.der()).unwrap().not_before, -62_135_596_800);
     }
 }

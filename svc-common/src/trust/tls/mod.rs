@@ -21,15 +21,15 @@ use rustls::{
 use rustls_pki_types::{CertificateDer, ServerName, UnixTime};
 
 use crate::config::{ConfigError, Tls};
-pub(crate) use authorities::{Authorities, Shown};
-pub(crate) use certificate::{Facts, Fingerprint, fingerprint};
+pub(crate) use authorities::{Authorities, Shown, for_rustls};
+pub(crate) use certificate::{Facts, Fingerprint, fingerprint, public_key};
 pub(crate) use explain::Fault;
 pub(crate) use socket::{Socket, tune};
 
 const ALPN_HTTP2: &[u8] = b"h2";
 
 #[allow(deprecated, reason = "ring has no post-quantum key exchange; neither have the base OTs inside")]
-pub(crate) fn provider() -> Arc<CryptoProvider> {
+fn provider() -> Arc<CryptoProvider> {
     use rustls::crypto::ring::{cipher_suite, default_provider};
     // The protocol inside aims at 128 bits too, so the faster AES comes first.
     let cipher_suites = vec![
@@ -38,6 +38,12 @@ pub(crate) fn provider() -> Arc<CryptoProvider> {
         cipher_suite::TLS13_CHACHA20_POLY1305_SHA256,
     ];
     Arc::new(CryptoProvider { cipher_suites, ..default_provider() })
+}
+
+/// For a database server, which may be older than TLS 1.3.
+#[allow(deprecated, reason = "as for `provider`")]
+pub(crate) fn provider_with_tls12() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 /// A party's own certificate and key, and the keys that it has revoked.
@@ -184,8 +190,6 @@ macro_rules! check_handshake_signatures {
         }
     };
 }
-
-pub(crate) use check_handshake_signatures;
 
 impl ClientCertVerifier for Peers {
     /// The hints would tell any stranger which organisations this daemon works with.

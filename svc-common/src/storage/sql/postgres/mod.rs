@@ -1,5 +1,11 @@
 //! The PostgreSQL database that a daemon's replicas share.
+//!
+//! Nothing is kept in a session from one transaction to the next: no setting, no lock and no prepared statement. A
+//! pooler such as PgBouncer may therefore give each transaction another session.
 
+mod certificate;
+mod dialer;
+mod roots;
 mod schema;
 mod tls;
 
@@ -9,25 +15,24 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crepe_proto::v1::{Failure, Reason};
-use deadpool_postgres::{Hook, HookError, Manager, Object, Pool, PoolError, Runtime};
+use deadpool::managed::{Object, Pool, PoolError};
 use tokio::runtime::Handle;
 use tokio::sync::{Mutex, OwnedMutexGuard, watch};
 use tokio::time::timeout;
+use tokio_postgres::Client;
 use tokio_postgres::error::SqlState;
-use tokio_postgres::types::ToSql;
+use tokio_postgres::types::{ToSql, Type};
 
 use super::{DatabaseUrl, Db, Result, Tables, Value};
 use crate::Daemon;
 use crate::config::DatabaseTuning;
-
-const BEGIN_READING: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
-
-/// The lock makes writers take turns, as in SQLite. Each statement then sees all that earlier writers did.
-const BEGIN_WRITING: &str =
-    "BEGIN ISOLATION LEVEL READ COMMITTED READ WRITE; SELECT pg_advisory_xact_lock(x'4372657065'::bigint)";
+use dialer::Dialer;
+pub(super) use tls::client_config;
 
 /// A probe needs no new room, so it succeeds on a full disk. It is not believed for this long after a write has failed.
 const FULL_DISK_MEMORY: Duration = Duration::from_secs(30);
+
+const NO_ANSWER: &str = "no answer within database.timeout_seconds";
 
 /// What a caller is told. The cause names hosts and roles, so only the log has it.
 pub(super) fn unavailable() -> Failure {
@@ -66,9 +71,9 @@ fn is_transient(error: &tokio_postgres::Error) -> bool {
 #[derive(Clone)]
 pub(super) struct Postgres {
     daemon: Arc<Daemon>,
-    pool: Pool,
+    pool: Pool<Dialer>,
     tables: Tables,
-    timeout: Duration,
+    tuning: DatabaseTuning,
     /// When the server last said that its disk is full.
     last_full: watch::Sender<Option<Instant>>,
     /// This replica's writers wait here, so that they do not fill the pool while they wait for the server's lock.
@@ -83,32 +88,35 @@ impl Postgres {
         tables: Tables,
     ) -> Result<Self> {
         let named = |cause: &str| Failure::new(Reason::Unavailable, format!("database_url ({url}): {cause}"));
-        let pool = Pool::builder(Manager::new(url.config(daemon.timeouts.connect()), url.tls()))
+        let dialer = Dialer { url: url.clone(), tcp_timeout: daemon.timeouts.connect() };
+        let pool = Pool::builder(dialer)
             .max_size(tuning.max_connections as usize)
-            .runtime(Runtime::Tokio1)
-            .post_create(set_up_session(tuning))
             .build()
             .map_err(|error| named(&error.to_string()))?;
-        let postgres = Self {
-            daemon,
-            pool,
-            tables,
-            timeout: tuning.timeout(),
-            last_full: Default::default(),
-            writer: Arc::default(),
-        };
-        drop(postgres.connect().await.map_err(|cause| named(&cause))?);
-        let migrating = postgres.transact(BEGIN_WRITING, move |session| schema::migrate(session, tables));
+        let postgres =
+            Self { daemon, pool, tables, tuning, last_full: Default::default(), writer: Arc::default() };
+        postgres.try_a_transaction().await.map_err(|cause| named(&cause))?;
+        let migrating =
+            postgres.transact(begin_writing(tuning), move |session| schema::migrate(session, tables));
         migrating.await.map_err(|failure| named(&failure.message))?;
         Ok(postgres)
     }
 
-    async fn connect(&self) -> std::result::Result<Object, String> {
-        match timeout(self.timeout, self.pool.get()).await {
+    /// A pooler lets a client in before it reaches the server, and may allow no transactions. Only here, at the
+    /// start, may the caller learn such a cause.
+    async fn try_a_transaction(&self) -> std::result::Result<(), String> {
+        let connection = self.connect().await?;
+        for sql in ["BEGIN", "ROLLBACK"] {
+            let answer = timeout(self.tuning.timeout(), connection.client.batch_execute(sql)).await;
+            answer.map_err(|_| NO_ANSWER)?.map_err(|error| describe(&error))?;
+        }
+        Ok(())
+    }
+
+    async fn connect(&self) -> std::result::Result<Object<Dialer>, String> {
+        match timeout(self.tuning.timeout(), self.pool.get()).await {
             Ok(Ok(client)) => Ok(client),
-            Ok(Err(PoolError::Backend(error) | PoolError::PostCreateHook(HookError::Backend(error)))) => {
-                Err(describe(&error))
-            }
+            Ok(Err(PoolError::Backend(cause))) => Err(cause),
             Ok(Err(other)) => Err(other.to_string()),
             Err(_) => Err("no connection within database.timeout_seconds".into()),
         }
@@ -118,16 +126,16 @@ impl Postgres {
         &self,
         query: impl FnOnce(&Db<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.transact(BEGIN_READING, |session| query(&Db::postgres(session))).await
+        self.transact(begin_reading(self.tuning), |session| query(&Db::postgres(session))).await
     }
 
     pub(super) async fn write<T: Send + 'static>(
         &self,
         change: impl FnOnce(&Db<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let turn = timeout(self.timeout, self.writer.lock()).await;
+        let turn = timeout(self.tuning.timeout(), self.writer.lock()).await;
         let _turn = turn.map_err(|_| away("no turn to write within database.timeout_seconds"))?;
-        self.transact(BEGIN_WRITING, |session| change(&Db::postgres(session))).await
+        self.transact(begin_writing(self.tuning), |session| change(&Db::postgres(session))).await
     }
 
     pub(super) async fn probe(&self, turn: OwnedMutexGuard<()>) -> std::result::Result<(), String> {
@@ -144,14 +152,14 @@ impl Postgres {
 
     async fn transact<T: Send + 'static>(
         &self,
-        begin: &'static str,
+        begin: String,
         work: impl FnOnce(&Session) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let client = Some(self.connect().await.map_err(|cause| away(&cause))?);
-        let (timeout, last_full) = (self.timeout, self.last_full.clone());
+        let connection = Some(self.connect().await.map_err(|cause| away(&cause))?);
+        let (timeout, last_full) = (self.tuning.timeout(), self.last_full.clone());
         let transacting = self.daemon.blocking(move || {
-            let session = Session { client, timeout, last_full, state: Cell::new(State::Open) };
-            session.batch(begin)?;
+            let session = Session { connection, timeout, last_full, state: Cell::new(State::Open) };
+            session.batch(&begin)?;
             let result = work(&session);
             // After a failed statement, the server would answer COMMIT by rolling back without an error.
             match session.state.get() {
@@ -165,18 +173,28 @@ impl Postgres {
     }
 }
 
-/// A replica that freezes within a transaction loses the writers' lock before the others' leases run out. What
-/// has been acknowledged is on the disk, whatever the server's default.
-fn set_up_session(tuning: DatabaseTuning) -> Hook {
+/// A replica that freezes within a transaction loses the writers' lock before the others' leases run out.
+fn time_limits(tuning: DatabaseTuning) -> String {
     let (idle_ms, timeout_seconds) = (tuning.lease_seconds * 1000 / 2, tuning.timeout_seconds);
-    Hook::async_fn(move |client, _| {
-        let sql = format!(
-            "SET statement_timeout = '{timeout_seconds}s';
-             SET idle_in_transaction_session_timeout = '{idle_ms}ms';
-             SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'"
-        );
-        Box::pin(async move { client.batch_execute(&sql).await.map_err(HookError::Backend) })
-    })
+    format!(
+        "SET LOCAL statement_timeout = '{timeout_seconds}s';
+         SET LOCAL idle_in_transaction_session_timeout = '{idle_ms}ms'"
+    )
+}
+
+fn begin_reading(tuning: DatabaseTuning) -> String {
+    format!("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {}", time_limits(tuning))
+}
+
+/// What has been acknowledged is on the disk, whatever the server's default. The lock makes writers take turns, as in
+/// SQLite. Each statement then sees all that earlier writers did.
+fn begin_writing(tuning: DatabaseTuning) -> String {
+    format!(
+        "BEGIN ISOLATION LEVEL READ COMMITTED READ WRITE; {};
+         SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
+         SELECT pg_advisory_xact_lock(x'4372657065'::bigint)",
+        time_limits(tuning)
+    )
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -188,7 +206,7 @@ enum State {
 
 /// A connection for one transaction. It returns to the pool only if that has ended in order.
 pub(super) struct Session {
-    client: Option<Object>,
+    connection: Option<Object<Dialer>>,
     timeout: Duration,
     last_full: watch::Sender<Option<Instant>>,
     state: Cell<State>,
@@ -197,24 +215,24 @@ pub(super) struct Session {
 impl Drop for Session {
     fn drop(&mut self) {
         if self.state.get() != State::Ended {
-            self.client.take().map(Object::take);
+            self.connection.take().map(Object::take);
         }
     }
 }
 
-fn bound<'a>(values: &'a [Value<'_>]) -> Vec<&'a (dyn ToSql + Sync)> {
-    values.iter().map(|value| value as _).collect()
+fn bound<'a>(values: &'a [Value<'_>]) -> Vec<(&'a (dyn ToSql + Sync), Type)> {
+    values.iter().map(|value| (value as _, value.postgres_type())).collect()
 }
 
 impl Session {
     fn call<T>(
         &self,
-        call: impl AsyncFnOnce(&Object) -> std::result::Result<T, tokio_postgres::Error>,
+        call: impl AsyncFnOnce(&Client) -> std::result::Result<T, tokio_postgres::Error>,
     ) -> Result<T> {
-        let client = self.client.as_ref().ok_or_else(unavailable)?;
+        let client = &self.connection.as_ref().ok_or_else(unavailable)?.client;
         let failure = match Handle::current().block_on(async { timeout(self.timeout, call(client)).await }) {
             Ok(Ok(answer)) => return Ok(answer),
-            Err(_) => away("no answer within database.timeout_seconds"),
+            Err(_) => away(NO_ANSWER),
             Ok(Err(error)) if is_transient(&error) => away(&describe(&error)),
             Ok(Err(error)) => {
                 if error.code() == Some(&SqlState::DISK_FULL) {
@@ -232,17 +250,10 @@ impl Session {
     }
 
     pub(super) fn execute(&self, sql: &str, values: &[Value<'_>]) -> Result<u64> {
-        self.call(async |client| client.execute(&prepare(client, sql).await?, &bound(values)).await)
+        self.call(async |client| client.execute_typed(&sql.replace('?', "$"), &bound(values)).await)
     }
 
     pub(super) fn query(&self, sql: &str, values: &[Value<'_>]) -> Result<Vec<tokio_postgres::Row>> {
-        self.call(async |client| client.query(&prepare(client, sql).await?, &bound(values)).await)
+        self.call(async |client| client.query_typed(&sql.replace('?', "$"), &bound(values)).await)
     }
-}
-
-async fn prepare(
-    client: &Object,
-    sql: &str,
-) -> std::result::Result<tokio_postgres::Statement, tokio_postgres::Error> {
-    client.prepare_cached(&sql.replace('?', "$")).await
 }
