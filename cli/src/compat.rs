@@ -80,6 +80,13 @@ pub fn attestation(console: &Console, attested: &Attested) {
     summary::attestation_of(console, attested, ProofKind::Interactive);
 }
 
+#[cfg(feature = "compat")]
+impl From<crepe_svc_common::encoding::NotText> for crate::failure::Failure {
+    fn from(error: crepe_svc_common::encoding::NotText) -> Self {
+        Self::bad_input(error)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
