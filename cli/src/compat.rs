@@ -9,7 +9,7 @@ use crepe_attestation::Attested;
 use crepe_core::limits::Limits;
 use crepe_core::pattern::ReadOptions;
 use crepe_core::protocol::ProofKind;
-use crepe_core::statement::{Claim, Which};
+use crepe_core::statement::Which;
 
 use crate::args::{AFTER_HELP, Command, match_words};
 use crate::failure::Result;
@@ -41,11 +41,7 @@ pub fn parse(words: &[OsString]) -> std::result::Result<Cli, clap::Error> {
 impl ClaimArgs {
     /// How one side is read. No option applies to a plain text.
     pub fn options(&self, which: Which) -> ReadOptions {
-        if self.claim() == Claim::Member && which == Which::Left {
-            ReadOptions::default()
-        } else {
-            self.read.options()
-        }
+        if self.member && which == Which::Left { ReadOptions::default() } else { self.read.options() }
     }
 }
 

@@ -36,7 +36,7 @@ pub struct ClaimArgs {
     subset: bool,
     /// Claim that RIGHT accepts the plain text LEFT
     #[arg(long, conflicts_with_all = ["subset", "left_engine"])]
-    member: bool,
+    pub(crate) member: bool,
     #[command(flatten)]
     pub read: ReadArgs,
     #[command(flatten)]
