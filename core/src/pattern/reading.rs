@@ -12,50 +12,45 @@ pub const DOLLAR_END_ONLY: &str = "(*DOLLAR_ENDONLY)";
 pub(super) const UNKNOWN_ENGINE: &str =
     "this engine is unknown: the engines are pcre, python, javascript, go, rust and perl";
 
-/// A regex engine whose reading of a pattern can be asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Engine {
-    /// PCRE2 in UTF mode, with UCP only under [`ReadOptions::unicode`](super::ReadOptions::unicode).
-    Pcre,
-    /// Python's `re`.
-    Python,
-    /// JavaScript's `RegExp`. A pattern may be a literal, `/…/flags`.
-    JavaScript,
-    /// Go's `regexp`.
-    Go,
-    /// Rust's `regex` crate.
-    Rust,
-    /// Perl's, as `qr/$text/` compiles a string. What Perl warns of is refused.
-    Perl,
+macro_rules! engines {
+    ($($(#[$doc:meta])* $engine:ident: $name:literal, $title:literal;)*) => {
+        /// A regex engine whose reading of a pattern can be asked for.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Engine {
+            $($(#[$doc])* #[serde(rename = $name)] $engine,)*
+        }
+
+        impl Engine {
+            /// Every engine that can be named.
+            pub const ALL: &'static [Self] = &[$(Self::$engine),*];
+
+            /// The name in directives, flags and JSON.
+            pub fn name(self) -> &'static str {
+                [$($name),*][self as usize]
+            }
+
+            /// The name as it is written in a sentence.
+            pub(crate) fn title(self) -> &'static str {
+                [$($title),*][self as usize]
+            }
+        }
+    };
 }
 
-impl Engine {
-    /// Every engine that can be named.
-    pub const ALL: &'static [Self] =
-        &[Self::Pcre, Self::Python, Self::JavaScript, Self::Go, Self::Rust, Self::Perl];
-
-    fn names(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Pcre => ("pcre", "PCRE"),
-            Self::Python => ("python", "Python"),
-            Self::JavaScript => ("javascript", "JavaScript"),
-            Self::Go => ("go", "Go"),
-            Self::Rust => ("rust", "Rust"),
-            Self::Perl => ("perl", "Perl"),
-        }
-    }
-
-    /// The name in directives, flags and JSON.
-    pub fn name(self) -> &'static str {
-        self.names().0
-    }
-
-    /// The name as it is written in a sentence.
-    pub(crate) fn title(self) -> &'static str {
-        self.names().1
-    }
+engines! {
+    /// PCRE2 in UTF mode, with UCP only under [`ReadOptions::unicode`](super::ReadOptions::unicode).
+    Pcre: "pcre", "PCRE";
+    /// Python's `re`.
+    Python: "python", "Python";
+    /// JavaScript's `RegExp`. A pattern may be a literal, `/…/flags`.
+    JavaScript: "javascript", "JavaScript";
+    /// Go's `regexp`.
+    Go: "go", "Go";
+    /// Rust's `regex` crate.
+    Rust: "rust", "Rust";
+    /// Perl's, as `qr/$text/` compiles a string. What Perl warns of is refused.
+    Perl: "perl", "Perl";
 }
 
 impl fmt::Display for Engine {
@@ -111,5 +106,16 @@ impl Reading {
         let (engine, rest) = named.unwrap_or((None, text));
         let pattern = rest.strip_prefix(BYTES_DIRECTIVE);
         (Self { engine, bytes: pattern.is_some() }, pattern.unwrap_or(rest))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_message_for_an_unknown_engine_lists_every_known_one() {
+        let listed: Vec<&str> = UNKNOWN_ENGINE.split([' ', ',']).collect();
+        assert!(Engine::ALL.iter().all(|engine| listed.contains(&engine.name())));
     }
 }
