@@ -1,7 +1,6 @@
 //! The attestation of one claim.
 
-use crepe_core::protocol::{ProofKind, Verified};
-use crepe_core::statement::Statement;
+use crepe_core::{ProofKind, Statement, Verified};
 use serde::{Deserialize, Serialize};
 
 use crate::in_toto::{

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use crepe_core::statement::Digest;
+use crepe_core::Digest;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 use time::OffsetDateTime;

@@ -2,9 +2,8 @@
 
 use std::ops::Not;
 
-use crepe_core::Calculus;
 use crepe_core::release::{Relation, Relations, RuleChange, Upgrade};
-use crepe_core::statement::Digest;
+use crepe_core::{Calculus, Digest};
 use serde::{Deserialize, Serialize};
 
 use crate::in_toto::{

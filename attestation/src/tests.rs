@@ -1,6 +1,6 @@
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD, URL_SAFE, URL_SAFE_NO_PAD};
-use crepe_core::statement::{Claim, Side};
+use crepe_core::{Claim, Side};
 use serde_json::{Value, json};
 
 use super::*;

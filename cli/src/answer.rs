@@ -1,7 +1,6 @@
 //! The answer to one claim, as JSON and in words.
 
-use crepe_core::generator::Refutation;
-use crepe_core::statement::{Claim, Statement, Which};
+use crepe_core::{Claim, Refutation, Statement, Which};
 use crepe_proto::v1::{self, SubmissionState};
 use serde::Serialize;
 use serde_json::Value;

@@ -3,10 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use crepe_core::advice;
-use crepe_core::limits::{Budget, Limits};
-use crepe_core::pattern::Parsed;
-use crepe_core::statement::{Claim, Which};
+use crepe_core::{Budget, Claim, Limits, Parsed, Which, advice};
 use crepe_proto::v1;
 use serde::Serialize;
 use serde_json::value::RawValue;

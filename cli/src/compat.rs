@@ -6,10 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 use crepe_attestation::Attested;
-use crepe_core::limits::Limits;
-use crepe_core::pattern::ReadOptions;
-use crepe_core::protocol::ProofKind;
-use crepe_core::statement::Which;
+use crepe_core::{Limits, ProofKind, ReadOptions, Which};
 
 use crate::args::{AFTER_HELP, Command, match_words};
 use crate::failure::Result;

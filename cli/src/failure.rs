@@ -4,13 +4,10 @@ use std::fmt::{self, Display};
 use std::process::ExitCode;
 
 use crepe_attestation::AttestationError;
-use crepe_core::PrepareError;
-use crepe_core::limits::{LimitExceeded, Stopped};
-use crepe_core::pattern::{PatternError, ReadError};
-use crepe_core::protocol::file::FileError;
+use crepe_core::pattern::PatternError;
 use crepe_core::release::{ProofError, ReleaseError};
-use crepe_core::statement::{ShapeError, Which};
 use crepe_core::text::NotText;
+use crepe_core::{FileError, LimitExceeded, PrepareError, ReadError, ShapeError, Stopped, Which};
 use crepe_proto::v1::{self, Reason};
 use crepe_rules::{Cause, JobError, VerifyError};
 use serde::Serialize;

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
-use crepe_core::limits::{Limit, Limits};
+use crepe_core::{Limit, Limits};
 use crepe_svc_common::memory::Ceiling;
 pub use crepe_svc_common::memory::restart_with_one_arena;
 use rustix::process::{Resource, getrlimit};

@@ -4,8 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::{Arc, mpsc};
 
 use crepe_attestation::{PublicKey, SigningKey};
-use crepe_core::limits::Limits;
-use crepe_core::protocol::Version;
+use crepe_core::{Limits, Version};
 use crepe_proto::v1::{self, SubmissionState};
 use crepe_svc_common::client::Connection;
 use crepe_svc_common::config::{DataDir, Http2, Pem, Remote, Trust};

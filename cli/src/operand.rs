@@ -1,6 +1,6 @@
 //! One side of a claim: the text that its user wrote, and the text that is read and sent for it.
 
-use crepe_core::pattern::{ReadOptions, Reading};
+use crepe_core::{ReadOptions, Reading};
 use crepe_proto::v1;
 use zeroize::Zeroizing;
 

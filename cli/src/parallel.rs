@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::thread;
 
 use clap::Args;
-use crepe_core::limits::Limits;
+use crepe_core::Limits;
 use crepe_rules::{Progress, Work};
 
 use crate::limits::mib_under_ulimit;

@@ -1,7 +1,6 @@
 //! What is claimed and how its sides are read: the flags, and what a batch line puts in their place.
 
-use crepe_core::pattern::{Engine, ReadOptions, Reading};
-use crepe_core::statement::{Claim, Which};
+use crepe_core::{Claim, Engine, ReadOptions, Reading, Which};
 
 use crate::failure::Result;
 use crate::input::{self, Overrides, Private};

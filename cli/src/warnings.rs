@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::fmt::{self, Display};
 
+use crepe_core::Which;
 use crepe_core::advice::Advice;
-use crepe_core::statement::Which;
 use crepe_proto::v1;
 use serde::Serialize;
 

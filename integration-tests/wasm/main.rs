@@ -6,8 +6,8 @@ use std::io::Cursor;
 use std::process::ExitCode;
 
 use crepe_core::file::{FileError, ProofFile};
-use crepe_core::release::{Change, Manifest, ProofError, ReleaseProof, Upgrade};
-use crepe_core::{Claim, Limits, Verified, Work};
+use crepe_core::{Claim, Limits, Verified};
+use crepe_rules::{Change, Manifest, VerifyError, Work};
 
 macro_rules! sample {
     ($($path:literal),*) => { include_bytes!(concat!("../../", $($path),*)).as_slice() };
@@ -44,11 +44,10 @@ fn verify(proof: &[u8]) -> Result<Verified, FileError> {
     ProofFile::open(Cursor::new(proof), &Limits::default())?.verify(&mut |_, _| ())
 }
 
-fn wider_rules(upgrade: &Upgrade, proof: &[u8]) -> Result<Vec<String>, ProofError> {
+fn wider_rules(manifests: &[Manifest], proof: &[u8]) -> Result<Vec<String>, VerifyError> {
     // A build without threads must ignore the wish for them.
     let work = Work::new(Limits::default(), 4, &|_| ());
-    let proved = ReleaseProof::open(Cursor::new(proof))?.check(upgrade, &work)?.into_proved();
-    let rows = upgrade.changes(&proved.relations).into_iter();
+    let rows = crepe_rules::verify(manifests, [Cursor::new(proof)], &work)?.report.rows.into_iter();
     Ok(rows.filter(|row| row.change == Change::Wider).map(|row| row.id).collect())
 }
 
@@ -61,10 +60,9 @@ fn main() -> ExitCode {
         checked += 1;
     }
     for (wider, [old, new, proof]) in RELEASES {
-        let [old, new] = [old, new].map(|json| Manifest::from_json(json).unwrap());
-        let upgrade = Upgrade::new(&old, &new).unwrap();
-        assert_eq!(wider_rules(&upgrade, proof).unwrap(), [wider]);
-        assert!(altered(proof).all(|copy| wider_rules(&upgrade, &copy).is_err()));
+        let manifests = [old, new].map(|json| Manifest::from_json(json).unwrap());
+        assert_eq!(wider_rules(&manifests, proof).unwrap(), [wider]);
+        assert!(altered(proof).all(|copy| wider_rules(&manifests, &copy).is_err()));
         checked += 1;
     }
     ExitCode::from(checked)

@@ -1,7 +1,6 @@
 //! Constructors for the messages of `details.proto`, which may gain fields.
 
-use crepe_core::pattern;
-use crepe_core::statement::{Claim, Which};
+use crepe_core::{Claim, Which, pattern};
 
 use crate::v1::{DescribeCommitmentsRequest, DescribeSubmissionsRequest, Pattern, Reading};
 

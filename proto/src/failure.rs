@@ -4,9 +4,7 @@ use std::collections::HashMap;
 use std::error::Error;
 use std::fmt;
 
-use crepe_core::PrepareError;
-use crepe_core::limits::{LimitExceeded, Stopped};
-use crepe_core::statement::ShapeError;
+use crepe_core::{LimitExceeded, PrepareError, ShapeError, Stopped};
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 

@@ -1,7 +1,6 @@
 //! Constructors for the messages of `files.proto`, which may gain fields, and a proof file's errors as failures.
 
-use crepe_core::protocol::PreparedProof;
-use crepe_core::protocol::file::FileError;
+use crepe_core::{FileError, PreparedProof};
 
 use prost::bytes::Bytes;
 

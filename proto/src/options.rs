@@ -1,8 +1,6 @@
 //! Conversions of the choices that an owner makes about a proof.
 
-use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::owner::Recipe;
-use crepe_core::protocol::Padding;
+use crepe_core::{Calculus, Multiplex, Padding, Recipe};
 
 use crate::v1::{self, Failure};
 

@@ -1,6 +1,6 @@
 //! Constructors for the messages of `releases.proto`, which may gain fields, and conversions to the core's types.
 
-use crepe_core::owner::Recipe;
+use crepe_core::Recipe;
 use crepe_core::release::{Relation, ReleaseError};
 
 use crate::options::recipe;

@@ -1,8 +1,8 @@
 //! Conversions between the messages of `statement.proto` and the core's types.
 
 use crepe_core::advice::Advice;
-use crepe_core::pattern::{PatternError, ReadError, ReadOptions, Warning};
-use crepe_core::statement::{Claim, Digest, Shape, Side, Statement, Which};
+use crepe_core::pattern::{PatternError, Warning};
+use crepe_core::{Claim, Digest, ReadError, ReadOptions, Shape, Side, Statement, Which};
 
 use crate::v1::{self, Failure, side};
 

@@ -3,11 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crepe_core::advice::{self, Source};
-use crepe_core::limits::{Budget, Limits};
-use crepe_core::owner::compare;
 use crepe_core::release::{self, Change, Effect, Relation, Relations, RuleChange, Secrets, Upgrade};
-use crepe_core::statement::{Claim, Encoding, Which};
-use crepe_core::work::{Stage, Work};
+use crepe_core::statement::Encoding;
+use crepe_core::{Budget, Claim, Limits, Stage, Which, Work, compare};
 
 use crate::draft::DraftPattern;
 use crate::load::Named;
@@ -115,7 +113,7 @@ pub fn diff(old: &LoadedSet, new: &LoadedSet, work: &Work) -> Result<Diff, JobEr
                     detail.error.get_or_insert_with(|| new.error(Cause::OtherTexts));
                 }
             }
-            (None, Some(added)) if detail.error.is_none() => match added.read(&work.limits) {
+            (None, Some(added)) if detail.error.is_none() => match added.read(&Budget::new(work.limits)) {
                 Ok(parsed) => {
                     detail.warnings =
                         slips(added, &Source::new(&added.sealed.pattern, added.sealed.options, &parsed))
@@ -151,7 +149,7 @@ fn compare_patterns(
     limits: &Limits,
 ) -> Result<(Option<Relation>, Detail), PatternError> {
     let budget = Budget::new(*limits);
-    let (new_read, old_read) = (new.read(limits)?, old.read(limits)?);
+    let (new_read, old_read) = (new.read(&budget)?, old.read(&budget)?);
     let [before, after] = [&old_read, &new_read].map(|parsed| Encoding::new(&parsed.regex, None));
     let difference =
         compare(&before, &after, &budget).map_err(|stopped| new.error(Cause::Stopped(stopped)))?;

@@ -34,6 +34,9 @@
 //!
 //! The crate opens no file and prints nothing. A [`Work`] gives each job its limits, its threads and a callback for
 //! its progress. Patterns may be private, so none appears in an error, in an id or in `Debug` output.
+//!
+//! The cargo features are on by default. `owner` adds all that needs rule files or secrets, and `compat` the names that
+//! only earlier releases of this crate need. With neither, the crate only checks releases, and builds for WebAssembly.
 
 // An error is made once a file at most, and is handier with its places unboxed.
 #![allow(clippy::result_large_err)]
@@ -45,24 +48,41 @@ mod report;
 mod verify;
 
 // These read rule files, and do the owner's work.
+#[cfg(feature = "owner")]
 mod bounds;
 #[cfg(feature = "compat")]
 mod compat;
+#[cfg(feature = "owner")]
 mod diff;
+#[cfg(feature = "owner")]
 mod draft;
+#[cfg(feature = "owner")]
 mod error;
+#[cfg(feature = "owner")]
 mod format;
+#[cfg(feature = "owner")]
 mod lines;
+#[cfg(feature = "owner")]
 mod load;
+#[cfg(feature = "owner")]
 mod located;
+#[cfg(feature = "owner")]
 mod options;
+#[cfg(feature = "owner")]
 mod pairing;
+#[cfg(feature = "owner")]
 mod place;
+#[cfg(feature = "owner")]
 mod product;
+#[cfg(feature = "owner")]
 mod prove;
+#[cfg(feature = "owner")]
 mod read;
+#[cfg(feature = "owner")]
 mod seal;
+#[cfg(feature = "owner")]
 mod tree;
+#[cfg(feature = "owner")]
 mod written;
 
 pub use catalog::Product;
@@ -70,24 +90,39 @@ pub use catalog::Product;
 pub use compat::{Dialect, Earlier, Options, Rule, RuleSet, assign_ids};
 #[doc(inline)]
 pub use crepe_core::{
-    owner::{Recipe, Unproved},
-    pattern::Engine,
+    Engine, Progress, Stage, Work,
     release::{
-        Change, Coverage, Direction, Doubt, Effect, Fault, Manifest, ProofError, Proved, ReleaseError,
-        Requirement, RuleChange, SealOptions, Secrets,
+        Change, Coverage, Direction, Doubt, Effect, Manifest, ProofError, Proved, ReleaseError, Requirement,
+        RuleChange,
     },
-    work::{Progress, Stage, Work},
 };
+#[cfg(feature = "owner")]
+#[doc(inline)]
+pub use crepe_core::{
+    Recipe, Unproved,
+    release::{Fault, SealOptions, Secrets},
+};
+#[cfg(feature = "owner")]
 pub use diff::{Detail, Diff, diff};
+#[cfg(feature = "owner")]
 pub use error::{Error, JobError};
+#[cfg(feature = "owner")]
 pub use format::Format;
+#[cfg(feature = "owner")]
 pub use load::{DataFiles, LoadedSet, load, load_with};
+#[cfg(feature = "owner")]
 pub use located::{Cause, PatternError, PatternWarning};
+#[cfg(feature = "owner")]
 pub use options::{FileOptions, LoadOptions, RuleFile};
+#[cfg(feature = "owner")]
 pub use place::Place;
+#[cfg(feature = "owner")]
 pub use prove::{ChangedPattern, ProveOptions, Written, changed_patterns, owners_report, prove};
+#[cfg(feature = "owner")]
 pub use read::version_1::written_ids;
 pub use report::{Report, Standard, Verdict, count, remarks};
+#[cfg(feature = "owner")]
 pub use seal::{SealedSet, audit, seal};
 pub use verify::{Verified, VerifyError, report_on, verify};
+#[cfg(feature = "owner")]
 pub use written::Problem;

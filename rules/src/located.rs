@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use crepe_core::limits::{LimitExceeded, Stopped};
-use crepe_core::pattern::ReadError;
+use crepe_core::{LimitExceeded, ReadError, Stopped};
 
 use crate::{Place, Problem};
 

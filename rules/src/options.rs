@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use crepe_core::limits::Limits;
-use crepe_core::pattern::Engine;
+use crepe_core::{Engine, Limits};
 use zeroize::Zeroizing;
 
 use crate::{Format, Product};

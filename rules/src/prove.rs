@@ -3,13 +3,11 @@
 use std::collections::{BTreeSet, HashMap};
 use std::io::Write;
 
-use crepe_core::limits::{Budget, Limits};
-use crepe_core::owner::{Recipe, Unproved, prove_relation};
-use crepe_core::protocol::{PreparedProof, ProofSystem};
 use crepe_core::release::{self, Proved, Relation, ReleaseError, RuleProof, Secrets, Upgrade};
-use crepe_core::statement::Opening;
-use crepe_core::work::{Stage, Work};
-use crepe_core::{Calculus, Multiplex, Padding};
+use crepe_core::{
+    Budget, Calculus, Limits, Multiplex, Opening, Padding, PreparedProof, ProofSystem, Recipe, Stage,
+    Unproved, Work, prove_relation,
+};
 
 use crate::{JobError, Report};
 

@@ -2,9 +2,8 @@
 
 use std::collections::HashMap;
 
-use crepe_core::pattern::Reading;
 use crepe_core::release::{self, Fault, SealOptions, Sealed, Secrets};
-use crepe_core::work::Work;
+use crepe_core::{Reading, Work};
 
 use crate::draft::DraftPattern;
 use crate::load::Named;

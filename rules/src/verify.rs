@@ -2,10 +2,10 @@
 
 use std::io::{Read, Seek};
 
+use crepe_core::Work;
 use crepe_core::release::{
     Manifest, ProofError, Proved, Relations, ReleaseError, ReleaseProof, Upgrade, from_first_to_last,
 };
-use crepe_core::work::Work;
 
 use crate::Report;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crepe_core::pattern::Engine;
+use crepe_core::Engine;
 
 use crate::Place;
 

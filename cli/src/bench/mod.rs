@@ -14,8 +14,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
-use crepe_core::limits::Limits;
-use crepe_core::statement::Which;
+use crepe_core::{Limits, Which};
 use crepe_svc_common::{Account, Hooks};
 use serde_json::json;
 

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crepe_core::limits::Limits;
-use crepe_core::pattern::{self, CharIndex, Node, ReadOptions};
+use crepe_core::pattern::{self, CharIndex, Node};
+use crepe_core::{Limits, ReadOptions};
 use serde_json::{Value, json};
 
 use super::pairs::Pair;

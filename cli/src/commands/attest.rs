@@ -5,10 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use crepe_attestation::Attestation;
-use crepe_core::limits::Limits;
-use crepe_core::protocol::ProofKind;
-use crepe_core::protocol::file::ProofFile;
-use crepe_core::statement::Statement;
+use crepe_core::file::ProofFile;
+use crepe_core::{Limits, ProofKind, Statement};
 use crepe_proto::v1::{self, AttestationState};
 use serde_json::{Value, json};
 

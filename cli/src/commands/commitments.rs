@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use clap::{Args, Subcommand};
-use crepe_core::statement::{Digest, Opening, Which};
+use crepe_core::{Digest, Opening, Which};
 use crepe_proto::v1;
 use serde_json::{Value, json};
 use zeroize::Zeroizing;

@@ -3,12 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::Verdict;
 use crepe_core::advice::{self, Source};
-use crepe_core::limits::{Budget, Limits};
-use crepe_core::pattern::{Parsed, Regex};
-use crepe_core::statement::{Claim, Digest, Encoding, Opening, Which};
-use crepe_core::tables::Problem;
+use crepe_core::statement::Encoding;
+use crepe_core::{Budget, Claim, Digest, Limits, Opening, Parsed, Problem, Regex, Verdict, Which};
 use serde::Serialize;
 use serde_json::json;
 

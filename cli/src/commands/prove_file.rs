@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use crepe_core::file::{self, FileError};
-use crepe_core::{Budget, Input, Limits, Opening, Parsed, ProofSystem, Submission, Verdict, advice};
+use crepe_core::{
+    Budget, FileError, Input, Limits, Opening, Parsed, ProofSystem, Submission, Verdict, advice, file,
+};
 
 use crate::answer::{Answer, Evidence, Generated};
 use crate::claims::{Case, Claims, SIDES};

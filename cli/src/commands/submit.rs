@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::statement::{Digest, Which};
+use crepe_core::{Digest, Which};
 use crepe_proto::v1;
 
 use crate::answer::Answer;

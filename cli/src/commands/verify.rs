@@ -6,9 +6,8 @@ use std::time::Instant;
 
 use clap::Args;
 use crepe_attestation::{self as attestation, PublicKey};
-use crepe_core::protocol::ProofKind;
-use crepe_core::protocol::file::ProofFile;
-use crepe_core::statement::Statement;
+use crepe_core::file::ProofFile;
+use crepe_core::{ProofKind, Statement};
 use serde::Serialize;
 use serde_json::{Value, json};
 

@@ -3,8 +3,8 @@
 use std::io::{BufReader, Bytes, Cursor, Read};
 use std::path::Path;
 
-use crepe_core::limits::{Limit, Limits};
 use crepe_core::text::{TextEncoding, refuse_nul};
+use crepe_core::{Limit, Limits};
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;
 

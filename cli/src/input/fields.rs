@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use crepe_core::pattern::Engine;
-use crepe_core::statement::Claim;
+use crepe_core::{Claim, Engine};
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;

@@ -11,9 +11,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crepe_attestation::PublicKey;
-use crepe_core::release;
-use crepe_core::statement::Statement;
-use crepe_core::text;
+use crepe_core::{Statement, release, text};
 use zeroize::Zeroizing;
 
 pub use crate::compat::read_pattern;

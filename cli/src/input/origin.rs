@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crepe_core::limits::Limits;
+use crepe_core::Limits;
 use zeroize::Zeroizing;
 
 use super::{Private, name, pattern_file};

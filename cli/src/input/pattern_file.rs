@@ -2,9 +2,7 @@
 
 use std::path::Path;
 
-use crepe_core::limits::{Limit, Limits};
-use crepe_core::pattern::{self, ReadOptions, Reading};
-use crepe_core::text;
+use crepe_core::{Limit, Limits, ReadOptions, Reading, pattern, text};
 use zeroize::Zeroizing;
 
 use super::origin::as_characters;

@@ -4,9 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crepe_core::limits::{Limit, Limits};
-use crepe_core::protocol::file::{SIGNATURE_BYTES, has_signature};
-use crepe_core::release;
+use crepe_core::file::{SIGNATURE_BYTES, has_signature};
+use crepe_core::{Limit, Limits, release};
 
 use super::{Private, RELEASE_PROOF, document_text, is_stdin, name, open, unreadable};
 use crate::failure::{Exit, Failure, Result};

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::limits::Limits;
-use crepe_core::owner::Recipe;
-use crepe_core::pattern::Regex;
-use crepe_core::protocol::{Input, Padding, Sizes, Submission};
-use crepe_core::statement::{Claim, Opening, Shape, Which};
+use crepe_core::{
+    Calculus, Claim, Input, Limits, Multiplex, Opening, Padding, Recipe, Regex, Shape, Sizes, Submission,
+    Which,
+};
 use crepe_proto::v1;
 
 use super::{ReadArgs, SideEngineArgs};

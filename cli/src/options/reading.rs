@@ -4,9 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use crepe_core::limits::Limits;
-use crepe_core::pattern::{Engine, ReadOptions, Reading};
-use crepe_core::statement::Claim;
+use crepe_core::{Claim, Engine, Limits, ReadOptions, Reading};
 
 use crate::failure::Result;
 use crate::input::{self, Content, Origin, Private};

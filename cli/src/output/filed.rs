@@ -1,6 +1,6 @@
 //! What is reported of a proof file.
 
-use crepe_core::statement::Statement;
+use crepe_core::Statement;
 use serde::Serialize;
 use serde_json::Value;
 

@@ -4,7 +4,7 @@ use std::io::{Write, stderr};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use crepe_core::limits::Monitor;
+use crepe_core::Monitor;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::escape;

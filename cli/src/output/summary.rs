@@ -1,9 +1,7 @@
 //! Statements, sizes and attestations in words.
 
 use crepe_attestation::Attested;
-use crepe_core::pattern::Reading;
-use crepe_core::protocol::ProofKind;
-use crepe_core::statement::{Side, Statement, Which};
+use crepe_core::{ProofKind, Reading, Side, Statement, Which};
 pub(crate) use crepe_rules::count;
 use serde_json::Value;
 

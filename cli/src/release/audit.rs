@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use crepe_core::statement::Digest;
+use crepe_core::Digest;
 use crepe_rules::{Fault, LoadOptions, RuleFile, Secrets};
 use serde_json::json;
 use sha2::{Digest as _, Sha256};

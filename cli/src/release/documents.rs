@@ -4,8 +4,8 @@ use std::io::Read;
 use std::path::Path;
 
 use clap::Args;
+use crepe_core::Digest;
 use crepe_core::release::{Manifest, ReleaseError, Secrets};
-use crepe_core::statement::Digest;
 use sha2::{Digest as _, Sha256};
 
 use crate::failure::{Failure, Result};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
-use crepe_core::statement::Digest;
+use crepe_core::Digest;
 use crepe_rules::{Manifest, Product, ProofError, ReleaseError, Report, Verified, VerifyError};
 
 use super::attest::{open_for, signed_by};

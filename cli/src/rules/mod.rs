@@ -5,7 +5,7 @@ mod git;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use crepe_core::limits::Limits;
+use crepe_core::Limits;
 use crepe_rules::{Engine, Error, Format, LoadOptions, LoadedSet, Product, RuleFile};
 
 use crate::failure::{Failure, Result};

@@ -9,7 +9,7 @@ mod releases;
 use std::sync::Arc;
 
 use crepe_attestation::{self as attestation, Attestation, Attested, PublicKey};
-use crepe_core::statement::Statement;
+use crepe_core::Statement;
 use crepe_proto::v1::{self, AttestationState, SubmissionState};
 use crepe_svc_common::client::{self, Connection};
 use tokio::runtime::{Builder, Runtime};

@@ -1,6 +1,6 @@
 //! `DetailsService`: what the owner's records have no field for.
 
-use crepe_core::protocol::Version;
+use crepe_core::Version;
 use crepe_proto::parse_digest;
 use crepe_proto::v1::details_service_server::DetailsService;
 use crepe_proto::v1::{self, Failure, ProofState, ProtocolProof, SubmissionDetails, SubmissionState};

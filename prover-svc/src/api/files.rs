@@ -3,8 +3,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use crepe_core::limits::Limits;
-use crepe_core::protocol::{PreparedProof, file};
+use crepe_core::{Limits, PreparedProof, file};
 use crepe_proto::MAX_PIECE_BYTES;
 use crepe_proto::v1::proof_file_service_server::ProofFileService;
 use crepe_proto::v1::{Failure, Reason, SubmissionState, WriteProofFileRequest, WriteProofFileResponse};

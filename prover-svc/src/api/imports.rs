@@ -1,6 +1,6 @@
 //! `ImportService`: commitments that were exported, or made with no daemon.
 
-use crepe_core::limits::Limits;
+use crepe_core::Limits;
 use crepe_proto::v1::import_service_server::ImportService;
 use crepe_proto::v1::{ImportOpeningRequest, ImportOpeningResponse};
 use tonic::{Request, Response};

@@ -4,9 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crepe_core::advice::{self, Source};
-use crepe_core::limits::Limits;
-use crepe_core::pattern::Parsed;
-use crepe_core::statement::{Claim, Digest, Opening, Side, Statement, Which};
+use crepe_core::{Claim, Digest, Limits, Opening, Parsed, Side, Statement, Which};
 use crepe_proto::v1::{self, Failure, HiddenPattern, input};
 use crepe_proto::{Timestamp, parse_digest};
 use crepe_svc_common::Daemon;
@@ -97,7 +95,7 @@ impl Intake {
         let key = RequestKey::new(&request.request_id, request)?;
         check_length("label", &request.label, MAX_LABEL_BYTES)?;
         let claim = Claim::try_from(request.claim())?;
-        let crepe_core::owner::Recipe { calculus, multiplex, padding, .. } = request.recipe()?;
+        let crepe_core::Recipe { calculus, multiplex, padding, .. } = request.recipe()?;
         let verifiers = self.audience(&request.verifiers)?;
 
         let read = |which, input| {

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use crepe_core::run::{StoredProofError, prove};
-use crepe_core::statement::{Digest, Statement};
-use crepe_core::{PreparedProof, Version};
+use crepe_core::{Digest, PreparedProof, Statement, Version};
 use crepe_proto::v1::proof_service_server::ProofService;
 use crepe_proto::v1::{
     Accepted, Failure, ProveRequest, ProveResponse, Reason, prove_request, prove_response,

@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 
-use crepe_core::limits::Limits;
+use crepe_core::Limits;
 use crepe_svc_common::Daemon;
 use crepe_svc_common::config::{
     Capacity, ConfigError, DataDir, Http2, Log, Pem, Resolve, Timeouts, Tls, Trust, is_default,

@@ -3,8 +3,7 @@
 use std::net::SocketAddr;
 use std::path::Path;
 
-use crepe_core::limits::Limits;
-use crepe_core::protocol::Version;
+use crepe_core::{Limits, Version};
 use crepe_svc_common::config::{
     Capacity, ConfigError, DataDir, DatabaseTuning, Http2, Log, Resolve, Timeouts, Tls, Trust,
 };

@@ -1,6 +1,6 @@
 //! Commitments and their openings.
 
-use crepe_core::statement::{Digest, Opening};
+use crepe_core::{Digest, Opening};
 use crepe_proto::v1::{Commitment, CommitmentDetails, Failure, Reading, Reason};
 use crepe_svc_common::database::damaged;
 use crepe_svc_common::paging::{Page, PageRequest};

@@ -1,6 +1,6 @@
 //! The proofs in protocols older than a submission's answer: made, failed or pending.
 
-use crepe_core::protocol::Version;
+use crepe_core::Version;
 use crepe_proto::v1::{Failure, Warning};
 use crepe_svc_common::database::damaged;
 use crepe_svc_common::request::not_found;

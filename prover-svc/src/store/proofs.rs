@@ -1,7 +1,6 @@
 //! Finished proofs, and which verifiers may have them run.
 
-use crepe_core::protocol::{PreparedProof, Version};
-use crepe_core::statement::Digest;
+use crepe_core::{Digest, PreparedProof, Version};
 use crepe_svc_common::sql::{Db, Result, Row};
 use zeroize::Zeroizing;
 

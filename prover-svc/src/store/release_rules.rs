@@ -1,8 +1,7 @@
 //! The changed rules of each release: their openings, results and proofs.
 
-use crepe_core::protocol::Sizes;
 use crepe_core::release::Relation;
-use crepe_core::statement::{Digest, Opening};
+use crepe_core::{Digest, Opening, Sizes};
 use crepe_proto::v1::{Failure, RuleRelation};
 use crepe_svc_common::database::damaged;
 use crepe_svc_common::request::not_found;

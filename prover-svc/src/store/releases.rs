@@ -1,6 +1,6 @@
 //! Releases, and which verifiers may have them proved. A release is ready once none of its rules is pending.
 
-use crepe_core::owner::Recipe;
+use crepe_core::Recipe;
 use crepe_proto::v1::{Progress, Release};
 use crepe_svc_common::database::damaged;
 use crepe_svc_common::paging::{Page, PageRequest};

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use crepe_core::calculus::{Calculus, Multiplex};
-use crepe_core::protocol::{self, Input, Padding};
-use crepe_core::statement::{Digest, Side, Statement, Which};
+use crepe_core::{Calculus, Digest, Input, Multiplex, Padding, Side, Statement, Which};
 use crepe_proto::v1::{Failure, Submission, SubmissionState, Warning};
 use crepe_svc_common::database::damaged;
 use crepe_svc_common::paging::{Page, PageRequest};
@@ -37,7 +35,7 @@ pub struct New {
 /// All that a job works from.
 pub struct Work {
     pub record: Submission,
-    pub submission: Arc<protocol::Submission>,
+    pub submission: Arc<crepe_core::Submission>,
     pub read_ms: f64,
 }
 
@@ -137,7 +135,7 @@ pub fn work(db: &Db<'_>, id: &str) -> Result<Work> {
         Side::Public { pattern, options } => Ok(Input::Public { pattern, options }),
         Side::Committed { sha256 } => commitments::opening(db, &owner, sha256).map(Input::Hidden),
     };
-    let submission = protocol::Submission {
+    let submission = crepe_core::Submission {
         claim,
         left: input(left)?,
         right: input(right)?,

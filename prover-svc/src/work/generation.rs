@@ -3,9 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use crepe_core::limits::{Budget, Limits, Monitor};
-use crepe_core::protocol::{self, PreparedProof, Version};
-use crepe_core::{ProofSystem, Verdict};
+use crepe_core::{Budget, Limits, Monitor, PreparedProof, ProofSystem, Verdict, Version};
 use crepe_proto::v1::{self, Failure, Reason, Submission, SubmissionState};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::clock::milliseconds;
@@ -82,7 +80,7 @@ pub fn answer(work: submissions::Work, budget: &Budget) -> Result<Answer, Failur
 /// Proves in another protocol a claim that is known to hold.
 pub fn prove_again(
     version: Version,
-    submission: &protocol::Submission,
+    submission: &crepe_core::Submission,
     budget: &Budget,
 ) -> Result<PreparedProof, Failure> {
     let system = ProofSystem::Run(version);

@@ -7,8 +7,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use crepe_core::limits::Budget;
-use crepe_core::protocol::{self, Version};
+use crepe_core::{Budget, Version};
 use crepe_proto::v1::Failure;
 use crepe_svc_common::Daemon;
 use crepe_svc_common::metrics::Metrics;
@@ -39,7 +38,7 @@ pub fn versions(min_protocol: Version) -> Vec<Version> {
 pub async fn head_start(
     hold: &Hold<impl Job>,
     id: &str,
-    submission: &Arc<protocol::Submission>,
+    submission: &Arc<crepe_core::Submission>,
 ) -> Vec<Attempt> {
     let (runner, started, mut attempts) = (&hold.runner, Instant::now(), Vec::new());
     for version in versions(runner.min_protocol).into_iter().rev() {
@@ -65,7 +64,7 @@ pub fn cancel(runner: &Runner, db: &Db<'_>, id: &str) -> Result<()> {
 
 fn prove(
     version: Version,
-    submission: Arc<protocol::Submission>,
+    submission: Arc<crepe_core::Submission>,
 ) -> impl FnOnce(&Budget) -> Result<proofs::New> {
     move |budget| generation::prove_again(version, &submission, budget).map(|proof| (&proof).into())
 }

@@ -6,8 +6,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crepe_core::limits::{Budget, Limits, Monitor};
-use crepe_core::protocol::Version;
+use crepe_core::{Budget, Limits, Monitor, Version};
 use crepe_proto::v1::{Failure, Progress, Reason};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::{Queue, Ticket, each_until_failure};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crepe_core::limits::Stopped;
+use crepe_core::Stopped;
 use crepe_proto::v1::{Failure, Submission, SubmissionState};
 use crepe_svc_common::metrics::Metrics;
 use crepe_svc_common::sql::{Db, Holder, Result, Standing};

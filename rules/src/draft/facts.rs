@@ -1,4 +1,4 @@
-use crepe_core::statement::Digest;
+use crepe_core::Digest;
 
 /// A hasher takes about 2 kB, which is more than all the facts of most rules. So facts wait in a buffer of up to
 /// this many bytes, and only longer ones get a hasher.

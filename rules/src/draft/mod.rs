@@ -5,8 +5,8 @@ mod pattern;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crepe_core::Digest;
 use crepe_core::release::{Direction, Order};
-use crepe_core::statement::Digest;
 
 use crate::{Place, Product};
 pub use facts::Facts;

@@ -1,9 +1,8 @@
 //! One pattern of a rule, and how its errors and warnings are placed in its file.
 
 use crepe_core::advice::Advice;
-use crepe_core::limits::Limits;
-use crepe_core::pattern::{self, Parsed, ReadError};
 use crepe_core::release::{self, Direction, Fault, Part};
+use crepe_core::{Budget, Parsed, ReadError};
 
 use crate::written::WrittenPattern;
 use crate::{Cause, PatternError, PatternWarning, Problem};
@@ -31,10 +30,10 @@ impl DraftPattern {
         matches!(self.written.problem, Some(Problem::Unreadable { .. }))
     }
 
-    pub fn read(&self, limits: &Limits) -> Result<Parsed, PatternError> {
+    pub fn read(&self, budget: &Budget) -> Result<Parsed, PatternError> {
         match self.problem() {
             Some(problem) => Err(problem),
-            None => pattern::read(&self.sealed.pattern, self.sealed.options, limits)
+            None => crepe_core::read_within(&self.sealed.pattern, self.sealed.options, budget)
                 .map_err(|error| self.unreadable(error)),
         }
     }

@@ -1,6 +1,6 @@
 //! All that the rest of the crate needs to know of a product. No part has a default, so none can be forgotten.
 
-use crepe_core::pattern::Engine;
+use crepe_core::Engine;
 
 use super::speller::Speller;
 use super::tables::Document;

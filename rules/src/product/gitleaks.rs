@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crepe_core::pattern::Engine;
+use crepe_core::Engine;
 use crepe_core::release::{Direction, Doubt};
 
 use super::description::{Description, DocumentFiles, Files};

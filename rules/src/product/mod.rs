@@ -12,7 +12,7 @@ mod spelling;
 mod tables;
 mod uap;
 
-use crepe_core::pattern::Reading;
+use crepe_core::Reading;
 
 use crate::read::Found;
 use crate::{Format, Product};

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crepe_core::pattern::Engine;
+use crepe_core::Engine;
 
 use super::description::{Description, DocumentFiles, Files};
 use super::tables::{Document, add_entries, count_groups};

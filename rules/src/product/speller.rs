@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crepe_core::limits::Limits;
-use crepe_core::pattern::{self, DOLLAR_END_ONLY, ReadOptions, Reading};
+use crepe_core::pattern::{self, DOLLAR_END_ONLY};
 use crepe_core::release::{self, Direction, Part};
+use crepe_core::{Limits, ReadOptions, Reading};
 
 use super::description::Description;
 use super::spelling::spell;

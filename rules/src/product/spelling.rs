@@ -1,6 +1,6 @@
 //! Writes a rule's engine and flags into its pattern, where the reader looks for them.
 
-use crepe_core::pattern::{Engine, Reading};
+use crepe_core::{Engine, Reading};
 
 use crate::draft::Columns;
 use crate::written::{Dialect, WrittenPattern};

@@ -1,6 +1,6 @@
 //! uap-core: three lists of regexes. In each the first match wins, and its captures make the answer.
 
-use crepe_core::pattern::Engine;
+use crepe_core::Engine;
 use crepe_core::release::{Doubt, Order};
 
 use super::description::{Description, DocumentFiles, Files};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crepe_core::pattern::{Engine, Reading};
+use crepe_core::{Engine, Reading};
 
 use super::{Found, Sink};
 use crate::written::{Dialect, WrittenPattern};

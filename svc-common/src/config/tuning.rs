@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crepe_core::limits::Limits;
+use crepe_core::Limits;
 use crepe_core::zk::MAX_MESSAGE_BYTES;
 use serde::{Deserialize, Serialize};
 

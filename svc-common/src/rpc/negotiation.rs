@@ -3,7 +3,7 @@
 //! The verifier lists the protocols that it speaks, and the prover names one of them. A daemon that speaks
 //! only protocol 1 neither sends nor reads this metadata.
 
-use crepe_core::protocol::Version;
+use crepe_core::Version;
 use crepe_proto::v1::{Failure, Reason};
 use tonic::metadata::MetadataMap;
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crepe_core::limits::{Limit, Limits};
 use crepe_core::release::ReleaseError;
+use crepe_core::{Limit, Limits};
 use crepe_proto::v1::{Failure, FileLengths};
 use crepe_proto::{FilePieces, MAX_PIECE_BYTES};
 use tonic::Streaming;

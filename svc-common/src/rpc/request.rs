@@ -1,6 +1,6 @@
 //! Checks and ids that the daemons' calls have in common.
 
-use crepe_core::limits::Limits;
+use crepe_core::Limits;
 use crepe_proto::v1::{Failure, Reason};
 
 pub use crate::process::id::random_id;

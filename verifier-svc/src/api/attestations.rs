@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crepe_core::limits::{Limit, Limits};
-use crepe_core::statement::{Side, Statement, Which};
+use crepe_core::{Limit, Limits, Side, Statement, Which};
 use crepe_proto::v1::file_verifier_service_server::FileVerifierService;
 use crepe_proto::v1::verifier_service_server::VerifierService;
 use crepe_proto::v1::{self, Attestation, AttestationState, Failure, Reason};

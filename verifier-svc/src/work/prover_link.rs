@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use crepe_core::limits::{Limit, Limits};
 use crepe_core::release::{Relations, Upgrade};
 use crepe_core::run::{self, RunError};
-use crepe_core::statement::Statement;
-use crepe_core::{Verified, Version};
+use crepe_core::{Limit, Limits, Statement, Verified, Version};
 use crepe_proto::v1::proof_service_client::ProofServiceClient;
 use crepe_proto::v1::release_offer_service_client::ReleaseOfferServiceClient;
 use crepe_proto::v1::{

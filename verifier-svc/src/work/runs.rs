@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crepe_attestation::{Circumstances, SigningKey, sign};
-use crepe_core::statement::Statement;
+use crepe_core::Statement;
 use crepe_proto::v1::{Attestation, AttestationState, Failure, Progress, Reason};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::{Queue, Ticket};

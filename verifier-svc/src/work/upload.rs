@@ -6,10 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use crepe_core::limits::{Limit, Limits};
-use crepe_core::protocol::ProofKind;
-use crepe_core::protocol::file::{FileError, ProofFile};
-use crepe_core::statement::{Digest, Statement};
+use crepe_core::file::ProofFile;
+use crepe_core::{Digest, FileError, Limit, Limits, ProofKind, Statement};
 use crepe_proto::v1::{AttestFileRequest, Failure, Reason, RunStats};
 use crepe_svc_common::Daemon;
 use crepe_svc_common::capacity::Queue;

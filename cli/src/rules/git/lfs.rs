@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crepe_core::statement::Digest;
+use crepe_core::Digest;
 use sha2::{Digest as _, Sha256};
 use zeroize::Zeroizing;
 

@@ -1,6 +1,6 @@
 //! What one ModSecurity rule does when it fires, and what it reads that other rules write.
 
-use crepe_core::statement::Digest;
+use crepe_core::Digest;
 
 use super::captures::always_captures;
 use super::chain::{Action, Chain, Link, Operator};

@@ -17,7 +17,8 @@ mod words;
 use std::cell::Cell;
 use std::collections::{BTreeMap, HashSet};
 
-use crepe_core::pattern::{DOLLAR_END_ONLY, Engine};
+use crepe_core::Engine;
+use crepe_core::pattern::DOLLAR_END_ONLY;
 use crepe_core::release::{Direction, Order};
 
 use super::description::{Description, Files, NamedFiles, OwnFormat, SetReader, TextFile};

@@ -1,7 +1,8 @@
 //! Turns the operators that stand for a set of texts into patterns. Any other operator is a condition.
 
-use crepe_core::pattern::{Engine, Reading, are_read_alike};
+use crepe_core::pattern::are_read_alike;
 use crepe_core::release::Direction;
+use crepe_core::{Engine, Reading};
 
 use super::chain::{Link, Operator, View};
 use super::words::blind_spots;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crepe_core::statement::Digest;
+use crepe_core::Digest;
 
 use crate::draft::Facts;
 use crate::product::is_in;

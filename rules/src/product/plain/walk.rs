@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::vec;
 
-use crepe_core::pattern::Reading;
+use crepe_core::Reading;
 use crepe_core::release::{Direction, Doubt, Order};
 
 use super::keys::{Keys, Traits};

@@ -9,7 +9,8 @@ mod test;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crepe_core::pattern::{Engine, check_syntax};
+use crepe_core::Engine;
+use crepe_core::pattern::check_syntax;
 use crepe_core::release::Direction;
 
 use super::description::{Description, Files, NamedFiles, OwnFormat, SetReader, TextFile};

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::OnceLock;
 
-use crepe_core::limits::{Limit, Limits};
+use crepe_core::{Limit, Limits};
 use crepe_proto::v1::Failure;
 use rustix::process::{Resource, getrlimit};
 use tokio::runtime::{Builder, Runtime};
