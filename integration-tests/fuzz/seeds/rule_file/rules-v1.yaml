@@ -1,1 +1,1 @@
-../../../examples/rules-v1.yaml
+../../../../examples/rules-v1.yaml
