@@ -1,6 +1,6 @@
 //! A status line on standard error, drawn only on a terminal and only once the work has taken a while.
 
-use std::io::{Write, stderr};
+use std::io::{IsTerminal, Write, stderr};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -34,7 +34,10 @@ impl StatusLine {
         let seconds = started.elapsed().as_secs();
         let bar = self.bar.get_or_insert_with(|| {
             let one_row = ProgressStyle::with_template("{wide_msg}").expect("the template is well formed");
-            ProgressBar::no_length().with_style(one_row)
+            // indicatif's own target would stay hidden where `TERM` is not set, as in many containers.
+            let terminal =
+                ProgressDrawTarget::term_like_with_hz(Box::new(console::Term::buffered_stderr()), 20);
+            ProgressBar::with_draw_target(None, terminal).with_style(one_row)
         });
         bar.set_message(escape::line(&format!("{}{activity}{lemmas} ({seconds} s)", self.prefix)));
         // indicatif leaves the cursor at the right edge. The echo of Ctrl-C would wrap from there, and the wrong row
@@ -50,7 +53,7 @@ impl Progress {
     /// One that draws itself, if standard error is a terminal that can erase a line.
     pub fn on_terminal() -> Self {
         let progress = Self::default();
-        if !ProgressDrawTarget::stderr().is_hidden() {
+        if stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb") {
             let line = Arc::downgrade(&progress.0);
             // indicatif's own ticker panics if its thread cannot start. Without this one only the status line is lost.
             let _ = std::thread::Builder::new().spawn(move || redraw_until_dropped(&line));

@@ -104,6 +104,7 @@ fn seal_with(
     let jobs: Vec<_> = patterns.iter().zip(predecessors(&patterns, after, &old_ids)).collect();
     if options.pads_alike {
         let shapes = work.map(Stage::Measuring, &jobs, |&(rule, old)| sealer.shape(rule, old));
+        let shapes = shapes.into_iter().collect::<Result<Vec<_>, _>>()?;
         sealer.at_least = shapes.into_iter().flatten().chain(options.at_least).reduce(Shape::at_least);
     }
     if let Some(Err(ShapeError::Limit(exceeded))) =
@@ -165,15 +166,25 @@ struct Commitment {
     slips: Vec<Advice>,
 }
 
+/// What is sealed must not depend on the machine's speed. So a pattern that takes too long to read ends the work, where
+/// one that is past another limit is sealed as text.
+fn unless_out_of_time(fault: &Fault) -> Result<(), LimitExceeded> {
+    let Fault::Unreadable(error) = fault else { return Ok(()) };
+    error.limit().filter(|exceeded| exceeded.limit == Limit::Seconds).map_or(Ok(()), Err)
+}
+
 impl Sealer<'_> {
     fn kept<'s>(&self, rule: &Rule, old: Option<&'s Secret>) -> Option<&'s Seal> {
         old.filter(|old| !self.is_fresh && old.rule.has_pattern_of(rule)).map(|old| &old.seal)
     }
 
-    fn shape(&self, rule: &Rule, old: Option<&Secret>) -> Option<Shape> {
+    fn shape(&self, rule: &Rule, old: Option<&Secret>) -> Result<Option<Shape>, LimitExceeded> {
         match self.kept(rule, old) {
-            Some(Seal::Opening(opening)) => Some(opening.encoding.shape),
-            _ => rule.read(self.limits).ok().map(|parsed| Shape::fitting(&parsed.regex)),
+            Some(Seal::Opening(opening)) => Ok(Some(opening.encoding.shape)),
+            _ => match rule.read(self.limits) {
+                Ok(parsed) => Ok(Some(Shape::fitting(&parsed.regex))),
+                Err(fault) => unless_out_of_time(&fault).map(|()| None),
+            },
         }
     }
 
@@ -188,6 +199,7 @@ impl Sealer<'_> {
         };
         hold(0)?;
         let commitment = self.commitment(rule, self.kept(rule, old));
+        commitment.fault.iter().try_for_each(unless_out_of_time)?;
         hold(commitment.seal.opening().map_or(0, |opening| opening.encoding.shape.rows() as u64))?;
         let earlier = old.and_then(|old| self.earlier(rule, old, commitment.is_kept));
         Ok((commitment, earlier))

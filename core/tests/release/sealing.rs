@@ -107,3 +107,14 @@ fn an_audit_catches_a_vendor_who_notes_the_shipped_text_beside_another_patterns_
         [("rule".to_owned(), Fault::OtherTerm)]
     );
 }
+
+#[test]
+fn a_pattern_that_takes_too_long_to_read_is_not_sealed_as_text() {
+    let limits = Limits { max_seconds: 0, ..Limits::default() };
+    for pads_alike in [false, true] {
+        let mut options = SealOptions::default();
+        options.pads_alike = pads_alike;
+        let sealed = release::seal(rules(&[("slow", "(?!.*a.{12}b).*")]), None, &options, &limits);
+        assert_eq!(sealed.unwrap_err(), limits.exceeded(crepe_core::Limit::Seconds).into());
+    }
+}

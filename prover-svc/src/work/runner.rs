@@ -231,7 +231,8 @@ impl<J: Job> Hold<J> {
         let admission = async { (ticket.turn().await, daemon.memory.reserve(limits.max_memory_mib).await) };
         let admitted = self.lease.unless_stopped(admission).await?;
         let outcome = self.generate(step).await;
-        drop(admitted);
+        // Many steps of one job can wait for the database at once, so each keeps its proof within the memory budget.
+        let _still_admitted = Some(admitted).filter(|_| J::LANE == Lane::Stepwise);
         self.conclude(step, outcome).await
     }
 

@@ -15,7 +15,7 @@ fn on_terminal(args: &[&str]) -> String {
     let terminal = File::options().write(true).open(name).unwrap();
     let scratch = Scratch::new();
     let mut child =
-        scratch.command(program("crepe")).args(args).env("TERM", "xterm").stderr(terminal).spawn().unwrap();
+        scratch.command(program("crepe")).args(args).env_remove("TERM").stderr(terminal).spawn().unwrap();
     let mut shown = Vec::new();
     // Reading a terminal ends with an error once its other side is closed.
     let _ = File::from(controller).read_to_end(&mut shown);

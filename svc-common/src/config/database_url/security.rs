@@ -12,8 +12,6 @@ use super::options::{Options, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Checks {
     Nothing,
-    /// For the modes that can do without TLS, and so without the file `sslrootcert`.
-    IssuerIfFileExists,
     Issuer,
     IssuerAndName,
 }
@@ -46,7 +44,7 @@ impl Security {
         let default = if is_local && named_roots.is_none() { "prefer" } else { "verify-full" };
         let (mode, checks) = match options.text("sslmode")?.unwrap_or(default) {
             "disable" => (SslMode::Disable, Checks::Nothing),
-            "allow" | "prefer" if roots.is_some() => (SslMode::Prefer, Checks::IssuerIfFileExists),
+            // libpq would check against `sslrootcert` here, and on a mismatch go on with no encryption at all.
             "allow" | "prefer" => (SslMode::Prefer, Checks::Nothing),
             "require" if named_roots.is_none() => (SslMode::Require, Checks::Nothing),
             "require" | "verify-ca" if roots.is_some() => (SslMode::Require, Checks::Issuer),

@@ -1,4 +1,5 @@
-//! Splits a URL into options, as libpq does. The driver's parser reads a good many URLs otherwise.
+//! Splits a URL into options, as libpq does but for [repeated hosts](ServerList). The driver's parser refuses many URLs
+//! that libpq takes.
 
 use percent_encoding::percent_decode_str;
 
@@ -18,14 +19,10 @@ pub(super) fn split(url: &str) -> Result<Options> {
     }
     let (user, password) = login.split_once(':').unwrap_or((login, ""));
     let (servers, database) = place.split_once('/').unwrap_or((place, ""));
-    let servers: Option<(Vec<_>, Vec<_>)> = servers.split(',').map(host_and_port).collect();
-    let (hosts, ports) = servers.ok_or(MALFORMED)?;
+    let mut servers = ServerList::new(servers)?;
 
     let mut options = Options::default();
-    let (host, port) = (hosts.join(","), ports.join(","));
-    for (name, value) in
-        [("user", user), ("password", password), ("host", &host), ("port", &port), ("dbname", database)]
-    {
+    for (name, value) in [("user", user), ("password", password), ("dbname", database)] {
         options.set(name, decode(value)?);
     }
     let query: Vec<_> = query.split('&').filter(|option| !option.is_empty()).collect();
@@ -33,13 +30,61 @@ pub(super) fn split(url: &str) -> Result<Options> {
         let (name, value) = option.split_once('=').ok_or(MALFORMED)?;
         let (name, value) = (decode(name)?, decode(value)?);
         match (&name[..], &value[..]) {
+            (b"host", _) => servers.hosts.extend(entries(&value)),
+            (b"hostaddr", _) => servers.addresses.extend(entries(&value)),
+            (b"port", _) => servers.add_ports(&value),
             (b"ssl", b"true") | (b"requiressl", [b'1', ..]) => options.set("sslmode", b"require".into()),
             (b"requiressl", _) => options.set("sslmode", b"prefer".into()),
             (b"ssl", _) => return Err("this value of ssl is not supported; use sslmode".into()),
             _ => options.set(Options::known(&name).ok_or_else(|| unknown(&query, position))?, value),
         }
     }
+    servers.write_into(&mut options);
     Ok(options)
+}
+
+/// The servers that a URL names. Each `host` option adds one more to fail over to, where libpq would forget the others.
+/// Released daemons read URLs so, and an upgrade must not move them to another server.
+#[derive(Default)]
+struct ServerList {
+    hosts: Vec<Vec<u8>>,
+    addresses: Vec<Vec<u8>>,
+    ports: Vec<Vec<u8>>,
+    last_port_option: Option<Vec<u8>>,
+}
+
+fn entries(list: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    list.split(|&byte| byte == b',').map(Vec::from)
+}
+
+impl ServerList {
+    /// From the part of a URL between its login and its database.
+    fn new(listed: &str) -> Result<Self> {
+        let mut list = Self::default();
+        for server in listed.split(',').filter(|_| !listed.is_empty()) {
+            let (host, port) = host_and_port(server).ok_or(MALFORMED)?;
+            // In `:5433`, the port is for a host that an option names.
+            if !host.is_empty() || listed.contains(',') {
+                list.hosts.push(decode(host)?);
+            }
+            list.ports.push(decode(port)?);
+        }
+        Ok(list)
+    }
+
+    fn add_ports(&mut self, option: &[u8]) {
+        self.ports.extend(entries(option));
+        self.last_port_option = Some(option.into());
+    }
+
+    /// Unless the ports pair off with the hosts, the last `port` option replaces the others, as in libpq.
+    fn write_into(self, options: &mut Options) {
+        let are_paired = self.ports.len() == self.hosts.len().max(self.addresses.len());
+        let ports = self.last_port_option.filter(|_| !are_paired).unwrap_or_else(|| self.ports.join(&b','));
+        options.set("port", ports);
+        options.set("host", self.hosts.join(&b','));
+        options.set("hostaddr", self.addresses.join(&b','));
+    }
 }
 
 /// Tells `host?user=me@corp` from `me:pass?word@host`.

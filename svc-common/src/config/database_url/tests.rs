@@ -15,6 +15,7 @@ fn tls_is_checked_in_full_off_loopback_unless_the_url_says_otherwise() {
         ("localhost/d", SslMode::Prefer, Checks::Nothing),
         ("[::1]:5433/d", SslMode::Prefer, Checks::Nothing),
         ("/d?host=/run/postgresql", SslMode::Prefer, Checks::Nothing),
+        ("db.example/d?sslmode=prefer&sslrootcert=ca.pem", SslMode::Prefer, Checks::Nothing),
         ("db.example/d?sslmode=disable", SslMode::Disable, Checks::Nothing),
         ("db.example/d?sslmode=require", SslMode::Require, Checks::Nothing),
         ("db.example/d?sslmode=require&sslrootcert=ca.pem", SslMode::Require, Checks::Issuer),
@@ -55,14 +56,17 @@ fn no_part_of_a_password_is_shown_however_it_is_written() {
 }
 
 #[test]
-fn options_replace_the_parts_of_the_url_as_in_libpq() {
+fn options_replace_the_parts_of_the_url_but_each_host_adds_a_server() {
     for (rest, expected) in [
         ("h/d?port=7", vec![("h", 7)]),
         ("h:1/d?port=7&port=%208", vec![("h", 8)]),
         ("h:/d", vec![("h", 5432)]),
         ("a,b/d?port=7", vec![("a", 7), ("b", 7)]),
         ("a,[::1]:7/d", vec![("a", 5432), ("::1", 7)]),
-        ("h:7/d?host=a,/run", vec![("a", 7), ("/run", 7)]),
+        ("h:7/d?host=a,/run", vec![("h", 7), ("a", 7), ("/run", 7)]),
+        (":7/d?host=a", vec![("a", 7)]),
+        ("h:7/d?host=a&port=8", vec![("h", 7), ("a", 8)]),
+        ("/d?host=a&port=7&host=b&port=8", vec![("a", 7), ("b", 8)]),
         ("%2Frun:7", vec![("/run", 7)]),
         ("?hostaddr=10.0.0.1&%70ort=7", vec![("10.0.0.1", 7)]),
     ] {

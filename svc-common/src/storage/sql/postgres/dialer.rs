@@ -95,6 +95,10 @@ impl Dialer {
     async fn dial(&self, mut route: Config, tls: &MakeRustlsConnect) -> Result<Connection, String> {
         let (client, traffic) = match route.connect(tls.clone()).await {
             Err(first) if route.get_ssl_mode() == SslMode::Prefer && may_be_due_to_tls(&first) => {
+                tracing::warn!(
+                    cause = describe(&first),
+                    "trying the database without TLS, as sslmode allows"
+                );
                 let plain = route.ssl_mode(SslMode::Disable).connect(tls.clone()).await;
                 plain.map_err(|second| format!("{}; without TLS: {}", describe(&first), describe(&second)))?
             }

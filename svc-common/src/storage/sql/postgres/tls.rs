@@ -42,7 +42,6 @@ pub fn client_config(security: &Security) -> Result<ClientConfig, ConfigError> {
 fn roots(security: &Security) -> Result<Option<Roots>, ConfigError> {
     let roots = Roots::new(match (security.checks, &security.roots) {
         (Checks::Nothing, _) => return Ok(None),
-        (Checks::IssuerIfFileExists, Some(file)) if !file.exists() => return Ok(None),
         (_, Some(file)) => Pem::file(file).certificates("sslrootcert")?,
         (_, None) => rustls_native_certs::load_native_certs().certs,
     });
