@@ -2,6 +2,7 @@
 
 use std::io::Cursor;
 
+use crepe_core::file::ProofFile;
 use crepe_core::generator::derive_by_inclusion;
 use crepe_core::{
     Budget, Claim, Error, Limits, PrepareError, ProofSystem, Verdict, Version, Which, decide, prove, read,
@@ -85,4 +86,22 @@ fn each_claim_is_proved_exactly_when_its_meaning_holds() {
         };
         assert_eq!(claims.map(holds), expected, "{left} and {right}");
     }
+}
+
+#[test]
+fn each_claim_says_what_it_means() {
+    let [equal, subset, member] = [Claim::Equal, Claim::Subset, Claim::Member].map(Claim::meaning);
+    assert!(
+        equal.contains("exactly the same") && subset.contains("every string") && member.contains("left text")
+    );
+}
+
+#[test]
+fn the_progress_of_a_check_ends_at_its_total() {
+    let (limits, mut file, mut told) = (Limits::default(), Vec::new(), Vec::new());
+    prove(&submission(Claim::Equal, hidden("a+"), hidden("aa*")), &limits, &mut file).unwrap();
+    let opened = ProofFile::open(Cursor::new(file), &limits).unwrap();
+    opened.verify(&mut |done, total| told.push((done, total))).unwrap();
+    let &(done, total) = told.last().unwrap();
+    assert!(done == total && total > 0 && told.is_sorted(), "{told:?}");
 }
