@@ -6,7 +6,7 @@ use crate::limits::{Budget, Stopped};
 use crate::protocol::{Input, Padding, PrepareError, PreparedProof, ProofSystem, Submission};
 use crate::release::Relation;
 use crate::statement::{Encoding, Opening, Which};
-use crate::tables::{Derivation, Problem};
+use crate::tables::Derivation;
 
 /// A text that only the new pattern accepts, and one that only the old does, where there is one.
 #[derive(Clone, Debug, Default)]
@@ -35,14 +35,9 @@ fn left_open_by(found: &Refutation) -> Relation {
     if found.accepted_by == Which::Right { Relation::Wider } else { Relation::Narrower }
 }
 
-fn problem_of(relation: Relation, versions: [&Encoding; 2]) -> Problem {
-    let (claim, [left, right]) = relation.claim(versions.map(Encoding::clone));
-    Problem { claim, left, right }
-}
-
 /// Finds what the new version of a pattern gains and loses against the old one. It makes no proof.
 pub fn compare(old: &Encoding, new: &Encoding, budget: &Budget) -> Result<Difference, Stopped> {
-    let problem = |relation| problem_of(relation, [old, new]);
+    let problem = |relation: Relation| relation.problem([old, new]);
     let refute = |relation| -> Result<_, Stopped> {
         Ok(match settle_silently(Edition::NEWEST, &problem(relation), budget)? {
             Verdict::Holds(()) => None,
@@ -105,8 +100,8 @@ fn derive_relation(
     edition: Edition,
     budget: &Budget,
 ) -> Result<Verdict<(Relation, Derivation)>, Stopped> {
-    let attempt = |relation| {
-        derive_silently(&problem_of(relation, versions), calculus, edition, budget)?
+    let attempt = |relation: Relation| {
+        derive_silently(&relation.problem(versions), calculus, edition, budget)?
             .try_map(|derivation| Ok((relation, derivation)))
     };
     match attempt(Relation::Equal)? {

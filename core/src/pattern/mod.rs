@@ -75,7 +75,7 @@ pub fn read(text: &str, options: ReadOptions, limits: &Limits) -> Result<Parsed,
     read_within(text, options, &Budget::new(*limits))
 }
 
-/// [`read`], as part of a larger piece of work whose clock is already running.
+/// Reads a pattern within a budget, so that the time for reading counts towards the budget's time limit.
 pub fn read_within(text: &str, options: ReadOptions, budget: &Budget) -> Result<Parsed, ReadError> {
     let (budget, mut tree) = (&budget.with_limits(within_format(budget.limits())), TreeBuilder::default());
     let scanned = scan(text, options, budget, &mut tree)?;

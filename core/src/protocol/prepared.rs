@@ -23,12 +23,12 @@ impl PreparedProof {
         self.version
     }
 
-    /// What it proves.
+    /// The statement that this proof proves.
     pub fn statement(&self) -> &Statement {
         &self.statement
     }
 
-    /// Its padded sizes, which a verifier learns.
+    /// The proof's padded sizes, which a verifier learns.
     pub fn sizes(&self) -> &Sizes {
         &self.instance.sizes
     }

@@ -48,7 +48,7 @@ pub enum Change {
     Equal,
     /// It was proved to accept at least the texts that it did.
     Wider,
-    /// It was proved to accept at most those.
+    /// The pattern was proved to accept no text that it did not accept before.
     Narrower,
     /// It has changed, and nothing was proved of it.
     Unproved,
@@ -165,9 +165,9 @@ impl Effect {
 pub enum Requirement {
     /// The new release catches exactly the same texts.
     Equal,
-    /// It catches at least those.
+    /// The new release catches every text that the old one did.
     Wider,
-    /// It catches at most those.
+    /// The new release catches no text that the old one did not.
     Narrower,
 }
 

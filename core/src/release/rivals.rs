@@ -9,7 +9,6 @@ use crate::generator::{Verdict, settle_silently};
 use crate::limits::{Budget, Limits, Stopped};
 use crate::pattern::{self, Reading};
 use crate::statement::Encoding;
-use crate::tables::Problem;
 
 /// The closest relation that holds in every product, if there is one.
 pub(super) fn agreed_relation(rules: [&Rule; 2], limits: &Limits) -> Result<Option<Relation>, Stopped> {
@@ -18,11 +17,10 @@ pub(super) fn agreed_relation(rules: [&Rule; 2], limits: &Limits) -> Result<Opti
     for pair in &pairs {
         let mut held = Vec::new();
         for &relation in &open {
-            let (claim, [left, right]) = relation.claim(pair.clone());
+            let problem = relation.problem(pair.each_ref());
             // Equal patterns have every relation.
             if held.first() == Some(&Relation::Equal)
-                || settle_silently(Edition::NEWEST, &Problem { claim, left, right }, &Budget::new(*limits))?
-                    == Verdict::Holds(())
+                || settle_silently(Edition::NEWEST, &problem, &Budget::new(*limits))? == Verdict::Holds(())
             {
                 held.push(relation);
             }

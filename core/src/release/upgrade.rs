@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Change, Entry, Manifest, Outline, Relation, ReleaseError, RuleChange, WholeRule, judge};
-use crate::statement::{Claim, Digest, Side, Statement};
+use crate::statement::{Claim, Digest, Encoding, Side, Statement};
+use crate::tables::Problem;
 
 /// What has been proved, by each pattern's position in the new manifest.
 pub type Relations = BTreeMap<u32, Relation>;
@@ -158,5 +159,11 @@ impl Relation {
             Self::Wider => (Claim::Subset, [old, new]),
             Self::Narrower => (Claim::Subset, [new, old]),
         }
+    }
+
+    /// The problem that holds exactly if a pattern's old and new version have this relation.
+    pub(crate) fn problem(self, versions: [&Encoding; 2]) -> Problem {
+        let (claim, [left, right]) = self.claim(versions.map(Encoding::clone));
+        Problem { claim, left, right }
     }
 }

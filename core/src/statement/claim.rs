@@ -116,7 +116,7 @@ impl Claim {
         self.read_side_within(which, text, options, &Budget::new(*limits))
     }
 
-    /// The same, as part of a larger piece of work whose clock is already running.
+    /// Reads one side within a budget, so that the time for reading counts towards the budget's time limit.
     pub fn read_side_within(
         self,
         which: Which,
