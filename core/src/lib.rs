@@ -127,6 +127,7 @@ pub mod work;
 #[cfg_attr(doc, doc(hidden))]
 pub mod zk;
 
+mod air;
 #[cfg(feature = "compat")]
 #[doc(hidden)]
 mod compat;
