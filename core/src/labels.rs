@@ -39,6 +39,8 @@ pub(crate) const IN_HEAD_CHECK: &str = "crepe in-the-head check v2";
 pub(crate) const PROOF_FILE_TRANSCRIPT: &str = "crepe proof file transcript v1";
 /// The same for one rule's file within a release proof.
 pub(crate) const RULE_PROOF_TRANSCRIPT: &str = "crepe release proof transcript v1";
+/// The hash of a succinct proof's parameters, context and tables, with which its transcript starts.
+pub(crate) const STARK_TRANSCRIPT: &str = "crepe STARK transcript v1";
 
 /// The checksum of a proof that waits in the prover's database. Each protocol has its own, so that a damaged version
 /// number fails the checksum.

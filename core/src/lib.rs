@@ -133,6 +133,7 @@ mod air;
 mod compat;
 mod error;
 mod front;
+mod stark;
 #[cfg(feature = "protocol-1")]
 #[doc(hidden)]
 mod v1;
