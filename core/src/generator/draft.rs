@@ -76,6 +76,13 @@ impl<'a> Draft<'a> {
         StepId(self.steps.len() as u32 - 1)
     }
 
+    /// Ends the proof, given a step that concludes the Bisim of the goal's two terms.
+    pub fn contradict(mut self, goal: StepId) -> Self {
+        let contradiction = Row { tag: Tag::Bottom, ..Row::default() };
+        self.step(Inference::ContraBisim, &[ASSUMPTION.into(), goal.into()], contradiction);
+        self
+    }
+
     pub fn cite_later(&mut self, agree: StepId, bisim: StepId) {
         self.steps[agree.index()].premises[LATER_PREMISE] = bisim.into();
     }

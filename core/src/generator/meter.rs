@@ -20,6 +20,11 @@ impl<'a> Meter<'a> {
         self.spent
     }
 
+    /// The work that the budget has not been told of yet.
+    pub fn unreported(&self) -> usize {
+        (self.spent - self.reported) as usize
+    }
+
     /// For work with a bound of its own, which has to run even if the attempt has had its share. Limits still apply.
     pub fn leave_attempt(&mut self) {
         self.counts_towards_attempt = false;

@@ -12,8 +12,8 @@ mod verdict;
 pub(crate) use readable::prefer_ascii;
 pub use verdict::{Refutation, Verdict};
 
-use self::graph::inclusion;
-use self::strategy::{Method, first_answer};
+use self::graph::inclusion::{self, congruence};
+use self::strategy::{Method, first_answer, shortest};
 use crate::calculus::{Calculus, Edition};
 #[cfg(feature = "compat")]
 pub use crate::compat::generator::*;
@@ -84,7 +84,8 @@ pub(crate) fn derive_over(
 ) -> Result<Verdict<Derivation>, Stopped> {
     match calculus {
         Calculus::Graph => {
-            first_answer(edition, budget, |method, budget| prove_by(method, problem, alphabet, budget))
+            first_answer(edition, budget, |method, budget| prove_by(method, problem, alphabet, budget))?
+                .try_map(|found| shortest(edition, found, budget))
         }
         Calculus::Paper => {
             first_answer(edition, budget, |method, budget| decide_by(method, problem, alphabet, budget))?
@@ -97,6 +98,12 @@ pub(crate) fn derive_over(
 #[doc(hidden)]
 pub fn derive_by_inclusion(problem: &Problem, budget: &Budget) -> Result<Verdict<Derivation>, Stopped> {
     prove_by(Method::Inclusion, problem, &Alphabet::of(problem, budget)?, budget)
+}
+
+/// For tests, since congruence is otherwise tried only on large claims. It proves what it can, and refutes nothing.
+#[doc(hidden)]
+pub fn derive_by_congruence(problem: &Problem, budget: &Budget) -> Result<Option<Derivation>, Stopped> {
+    congruence::prove(problem, &Alphabet::of(problem, budget)?, budget)
 }
 
 fn decide_by(

@@ -1,7 +1,14 @@
-//! Which way a claim is attacked first, and which next if that does not get through.
+//! Which way a claim is attacked first, which next if that does not get through, and whether to look for a shorter proof.
 
+use super::graph::inclusion::congruence;
 use crate::calculus::Edition;
 use crate::limits::{Budget, Limit, Stopped};
+use crate::tables::Derivation;
+
+/// A run is padded to this many steps anyway, and congruence seldom shortens so small a proof.
+const SHORT_ENOUGH: usize = 256;
+/// The units of work that the search for a shorter proof gets, for each step of the first one.
+const EFFORT_FOR_A_STEP: u64 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -50,4 +57,20 @@ pub fn first_answer<T>(
         }
     }
     Err(failed.first().map_or(Stopped::Cancelled, |&(_, stopped)| stopped))
+}
+
+/// A proof of the same claim by congruence, if that is found soon and is shorter. Otherwise it is `found`.
+pub fn shortest(edition: Edition, found: Derivation, budget: &Budget) -> Result<Derivation, Stopped> {
+    let steps = found.step_count();
+    if edition == Edition::First || steps <= SHORT_ENOUGH {
+        return Ok(found);
+    }
+    let effort = EFFORT_FOR_A_STEP * steps as u64;
+    let attempt = budget.attempt(effort, |budget| congruence::prove(&found.problem, &found.alphabet, budget));
+    match attempt {
+        Ok(Some(Some(other))) if other.step_count() < steps => Ok(other),
+        // The claim is proved, so a limit that only this attempt reaches is no failure.
+        Ok(_) | Err(Stopped::Limit(_)) => Ok(found),
+        Err(stopped) => Err(stopped),
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crepe_core::calculus::{Calculus, Inference};
-use crepe_core::generator::{Outcome, Verdict, decide, derive_by_inclusion, generate};
+use crepe_core::generator::{Outcome, Verdict, decide, derive_by_congruence, derive_by_inclusion, generate};
 use crepe_core::limits::{Budget, Limit, Limits, Stopped};
 use crepe_core::pattern::ReadOptions;
 use crepe_core::protocol::Version;
@@ -81,6 +81,11 @@ impl Tally {
                 assert_checked_and_tidy(&proof, &format!("inclusion {case}"));
                 self.rules.extend(proof.steps.iter().map(|step| step.rule));
             }
+        }
+
+        if let Some(proof) = derive_by_congruence(&problem, &Budget::new(Limits::default())).expect(&case) {
+            assert_eq!(expected, None, "{case}");
+            assert_checked_and_tidy(&proof, &format!("congruence {case}"));
         }
 
         let for_paper = Limits { max_steps: PAPER_STEPS, ..Limits::default() };

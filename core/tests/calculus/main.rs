@@ -4,6 +4,7 @@
 
 mod agreement;
 mod checker;
+mod congruence;
 mod gaps;
 mod instance;
 mod language;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::lemmas::{Goal, Lemmas, Shown};
 use super::search::{Bisimulation, Pair, Plan};
 use crate::calculus::{Inference, Row, Tag};
-use crate::generator::draft::{ASSUMPTION, Draft};
+use crate::generator::draft::Draft;
 use crate::limits::Stopped;
 use crate::tables::{Premise, StepId};
 
@@ -80,9 +80,7 @@ impl<'a> Lemmas<'a> {
             &[left.by, right.by, normal.into()],
             bisim(draft.problem.goal()),
         );
-        let contradiction = Row { tag: Tag::Bottom, ..Row::default() };
-        draft.step(Inference::ContraBisim, &[ASSUMPTION.into(), goal.into()], contradiction);
-        draft
+        draft.contradict(goal)
     }
 
     /// The premises of BisimClose. The pairs that its Agree steps cite are added to `owed`.

@@ -3,9 +3,14 @@
 use super::lemmas::{Attempt, Goal, Lemmas, Shown};
 use super::sets::Merging;
 use crate::calculus::{Inference, Row, Tag, TermId};
+use crate::limits::Stopped;
 use crate::tables::Premise;
 
 impl Lemmas<'_> {
+    pub fn normal_forms(&mut self, [left, right]: [TermId; 2]) -> Result<[Shown; 2], Stopped> {
+        self.solve(|lemmas| Ok([lemmas.cat(left, TermId::BLANK)?, lemmas.cat(right, TermId::BLANK)?]))
+    }
+
     /// The normal form of `term`·`rest`, where `rest` is normal.
     pub fn cat(&mut self, term: TermId, rest: TermId) -> Attempt<Shown> {
         if matches!(self.draft.row(term).tag, Tag::Class | Tag::Star)

@@ -53,9 +53,7 @@ pub fn search<'a>(
     budget: &'a Budget,
 ) -> Result<Verdict<Bisimulation<'a>>, Stopped> {
     let mut lemmas = Lemmas::new(Draft::new(problem, alphabet, budget));
-    let (left, right) = problem.goal();
-    let roots =
-        lemmas.solve(|lemmas| Ok([lemmas.cat(left, TermId::BLANK)?, lemmas.cat(right, TermId::BLANK)?]))?;
+    let roots = lemmas.normal_forms(problem.goal().into())?;
     let root = (roots[0].term, roots[1].term);
     let mut bisimulation =
         Bisimulation { lemmas, roots, depths: FxHashMap::default(), settled: FxHashMap::default() };

@@ -8,6 +8,7 @@ mod antichains;
 mod assemble;
 mod atoms;
 mod automaton;
+pub mod congruence;
 mod distance;
 mod focus;
 mod letters;
@@ -25,7 +26,7 @@ use distance::Distances;
 use focus::Focus;
 use sets::Sets;
 use support::Support;
-use within::Inclusions;
+use within::{Inclusions, Within};
 
 use super::lemmas::{Lemmas, Shown};
 use crate::calculus::{Inference, Letter, Row, Tag, TermId};
@@ -48,14 +49,19 @@ struct Direction {
     closed: Option<Antichains>,
 }
 
-/// The pairs that show each direction of a claim.
-pub struct Inclusion<'a> {
-    lemmas: Lemmas<'a>,
+/// The search for the pairs that show one normal term to be within another, and for an `equal` claim the reverse too.
+struct Search<'a> {
     sets: Sets<'a>,
     distances: Distances,
+    directions: Vec<Direction>,
+}
+
+/// A claim that a search has found to hold.
+pub struct Inclusion<'a> {
+    lemmas: Lemmas<'a>,
     /// The normal forms of the left and the right side.
     roots: [Shown; 2],
-    directions: Vec<Direction>,
+    search: Search<'a>,
 }
 
 pub fn search<'a>(
@@ -65,21 +71,12 @@ pub fn search<'a>(
 ) -> Result<Verdict<Inclusion<'a>>, Stopped> {
     let mut lemmas = Lemmas::new(Draft::new(problem, alphabet, budget));
     lemmas.merges_derivatives = false;
-    let [left, right] = [Which::Left, Which::Right].map(|which| problem.root(which));
-    let roots =
-        lemmas.solve(|lemmas| Ok([lemmas.cat(left, TermId::BLANK)?, lemmas.cat(right, TermId::BLANK)?]))?;
-    let automaton = Automaton::new(&mut lemmas, roots.map(|root| root.term))?;
-
-    let [left, right] = roots.map(|root| automaton.state_of(root.term));
-    let distances = Distances::of(&automaton);
-    let mut sets = Sets::new(automaton, &lemmas.draft);
-    let focus = Focus::new(&mut sets)?;
-    let directions = [(Which::Left, [left, right]), (Which::Right, [right, left])]
-        .into_iter()
-        .filter(|(narrow, _)| problem.claim.goal().included_sides().contains(narrow))
-        .map(|(narrow, states)| Direction { narrow, states, focus: focus.clone(), closed: None })
-        .collect();
-    Inclusion { lemmas, sets, distances, roots, directions }.widen_until_decided()
+    let roots = lemmas.normal_forms([Which::Left, Which::Right].map(|which| problem.root(which)))?;
+    let mut search = Search::new(&mut lemmas, roots.map(|root| root.term))?;
+    Ok(match search.find_witness()? {
+        Some((direction, string)) => Verdict::Fails(search.refute(alphabet, direction, string)),
+        None => Verdict::Holds(Inclusion { lemmas, roots, search }),
+    })
 }
 
 impl Direction {
@@ -103,35 +100,60 @@ impl Direction {
     }
 }
 
-impl<'a> Inclusion<'a> {
-    /// The directions take turns, so that a hard one does not hide a witness to the other.
-    fn widen_until_decided(mut self) -> Result<Verdict<Self>, Stopped> {
+impl<'a> Search<'a> {
+    fn new(lemmas: &mut Lemmas<'a>, terms: [TermId; 2]) -> Result<Self, Stopped> {
+        let automaton = Automaton::new(lemmas, terms)?;
+        let [left, right] = terms.map(|term| automaton.state_of(term));
+        let distances = Distances::of(&automaton);
+        let mut sets = Sets::new(automaton, &lemmas.draft);
+        let focus = Focus::new(&mut sets)?;
+        let directions = [(Which::Left, [left, right]), (Which::Right, [right, left])]
+            .into_iter()
+            .filter(|(narrow, _)| lemmas.draft.problem.claim.goal().included_sides().contains(narrow))
+            .map(|(narrow, states)| Direction { narrow, states, focus: focus.clone(), closed: None })
+            .collect();
+        Ok(Self { sets, distances, directions })
+    }
+
+    /// The position of a direction that fails, and a string that shows it. The directions take turns, so that a hard
+    /// one does not hide a witness to the other.
+    fn find_witness(&mut self) -> Result<Option<(usize, Vec<Letter>)>, Stopped> {
         let mut width = FIRST_WIDTH;
         while self.directions.iter().any(|direction| direction.closed.is_none()) {
-            for at in 0..self.directions.len() {
-                if let Some(string) = self.directions[at].attempt(&mut self.sets, &self.distances, width)? {
-                    return Ok(Verdict::Fails(self.refute(at, string)));
+            for (at, direction) in self.directions.iter_mut().enumerate() {
+                if let Some(string) = direction.attempt(&mut self.sets, &self.distances, width)? {
+                    return Ok(Some((at, string)));
                 }
             }
             width = width.saturating_mul(WIDENING);
         }
-        Ok(Verdict::Holds(self))
+        Ok(None)
     }
 
-    pub fn prove(self) -> Result<Draft<'a>, Stopped> {
-        let Self { lemmas, mut sets, roots: [left, right], directions, .. } = self;
+    /// Makes the steps for each direction, once the search has found no witness.
+    fn show(self, inclusions: &mut Inclusions<'a>) -> Result<Vec<Within>, Stopped> {
+        let Self { mut sets, directions, .. } = self;
         sets.forget_derivatives();
         let mut supports = Vec::new();
         for Direction { states, closed, .. } in directions {
             supports.push((states, Support::of(&mut sets, closed.unwrap_or_default(), states)?));
         }
-        let mut inclusions = Inclusions::new(lemmas, sets.automaton.clone());
+        let held_before = inclusions.lemmas.draft.other_items;
         inclusions.lemmas.draft.other_items += sets.bytes() / BYTES_PER_ITEM;
-        let mut shown = Vec::new();
-        for (states, support) in &supports {
-            shown.push(Assembly::new(&mut inclusions, &mut sets, support).prove(*states)?);
-        }
+        let shown = inclusions.over(sets.automaton.clone(), |inclusions| {
+            let prove = |(states, support): &_| Assembly::new(inclusions, &mut sets, support).prove(*states);
+            supports.iter().map(prove).collect()
+        });
+        inclusions.lemmas.draft.other_items = held_before;
+        shown
+    }
+}
 
+impl<'a> Inclusion<'a> {
+    pub fn prove(self) -> Result<Draft<'a>, Stopped> {
+        let Self { lemmas, roots: [left, right], search } = self;
+        let mut inclusions = Inclusions::new(lemmas);
+        let shown = search.show(&mut inclusions)?;
         let (left, bisim) = match shown[..] {
             [forth, back] => {
                 let premises = [inclusions.cite(forth), inclusions.cite(back)];

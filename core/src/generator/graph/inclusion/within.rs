@@ -1,6 +1,7 @@
 //! Steps that conclude `p ⊆ q`, each made once.
 
 use std::collections::VecDeque;
+use std::mem::{replace, take};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -41,9 +42,18 @@ pub struct Inclusions<'a> {
 }
 
 impl<'a> Inclusions<'a> {
-    pub fn new(lemmas: Lemmas<'a>, automaton: Rc<Automaton>) -> Self {
-        let (steps, unfoldings, parents, unexplored) = Default::default();
+    pub fn new(lemmas: Lemmas<'a>) -> Self {
+        let (automaton, steps, unfoldings, parents, unexplored) = Default::default();
         Self { lemmas, automaton, steps, unfoldings, parents, unexplored }
+    }
+
+    /// Does `work` on the states of `automaton`. Only there does a star before its rest count as a union.
+    pub fn over<T>(&mut self, automaton: Rc<Automaton>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outside =
+            (replace(&mut self.automaton, automaton), take(&mut self.parents), take(&mut self.unexplored));
+        let result = work(self);
+        (self.automaton, self.parents, self.unexplored) = outside;
+        result
     }
 
     pub fn known(&self, from: TermId, to: TermId) -> Option<Within> {
@@ -244,7 +254,8 @@ impl<'a> Inclusions<'a> {
         }
     }
 
-    fn parent(&mut self, part: TermId, whole: TermId) -> Result<Option<TermId>, Stopped> {
+    /// The union that `part` is a half of, on a way down from `whole`.
+    pub fn parent(&mut self, part: TermId, whole: TermId) -> Result<Option<TermId>, Stopped> {
         if part == whole || part == TermId::EMPTY {
             return Ok(None);
         }

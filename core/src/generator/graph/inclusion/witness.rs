@@ -1,20 +1,26 @@
 //! Makes a witness as short as some tenths of a second can.
 
-use super::Inclusion;
+use super::Search;
 use super::antichains::{self, Aim, Finding};
 use super::automaton::StateId;
 use super::sets::Sets;
 use crate::calculus::Letter;
 use crate::generator::Refutation;
 use crate::limits::Stopped;
+use crate::tables::Alphabet;
 
 /// Units of work for the search for a shortest witness, and for cutting a longer one.
 const SEARCH_EFFORT: u64 = 1 << 21;
 const CUTTING_EFFORT: u64 = 1 << 19;
 
-impl Inclusion<'_> {
+impl Search<'_> {
     /// `string` refutes the direction at position `refuted`. A limit that is reached here only leaves it longer.
-    pub(super) fn refute(&mut self, mut refuted: usize, mut string: Vec<Letter>) -> Refutation {
+    pub(super) fn refute(
+        &mut self,
+        alphabet: &Alphabet,
+        mut refuted: usize,
+        mut string: Vec<Letter>,
+    ) -> Refutation {
         let mut shortest = true;
         for (at, direction) in
             self.directions.iter().enumerate().filter(|(_, direction)| direction.closed.is_none())
@@ -32,7 +38,7 @@ impl Inclusion<'_> {
             self.sets.meter.leave_attempt();
             let _ = cut_stretches(&mut self.sets, direction.states, &mut string);
         }
-        let examples = self.lemmas.draft.alphabet.examples();
+        let examples = alphabet.examples();
         let witness = string.iter().map(|letter| examples[letter.0 as usize]).collect();
         Refutation { witness, accepted_by: direction.narrow, shortest }
     }
