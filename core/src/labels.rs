@@ -41,6 +41,8 @@ pub(crate) const PROOF_FILE_TRANSCRIPT: &str = "crepe proof file transcript v1";
 pub(crate) const RULE_PROOF_TRANSCRIPT: &str = "crepe release proof transcript v1";
 /// The hash of a succinct proof's parameters, context and tables, with which its transcript starts.
 pub(crate) const STARK_TRANSCRIPT: &str = "crepe STARK transcript v1";
+/// The start of the chain of hashes that binds the sections of a release proof to each other.
+pub(crate) const RELEASE_SECTIONS: &str = "crepe release proof sections v2";
 
 /// The checksum of a proof that waits in the prover's database. Each protocol has its own, so that a damaged version
 /// number fails the checksum.

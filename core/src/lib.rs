@@ -134,6 +134,7 @@ mod compat;
 mod error;
 mod front;
 mod stark;
+mod succinct;
 #[cfg(feature = "protocol-1")]
 #[doc(hidden)]
 mod v1;
@@ -159,6 +160,9 @@ pub use self::{
 pub use self::{
     front::{decide, prove},
     generator::{Refutation, Verdict},
-    owner::{Difference, Recipe, Unproved, compare, prove_relation},
+    owner::{
+        Difference, ProveOptions, ProvedRelease, Recipe, Unproved, compare, prove_relation, prove_release,
+        vector_unit,
+    },
     protocol::{PrepareError, PreparedProof},
 };

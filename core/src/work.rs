@@ -49,6 +49,8 @@ pub struct Progress {
     pub done: u64,
     /// How many it has in all.
     pub total: u64,
+    /// The part of its work that the succinct prover is starting, such as `quotients`.
+    pub phase: Option<&'static str>,
 }
 
 /// The means that a job may use. The default has the default limits, one thread, and reports to nobody.
@@ -77,7 +79,7 @@ impl<'a> Work<'a> {
 
     #[doc(hidden)]
     pub fn report(&self, stage: Stage, done: u64, total: u64) {
-        (self.on_progress)(Progress { stage, done, total });
+        (self.on_progress)(Progress { stage, done, total, phase: None });
     }
 
     /// Does `job` for each item, and returns the results in the order of `items`.

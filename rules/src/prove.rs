@@ -3,29 +3,11 @@
 use std::collections::{BTreeSet, HashMap};
 use std::io::Write;
 
-use crepe_core::release::{self, Proved, Relation, ReleaseError, RuleProof, Secrets, Upgrade};
-use crepe_core::{
-    Budget, Calculus, Limits, Multiplex, Opening, Padding, PreparedProof, ProofSystem, Recipe, Stage,
-    Unproved, Work, prove_relation,
-};
+pub use crepe_core::ProveOptions;
+use crepe_core::release::{Proved, ReleaseError, Secrets, Upgrade};
+use crepe_core::{Opening, ProvedRelease, Unproved, Work, prove_release};
 
 use crate::{JobError, Report};
-
-/// How the owner wants a release proved.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ProveOptions {
-    /// The calculus and the least sizes of each pattern's proof.
-    pub recipe: Recipe,
-    /// Pad every proof to the sizes of the largest.
-    pub pads_alike: bool,
-}
-
-impl Default for ProveOptions {
-    fn default() -> Self {
-        Self { recipe: Recipe::new(Calculus::Graph, Multiplex::Full, Padding::default()), pads_alike: false }
-    }
-}
 
 /// A release proof that has been written.
 #[derive(Debug)]
@@ -37,6 +19,10 @@ pub struct Written {
     pub unproved: Vec<(String, Unproved)>,
     /// The names of the sizes that some proof needed more of than was asked for.
     pub outgrown: BTreeSet<&'static str>,
+    /// How many succinct proofs the file has.
+    pub shards: usize,
+    /// The real ids of the patterns that have a proof file of their own, because they do not fit in a shard.
+    pub too_large: Vec<String>,
     /// The length of the file.
     pub bytes: u64,
 }
@@ -85,42 +71,26 @@ pub fn prove(
     work: &Work,
     out: &mut dyn Write,
 ) -> Result<Written, JobError> {
-    let (changed, mut recipe) = (changed_patterns(releases)?, options.recipe);
-    if options.pads_alike {
-        let measure = |pattern| Some(prove_pattern(pattern, recipe, &work.limits).ok()?.1.sizes().clone());
-        let sizes = work.map(Stage::Measuring, &changed, measure);
-        recipe.padding =
-            sizes.iter().flatten().fold(recipe.padding, |padding, sizes| padding.covering(sizes));
-    }
-    let outcomes = work.map(Stage::Proving, &changed, |pattern| prove_pattern(pattern, recipe, &work.limits));
-    let (mut proofs, mut unproved) = (Vec::new(), Vec::new());
-    for (pattern, outcome) in changed.iter().zip(outcomes) {
-        match outcome {
-            Ok((relation, proof)) => proofs.push(RuleProof::new(pattern.position, relation, proof)),
-            Err(cause) => unproved.push((pattern.id.to_owned(), cause)),
-        }
-    }
-    let outgrown = proofs.iter().flat_map(|rule| recipe.padding.outgrown_by(rule.proof.sizes())).collect();
+    let (changed, upgrade) =
+        (changed_patterns(releases)?, Upgrade::new(releases[0].manifest(), releases[1].manifest())?);
+    let opened: Vec<_> =
+        changed.iter().filter_map(|pattern| Some((pattern.position, pattern.openings?))).collect();
+    let ProvedRelease { proved, mut unproved, outgrown, shards, too_large, bytes, .. } =
+        prove_release(&upgrade, &opened, options, work, out)?;
 
-    let upgrade = Upgrade::new(releases[0].manifest(), releases[1].manifest())?;
-    let bytes =
-        release::write(&upgrade, &proofs, out, &mut |done, total| work.report(Stage::Writing, done, total))?;
-    let relations = proofs.iter().map(|rule| (rule.position, rule.relation)).collect();
-    let proved = Proved::new(relations, recipe.calculus == Calculus::Paper && !proofs.is_empty());
-    Ok(Written { report: owners_report(releases, &proved)?, unproved, outgrown, bytes })
-}
-
-fn prove_pattern(
-    pattern: &ChangedPattern,
-    recipe: Recipe,
-    limits: &Limits,
-) -> Result<(Relation, PreparedProof), Unproved> {
-    prove_relation(
-        ProofSystem::File,
-        pattern.openings.ok_or(Unproved::Unread)?,
-        recipe,
-        &Budget::new(*limits),
-    )
+    let unread = changed.iter().filter(|pattern| pattern.openings.is_none());
+    unproved.extend(unread.map(|pattern| (pattern.position, Unproved::Unread)));
+    unproved.sort_by_key(|&(position, _)| position);
+    let ids: HashMap<u32, &str> = changed.iter().map(|pattern| (pattern.position, pattern.id)).collect();
+    let id = |position| ids[&position].to_owned();
+    Ok(Written {
+        report: owners_report(releases, &proved)?,
+        unproved: unproved.into_iter().map(|(position, cause)| (id(position), cause)).collect(),
+        outgrown,
+        shards,
+        too_large: too_large.into_iter().map(id).collect(),
+        bytes,
+    })
 }
 
 /// What a customer will see once this much is `proved`, but under the rules' real ids.

@@ -93,6 +93,7 @@ impl Prove {
         }
         let mut options = ProveOptions::default();
         (options.recipe, options.pads_alike) = (self.upgrade.method.recipe(), self.upgrade.pad_alike);
+        options.is_version_1 = self.version.is_1();
         let Written { report, unproved, outgrown, bytes, .. } = out.write_with(|writer| {
             let prove = |work: &crepe_rules::Work| crepe_rules::prove([old, new], options, work, writer);
             self.jobs.run(self.limits.limits(), console, prove).map_err(|error| match error {

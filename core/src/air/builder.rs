@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::expr::{Operator, Shape};
 use super::{
     Air, Bus, Column, Constraint, Expr, Hint, MAX_DEGREE, Message, Node, NodeId, PublicColumn, Role, Rows,
+    sum,
 };
 use crate::zk::Check;
 
@@ -85,11 +86,17 @@ impl Builder {
         Digits((0..bits.div_ceil(2)).map(digit).collect())
     }
 
-    /// Holds `value` to the integers below 2^`bits`.
-    pub fn assert_bits(&mut self, check: Check, name: &str, value: Expr, bits: u32) {
-        let (digits, node) = (self.digits(name, bits), self.node(&value));
-        self.assert_zero(check, digits.value() - value);
-        self.air.hints.push(Hint::Digits(digits, node));
+    /// Holds a value to the integers below 2^`bits`, and returns it. Each case names a check, a flag, and the value in
+    /// the rows that have that flag. No row may have two of the flags, since the cases share their digits.
+    pub fn assert_bits(&mut self, name: &str, bits: u32, cases: &[(Check, Expr, Expr)]) -> Expr {
+        let digits = self.digits(name, bits);
+        let number = digits.value();
+        for (check, when, value) in cases {
+            self.assert_zero(*check, when * (&number - value));
+        }
+        let chosen = self.node(&sum(cases.iter().map(|(_, when, value)| when * value)));
+        self.air.hints.push(Hint::Digits(digits, chosen));
+        number
     }
 
     pub fn assert_flag(&mut self, check: Check, flag: impl Into<Expr>) {

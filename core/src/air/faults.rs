@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use p3_field::PrimeCharacteristicRing;
 use rustc_hash::FxHashMap;
 
-pub(crate) use super::builder::{DEFINED, DIGIT, FLAG, IDLE_OFFER};
 use super::evaluate::for_each_row;
 use super::trace::{Tuple, tuple};
 use super::{NodeId, Role, Rows, Table, Trace, Val};

@@ -78,6 +78,13 @@ pub(crate) struct Bus {
     pub check: Check,
 }
 
+impl Bus {
+    /// The same bus, for a message that stands for a check of its own.
+    pub const fn checking(self, check: Check) -> Self {
+        Self { check, ..self }
+    }
+}
+
 /// What a row does with a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::evaluate::{RowValues, for_each_row};
-use super::{Bus, Column, Digits, Hint, Message, NodeId, Role, Table, Val};
+use super::{Column, Digits, Hint, Message, NodeId, Role, Table, Val};
 
 /// The cells of one table, column by column.
 #[derive(Clone)]
@@ -84,10 +84,11 @@ pub(crate) fn complete(tables: &[Table], traces: &mut [Trace]) {
 /// The first row that offers a message supplies all the rows that receive it.
 pub(super) fn meet_demand(tables: &[Table], traces: &mut [Trace]) {
     let messages = || tables.iter().flat_map(|table| &table.air.messages);
-    let offered: Vec<Bus> = messages().filter(|m| m.role == Role::Offer).map(|m| m.bus).collect();
+    let offered: Vec<u32> = messages().filter(|m| m.role == Role::Offer).map(|m| m.bus.number).collect();
     let mut demand: FxHashMap<Tuple, u32> = FxHashMap::default();
     for (table, trace) in tables.iter().zip(&*traces) {
-        let is_demand = |message: &&Message| message.role == Role::Receive && offered.contains(&message.bus);
+        let is_demand =
+            |message: &&Message| message.role == Role::Receive && offered.contains(&message.bus.number);
         let received: Vec<&Message> = table.air.messages.iter().filter(is_demand).collect();
         let wanted = received.iter().flat_map(|message| message.fields.iter().chain([&message.count]));
         for_each_row(table, trace, wanted.copied(), |_, row| {

@@ -12,7 +12,7 @@ mod cost;
 mod instance;
 pub(crate) mod layout;
 mod member;
-mod registers;
+pub(crate) mod registers;
 mod side;
 mod sizes;
 mod step;
@@ -28,6 +28,7 @@ pub(crate) mod witness;
 pub(crate) use cost::memory_bytes;
 pub(crate) use cost::{cost, file_memory_bytes, fits};
 pub use instance::{Instance, KnownSide};
+pub(crate) use sizes::{LEAST_STEPS, step_bucket};
 pub use sizes::{Padding, Sizes, SizesError};
 pub(crate) use witness::Arrangement;
 

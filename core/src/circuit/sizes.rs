@@ -63,7 +63,7 @@ pub enum SizesError {
 }
 
 /// The smallest buckets. Below these a proof's time is mostly fixed costs, so finer ones would only leak.
-const LEAST_STEPS: u32 = 256;
+pub(crate) const LEAST_STEPS: u32 = 256;
 const LEAST_STEPS_OF_A_CATEGORY: u32 = 32;
 const LEAST_TERMS: u32 = 256;
 const LEAST_LETTERS: u32 = 4;
@@ -78,7 +78,7 @@ fn power_bucket(needed: usize, least: u32) -> u32 {
 }
 
 /// Steps cost the most, so they have four buckets for each doubling.
-fn step_bucket(needed: u32, least: u32) -> u32 {
+pub(crate) fn step_bucket(needed: u32, least: u32) -> u32 {
     let needed = needed.clamp(least, CEILING);
     needed.next_multiple_of(1 << (needed.ilog2() - 2))
 }

@@ -3,8 +3,11 @@
 
 mod derive;
 mod relate;
+mod release;
+mod shards;
 
 pub use relate::{Difference, Recipe, Unproved, compare, prove_relation};
+pub use release::{ProveOptions, ProvedRelease, prove_release, vector_unit};
 
 #[cfg(feature = "compat")]
 pub use crate::compat::owner::*;

@@ -93,20 +93,25 @@ pub enum Unproved {
     Failed(#[from] PrepareError),
 }
 
-/// The closest relation that holds between a pattern's old and its new version, with its derivation.
-fn derive_relation(
-    versions: [&Encoding; 2],
+/// The closest relation that holds between a rule's old and its new commitment, with its derivation.
+pub(super) fn derive_relation(
+    openings: [&Opening; 2],
     calculus: Calculus,
     edition: Edition,
     budget: &Budget,
-) -> Result<Verdict<(Relation, Derivation)>, Stopped> {
+) -> Result<(Relation, Derivation), Unproved> {
+    let versions = openings.map(|opening| &opening.encoding);
     let attempt = |relation: Relation| {
-        derive_silently(&relation.problem(versions), calculus, edition, budget)?
-            .try_map(|derivation| Ok((relation, derivation)))
+        let verdict = derive_silently(&relation.problem(versions), calculus, edition, budget);
+        Ok::<_, PrepareError>((relation, verdict?))
     };
-    match attempt(Relation::Equal)? {
-        Verdict::Fails(found) => attempt(left_open_by(&found)),
-        holds => Ok(holds),
+    let closest = match attempt(Relation::Equal)? {
+        (_, Verdict::Fails(found)) => attempt(left_open_by(&found))?,
+        holds => holds,
+    };
+    match closest {
+        (relation, Verdict::Holds(derivation)) => Ok((relation, derivation)),
+        (_, Verdict::Fails(_)) => Err(Unproved::Different),
     }
 }
 
@@ -114,14 +119,12 @@ fn derive_relation(
 pub fn prove_relation(
     system: ProofSystem,
     openings: [&Opening; 2],
-    Recipe { calculus, multiplex, padding }: Recipe,
+    recipe: Recipe,
     budget: &Budget,
 ) -> Result<(Relation, PreparedProof), Unproved> {
-    let versions = openings.map(|opening| &opening.encoding);
-    let verdict =
-        derive_relation(versions, calculus, system.edition(), budget).map_err(PrepareError::from)?;
-    let Verdict::Holds((relation, derivation)) = verdict else { return Err(Unproved::Different) };
+    let (relation, derivation) = derive_relation(openings, recipe.calculus, system.edition(), budget)?;
     let (claim, [left, right]) = relation.claim(openings.map(|opening| Input::Hidden(opening.clone())));
+    let Recipe { calculus, multiplex, padding } = recipe;
     let submission = Submission { claim, left, right, calculus, multiplex, padding };
     Ok((relation, system.prepare(&submission, &derivation, budget.limits())?))
 }

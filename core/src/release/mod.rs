@@ -6,8 +6,8 @@
 //! ```
 //! use std::io::Cursor;
 //!
-//! use crepe_core::release::{self, Change, ReleaseProof, Rule, RuleProof, SealOptions, Upgrade};
-//! use crepe_core::{Budget, Progress, ProofSystem, Recipe, Work};
+//! use crepe_core::release::{self, Change, ReleaseProof, Rule, SealOptions, Upgrade};
+//! use crepe_core::{Progress, ProveOptions, Work};
 //!
 //! let show = |progress: Progress| eprintln!("{}: {} of {}", progress.stage, progress.done, progress.total);
 //! let work = Work::new(Default::default(), 2, &show);
@@ -21,12 +21,10 @@
 //! let new = seal("tok_[0-9a-f]{4}", Some(&old))?;
 //! let upgrade = Upgrade::new(old.manifest(), new.manifest())?;
 //!
-//! // It proves how the changed pattern relates to its earlier version.
+//! // It proves how the changed pattern, which is at position 0, relates to its earlier version.
 //! let openings = [&old, &new].map(|secrets| secrets.rule("token").unwrap().1.unwrap());
-//! let recipe = Recipe::new(Default::default(), Default::default(), Default::default());
-//! let (relation, proof) = crepe_core::prove_relation(ProofSystem::File, openings, recipe, &Budget::new(work.limits))?;
 //! let mut file = Vec::new();
-//! release::write(&upgrade, &[RuleProof::new(0, relation, proof)], &mut file, &mut |_, _| ())?;
+//! crepe_core::prove_release(&upgrade, &[(0, openings)], ProveOptions::default(), &work, &mut file)?;
 //!
 //! // The customer needs only the two manifests and the file.
 //! let proved = ReleaseProof::open(Cursor::new(file))?.check(&upgrade, &work)?.into_proved();
@@ -57,6 +55,8 @@ pub use change::{Change, Effect, Relation, Requirement, RuleChange, SET_ROW};
 pub use judge::from_first_to_last;
 pub use manifest::{Earlier, Entry, Label, Manifest, RuleReading};
 pub use outline::{Direction, Doubt, Order, Outline, Part, WholeRule};
+#[cfg(feature = "prover")]
+pub(crate) use proof::{Piece, Row, SectionWriter};
 pub use proof::{ProofError, Proved, ReleaseProof, VerifiedRelease, has_signature};
 #[cfg(feature = "prover")]
 pub use proof::{RuleProof, write};

@@ -11,6 +11,7 @@ mod opening;
 mod public;
 mod shape;
 
+pub(crate) use claim::Goal;
 pub use claim::{Claim, Which};
 pub use digest::{Digest, InvalidDigest};
 pub use encoding::{EncodedNode, EncodedRange, Encoding, EncodingError, NodeKind};

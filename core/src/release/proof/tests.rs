@@ -41,7 +41,7 @@ fn proof_of(releases: [&Secrets; 2], rule: u32) -> RuleProof {
 
 fn preamble(upgrade: &Upgrade, rows: u32) -> Vec<u8> {
     let [before, after] = upgrade.digests();
-    [&SIGNATURE[..], &FORMAT.to_le_bytes(), &before.0, &after.0, &rows.to_le_bytes()].concat()
+    [&SIGNATURE[..], &1u32.to_le_bytes(), &before.0, &after.0, &rows.to_le_bytes()].concat()
 }
 
 /// Each row has the position and relation that it claims, the rule that it really proves, and the position that

@@ -1,10 +1,8 @@
-//! Makes a release proof.
+//! Writes version 1 of a release proof.
 
 use std::io::Write;
 
-use super::{
-    FORMAT, NO_SUCH_RULE, OTHER_STATEMENT, PREAMBLE_BYTES, ProofError, ROW_BYTES, SIGNATURE, in_rule,
-};
+use super::{Format, NO_SUCH_RULE, OTHER_STATEMENT, ProofError, Row, in_rule};
 use crate::protocol::PreparedProof;
 use crate::protocol::file::{self, OnProgress};
 use crate::release::{Relation, Upgrade};
@@ -27,9 +25,31 @@ impl RuleProof {
     pub fn new(position: u32, relation: Relation, proof: PreparedProof) -> Self {
         Self { position, relation, proof }
     }
+
+    pub(super) fn row(&self) -> Row {
+        Row { position: self.position, relation: self.relation }
+    }
+
+    /// The length of its proof file, if that is about the manifests' commitments.
+    pub(super) fn length(&self, upgrade: &Upgrade) -> Result<u64, ProofError> {
+        let is_of_manifests = self.row().statement(upgrade)? == *self.proof.statement();
+        let length = if is_of_manifests { file::length(&self.proof) } else { Err(OTHER_STATEMENT) };
+        length.map_err(in_rule(upgrade, self.position))
+    }
+
+    pub(super) fn write(
+        &self,
+        upgrade: &Upgrade,
+        context: &[u8; 32],
+        out: &mut dyn Write,
+    ) -> Result<(), ProofError> {
+        let transcript = Transcript::of_rule(context, self.position);
+        file::write_within(transcript, &self.proof, out, &mut |_, _| ())
+            .map_err(in_rule(upgrade, self.position))
+    }
 }
 
-/// Returns the file's length. The order of `proofs` does not show in it.
+/// Writes version 1 of the format, with a proof file for each rule, and returns the file's length. The order of `proofs` does not show in it.
 pub fn write(
     upgrade: &Upgrade,
     proofs: &[RuleProof],
@@ -38,26 +58,22 @@ pub fn write(
 ) -> Result<u64, ProofError> {
     let mut proofs: Vec<&RuleProof> = proofs.iter().collect();
     proofs.sort_by_key(|rule| rule.position);
-    let [old, new] = upgrade.digests();
-    let mut header =
-        [&SIGNATURE[..], &FORMAT.to_le_bytes(), &old.0, &new.0, &(proofs.len() as u32).to_le_bytes()]
-            .concat();
-    let mut length = (PREAMBLE_BYTES + ROW_BYTES * proofs.len()) as u64;
-    for (row, RuleProof { position, relation, proof }) in proofs.iter().enumerate() {
-        let is_new = row == 0 || proofs[row - 1].position != *position;
-        let statement = upgrade.statement(*position, *relation).filter(|_| is_new).ok_or(NO_SUCH_RULE)?;
-        let bytes = if statement == *proof.statement() { file::length(proof) } else { Err(OTHER_STATEMENT) };
-        let bytes = bytes.map_err(in_rule(upgrade, *position))?;
-        header.extend([&position.to_le_bytes()[..], &[relation.letter()], &bytes.to_le_bytes()].concat());
+    let mut header = Format::FileForEachRule.preamble(upgrade);
+    header.extend((proofs.len() as u32).to_le_bytes());
+    let mut length = 0;
+    if proofs.windows(2).any(|pair| pair[0].position == pair[1].position) {
+        return Err(NO_SUCH_RULE);
+    }
+    for rule in &proofs {
+        let bytes = rule.length(upgrade)?;
+        header.extend(rule.row().to_bytes().into_iter().chain(bytes.to_le_bytes()));
         length += bytes;
     }
     out.write_all(&header)?;
     let context = blake3::hash(&header);
     for (done, rule) in (1..).zip(&proofs) {
-        let transcript = Transcript::of_rule(context.as_bytes(), rule.position);
-        file::write_within(transcript, &rule.proof, out, &mut |_, _| ())
-            .map_err(in_rule(upgrade, rule.position))?;
+        rule.write(upgrade, context.as_bytes(), out)?;
         on_progress(done, proofs.len() as u64);
     }
-    Ok(length)
+    Ok(header.len() as u64 + length)
 }

@@ -39,7 +39,7 @@ impl Example {
             (user.column("secret"), user.column("square"), user.column("counter"));
         user.assert_zero_on(Rows::First, RULE, counter);
         user.assert_zero_on(Rows::AllButLast, RULE, counter.next() - counter - 1);
-        user.assert_bits(RULE, "digits", secret.into(), 4);
+        user.assert_bits("digits", 4, &[(RULE, 1.into(), secret.into())]);
         user.receive(CUBES, 1, fields![secret, secret * square]);
         for _ in 0..3 {
             user.receive(SQUARES, 1, fields![secret, square]);

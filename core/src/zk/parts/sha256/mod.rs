@@ -11,7 +11,7 @@ use zeroize::{Zeroize, Zeroizing};
 
 use super::integers::{public_number, value_of};
 use crate::zk::party::{Cost, Later, Party};
-use crate::zk::sha256::{INITIAL_STATE, ROUND_CONSTANTS};
+use crate::zk::sha256::{INITIAL_STATE, ROUND_CONSTANTS, Rounds};
 use crate::zk::wires::{Formula, Wires};
 use crate::zk::{Check, Result};
 
@@ -84,8 +84,9 @@ pub fn assert_digest(
         let mut commit = |lanes, words: fn(&Trace) -> &[u32]| {
             party.commit(32, lanes, |lane| trace.as_ref().map_or(0, |trace| words(trace)[lane].into()))
         };
-        let schedule = commit(ROUNDS - BLOCK_WORDS, |trace| &trace.schedule[BLOCK_WORDS..])?;
-        let new = [commit(ROUNDS, |trace| &trace.a[4..])?, commit(ROUNDS, |trace| &trace.e[4..])?];
+        let schedule = commit(ROUNDS - BLOCK_WORDS, |trace| &trace.rounds.schedule[BLOCK_WORDS..])?;
+        let new =
+            [commit(ROUNDS, |trace| &trace.rounds.a[4..])?, commit(ROUNDS, |trace| &trace.rounds.e[4..])?];
         let next_state = if end == padded_length {
             public_number(32, 8, |lane| u32::from_be_bytes(digest[STATE_ORDER[lane]]))
         } else {
@@ -136,46 +137,18 @@ fn faults(sum: impl Formula + Send + 'static, lanes: usize, words: &Arc<Wires>) 
 /// The words that a compression commits.
 #[derive(Zeroize)]
 struct Trace {
-    schedule: [u32; ROUNDS],
-    a: [u32; 4 + ROUNDS],
-    e: [u32; 4 + ROUNDS],
+    rounds: Rounds,
     next_state: [u32; 8],
 }
 
 impl Trace {
     fn of(state: &[Wires], block: &[Wires]) -> Self {
-        let sum = |terms: &[u32]| terms.iter().fold(0u32, |sum, &term| sum.wrapping_add(term));
-        let mix = |word: u32, rotations: &[u32]| {
-            rotations.iter().fold(0, |mixed, &by| mixed ^ word.rotate_right(by))
-        };
-        let mut trace = Self { schedule: [0; _], a: [0; _], e: [0; _], next_state: [0; _] };
-        let Self { schedule: w, a, e, next_state } = &mut trace;
-        for lane in 0..4 {
-            (a[lane], e[lane]) = (value_of(state, A + lane) as u32, value_of(state, E + lane) as u32);
+        let state = [A, E].map(|start| std::array::from_fn(|lane| value_of(state, start + lane) as u32));
+        let rounds = Rounds::of(state, std::array::from_fn(|word| value_of(block, word) as u32));
+        let mut next_state = [0; 8];
+        for (start, words) in [A, E].into_iter().zip(rounds.next_state()) {
+            next_state[start..start + 4].copy_from_slice(&words);
         }
-        for t in 0..ROUNDS {
-            w[t] = match t.checked_sub(BLOCK_WORDS) {
-                None => value_of(block, t) as u32,
-                Some(old) => {
-                    let (early, late) = (w[old + 1], w[old + 14]);
-                    sum(&[
-                        w[old],
-                        mix(early, &[7, 18]) ^ early >> 3,
-                        w[old + 9],
-                        mix(late, &[17, 19]) ^ late >> 10,
-                    ])
-                }
-            };
-            let choice = e[t + 3] & e[t + 2] ^ !e[t + 3] & e[t + 1];
-            let majority = a[t + 3] & a[t + 2] ^ a[t + 3] & a[t + 1] ^ a[t + 2] & a[t + 1];
-            let shared = sum(&[e[t], mix(e[t + 3], &[6, 11, 25]), choice, ROUND_CONSTANTS[t], w[t]]);
-            e[t + 4] = sum(&[shared, a[t]]);
-            a[t + 4] = sum(&[shared, mix(a[t + 3], &[2, 13, 22]), majority]);
-        }
-        for lane in 0..4 {
-            next_state[A + lane] = sum(&[a[lane], a[ROUNDS + lane]]);
-            next_state[E + lane] = sum(&[e[lane], e[ROUNDS + lane]]);
-        }
-        trace
+        Self { rounds, next_state }
     }
 }

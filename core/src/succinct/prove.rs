@@ -1,0 +1,33 @@
+//! Makes a shard's proof from the secrets behind its claims.
+
+use zeroize::Zeroizing;
+
+use super::{Shard, fill};
+use crate::air::complete;
+use crate::stark::{self, Phase};
+use crate::tables::Derivation;
+
+/// The secrets behind one claim.
+pub struct Witness {
+    pub derivation: Derivation,
+    /// Of the left and the right commitment.
+    pub salts: Zeroizing<[[u8; 32]; 2]>,
+}
+
+impl Shard {
+    /// There must be one witness for each claim, in order, and the heights must hold their footprints. If a witness is
+    /// false, so is the proof, and it may then reveal something: check it before it is passed on.
+    pub fn prove(
+        &self,
+        context: &[u8; 32],
+        witnesses: Vec<Witness>,
+        threads: usize,
+        on_phase: &(dyn Fn(Phase) + Sync),
+    ) -> Vec<u8> {
+        let tables = self.tables();
+        let mut traces = fill::chosen_cells(&tables, &witnesses);
+        drop(witnesses);
+        complete(&tables, &mut traces);
+        stark::prove(context, &tables, traces.into(), threads, on_phase)
+    }
+}
