@@ -21,7 +21,7 @@ pub fn halves_of(word: u32) -> [u32; 2] {
 
 /// The number that has these bits, lowest first.
 pub fn number(bits: &[Expr]) -> Expr {
-    bits.iter().rev().fold(0.into(), |higher: Expr, bit| &higher + &higher + bit)
+    bits.iter().rev().fold(0.into(), |higher: Expr, bit| higher * 2 + bit)
 }
 
 fn xor(x: &Expr, y: &Expr) -> Expr {
