@@ -193,7 +193,10 @@ impl From<ProofError> for Failure {
                     ..failure
                 }
             }
-            ProofError::Damaged(_) | ProofError::OtherManifests(_) => Self::rejected(error),
+            ProofError::Limit(exceeded) => exceeded.into(),
+            ProofError::Damaged(_) | ProofError::OtherManifests(_) | ProofError::Shard { .. } => {
+                Self::rejected(error)
+            }
             _ => Self::bad_input(error),
         }
     }

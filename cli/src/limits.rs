@@ -67,6 +67,32 @@ impl LimitArgs {
     }
 }
 
+#[derive(Args, Clone, Copy, Debug)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct ShardArgs {
+    /// Memory to prove one shard; more gives fewer shards, and so a smaller file [default: --max-memory-mib]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
+    shard_memory_mib: Option<u64>,
+}
+
+impl ShardArgs {
+    /// Lowered to what the process has room for, as the limit on memory is.
+    pub fn memory_mib(self) -> Option<u64> {
+        let most = ceiling(Limit::MemoryMib.key()).map_or(u64::MAX, |(most, _)| most);
+        self.shard_memory_mib.map(|asked| asked.min(most))
+    }
+
+    /// How to get a larger shard.
+    pub fn advice() -> String {
+        match mib_under_ulimit() {
+            Some(most) => format!(
+                "--shard-memory-mib makes shards larger, but this process's ulimit holds it to {most}"
+            ),
+            None => "--shard-memory-mib makes shards larger".to_owned(),
+        }
+    }
+}
+
 /// How to get past the limit with this configuration key.
 pub fn advice(key: &str) -> String {
     let flag = format!("--{}", key.replace('_', "-"));

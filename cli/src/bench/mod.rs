@@ -5,6 +5,7 @@ mod formats;
 mod limit;
 mod machine;
 mod pairs;
+mod release;
 mod report;
 mod socket;
 mod z3;
@@ -14,7 +15,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
-use crepe_core::{Limits, Which};
+use crepe_core::{Limits, ProveOptions, Which};
 use crepe_svc_common::{Account, Hooks};
 use serde_json::json;
 
@@ -24,7 +25,7 @@ use self::report::{Measurement, Report};
 use crate::answer::Answer;
 use crate::failure::{Exit, Failure, Result};
 use crate::input::batch::{Batch, Line};
-use crate::limits::LimitArgs;
+use crate::limits::{LimitArgs, ShardArgs};
 use crate::loopback::Loopback;
 use crate::operand::Operand;
 use crate::options::{ProofArgs, SideEngineArgs, SyntaxArgs};
@@ -53,7 +54,8 @@ Examples:
   crepe bench
   crepe bench --kind formats
   crepe bench --pairs rules.jsonl --z3 python3
-  crepe bench --words 200,2000 --round-trip-ms 20")]
+  crepe bench --words 200,2000 --round-trip-ms 20
+  crepe bench --release --kind formats")]
 pub struct Bench {
     /// JSON Lines of {"id", "left", "right"} to prove as a --batch is, in place of generated pairs
     #[arg(long, value_name = "FILE", conflicts_with_all = ["kind", "count", "words", "print_pairs"])]
@@ -73,6 +75,9 @@ pub struct Bench {
     /// Print the generated pairs as JSON Lines, and prove nothing
     #[arg(long)]
     print_pairs: bool,
+    /// Prove the pairs as one release instead, succinctly and in version 1 of the format, and time each phase
+    #[arg(long, conflicts_with_all = ["round_trip_ms", "z3"])]
+    release: bool,
     /// Delay the link between the two services by this round-trip time
     #[arg(long, value_name = "MS", default_value_t = 0)]
     round_trip_ms: u16,
@@ -87,6 +92,8 @@ pub struct Bench {
     proof: ProofArgs,
     #[command(flatten)]
     limits: LimitArgs,
+    #[command(flatten)]
+    shards: ShardArgs,
 }
 
 impl Bench {
@@ -98,6 +105,12 @@ impl Bench {
                 console.json_line(&json!({ "id": id, "left": **left, "right": **right }));
             }
             return Ok(Exit::Success);
+        }
+        if self.release {
+            let mut options = ProveOptions::default();
+            (options.recipe, options.shard_memory_mib) =
+                (self.proof.method.recipe(), self.shards.memory_mib());
+            return release::run(&pairs, options, limits, console);
         }
         if self.z3.is_some() && pairs.iter().any(|(_, settings)| *settings != Settings::default()) {
             return Err(Failure::bad_input(

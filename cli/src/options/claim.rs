@@ -83,7 +83,7 @@ pub struct ProofArgs {
     #[arg(long, value_name = "SIDES", default_value = "none")]
     reveal: Reveal,
     #[command(flatten)]
-    method: MethodArgs,
+    pub(crate) method: MethodArgs,
     #[command(flatten)]
     shape: ShapeArgs,
 }

@@ -50,7 +50,7 @@ impl Documents {
 
 #[derive(Args, Clone, Copy)]
 pub struct FormatVersion {
-    /// Write this version of the formats; 1 holds only regexes, and is for customers with an older crepe [default: 2]
+    /// Write this version of the formats; 1 holds only regexes, has far larger proofs, and is for customers with an older crepe [default: 2]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=2))]
     format_version: Option<u8>,
 }

@@ -10,6 +10,8 @@ mod seal;
 mod submit;
 mod verify;
 
+pub(crate) use self::prove::NO_VECTORS;
+
 use std::path::Path;
 
 use clap::Subcommand;

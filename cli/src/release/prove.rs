@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use clap::Args;
+use crepe_core::release::Upgrade;
 use crepe_rules::{
     Change, JobError, ProofError, ProveOptions, Report, Secrets, Unproved, Written, changed_patterns,
 };
@@ -11,7 +12,7 @@ use crepe_rules::{
 use super::changes::{Conclusion, RequireArgs};
 use super::documents::{Documents, FormatVersion};
 use crate::failure::{Exit, Failure, Result};
-use crate::limits::LimitArgs;
+use crate::limits::{LimitArgs, ShardArgs};
 use crate::options::MethodArgs;
 use crate::output::file::{OutFile, require_distinct};
 use crate::output::{Console, summary};
@@ -39,18 +40,24 @@ impl UpgradeArgs {
     /// Reads both releases, and warns of what is likely a slip.
     pub fn read(&self, console: &Console) -> Result<[Secrets; 2]> {
         let [old, new] = [self.documents.secrets(&self.old)?, self.documents.secrets(&self.new)?];
-        let changed = changed_patterns([&old, &new])?;
+        Upgrade::new(old.manifest(), new.manifest())?;
         if old.manifest().label().previous == Some(new.manifest().digest()) {
             console.warn("the releases are in the wrong order: the second is the older one");
         } else if new.manifest().label().previous.is_none() && old.manifest() != new.manifest() {
             console.warn("the new release was sealed without --after, so every rule counts as changed");
         }
+        Ok([old, new])
+    }
+
+    /// For proofs that show each commitment's shape, as all do but succinct ones.
+    pub fn warn_of_shapes(&self, releases: [&Secrets; 2], console: &Console) -> Result<()> {
+        let changed = changed_patterns(releases)?;
         let openings = changed.iter().filter_map(|pattern| pattern.openings);
         let shapes: Vec<_> = openings.map(|both| both.map(|opening| opening.encoding.shape)).collect();
         if self.pad_alike && shapes.windows(2).any(|pair| pair[0] != pair[1]) {
             console.warn("the rules' commitments differ in size, and a customer will see that; `seal --pad-alike` hides it");
         }
-        Ok([old, new])
+        Ok(())
     }
 }
 
@@ -61,9 +68,28 @@ pub fn warn_of_outgrown<'a>(sizes: impl Iterator<Item = &'a str>, console: &Cons
     }
 }
 
+/// What is said after a succinct proof has been made without vector instructions.
+pub const NO_VECTORS: &str = "this processor has no AVX2 or NEON, so the proof was made without vector instructions, which is several times slower";
+
+fn warn_of_too_large(ids: &[String], console: &Console) {
+    let which = match ids {
+        [] => return,
+        [only] => format!("rule {only} does not fit in a shard, so it has"),
+        [first, ..] => {
+            format!("{} rules, starting with {first}, do not fit in a shard, so each has", ids.len())
+        }
+    };
+    let advice = ShardArgs::advice();
+    console
+        .warn(format_args!("{which} a proof file of its own, which is larger and shows its sizes; {advice}"));
+}
+
 #[derive(Args)]
 #[command(after_help = "\
 A rule that cannot be proved does not stop the rest: it is left out, and a customer sees it as unproved.
+
+The proof is succinct: about a megabyte for each shard, however many rules that holds. With --format-version 1,
+--calculus paper, or a --multiplex other than full, each rule gets a proof file of its own, which is far larger.
 
 Example:
   crepe release prove v1.secrets v2.secrets --out v1-v2.proof")]
@@ -77,6 +103,8 @@ pub struct Prove {
     upgrade: UpgradeArgs,
     #[command(flatten)]
     limits: LimitArgs,
+    #[command(flatten)]
+    shards: ShardArgs,
     #[command(flatten)]
     jobs: Jobs,
 }
@@ -94,14 +122,22 @@ impl Prove {
         let mut options = ProveOptions::default();
         (options.recipe, options.pads_alike) = (self.upgrade.method.recipe(), self.upgrade.pad_alike);
         options.is_version_1 = self.version.is_1();
-        let Written { report, unproved, outgrown, bytes, .. } = out.write_with(|writer| {
-            let prove = |work: &crepe_rules::Work| crepe_rules::prove([old, new], options, work, writer);
-            self.jobs.run(self.limits.limits(), console, prove).map_err(|error| match error {
-                JobError::Proof(ProofError::Io(error)) => out.unwritable(error),
-                _ => error.into(),
-            })
-        })?;
+        options.shard_memory_mib = self.shards.memory_mib();
+        let Written { report, unproved, outgrown, shards, too_large, bytes, .. } =
+            out.write_with(|writer| {
+                let prove = |work: &crepe_rules::Work| crepe_rules::prove([old, new], options, work, writer);
+                self.jobs.run(self.limits.limits(), console, prove).map_err(|error| match error {
+                    JobError::Proof(ProofError::Io(error)) => out.unwritable(error),
+                    _ => error.into(),
+                })
+            })?;
 
+        if shards == 0 {
+            self.upgrade.warn_of_shapes([old, new], console)?;
+        } else if crepe_core::vector_unit().is_none() {
+            console.warn(NO_VECTORS);
+        }
+        warn_of_too_large(&too_large, console);
         warn_of_outgrown(outgrown.into_iter(), console);
         let cause = |(id, unproved)| match unproved {
             Unproved::Failed(error) => (id, Failure::from(error).message),

@@ -32,6 +32,7 @@ pub struct Submit {
 impl Submit {
     pub fn run(self, prover: &Service, console: &Console) -> Result<Exit> {
         let [old, new] = &self.upgrade.read(console)?;
+        self.upgrade.warn_of_shapes([old, new], console)?;
         let recipe = self.upgrade.method.recipe();
         let options = v1::ReleaseOptions::new(recipe, self.upgrade.pad_alike, self.verifiers);
         let (release, v1::SubmitReleaseResponse { rules: results, outgrown, .. }) =

@@ -68,6 +68,7 @@ pub fn prove_release(
 ) -> Result<ProvedRelease, ProofError> {
     let mut changed = changed.to_vec();
     changed.sort_by_key(|&(position, _)| position);
+    release::check_openings(upgrade, &changed)?;
     if options.is_version_1 || (options.recipe.calculus, options.recipe.multiplex) != shards::METHOD {
         return with_a_file_for_each(upgrade, &changed, options, work, out);
     }

@@ -29,8 +29,8 @@ pub(super) struct Plan<'a> {
     changed: &'a [Changed<'a>],
     recipe: Recipe,
     memory_mib: u64,
-    /// Every pattern takes at least this room.
-    least: Footprint,
+    /// The room that every pattern takes, if they are padded alike.
+    alike: Option<Footprint>,
     work: &'a Work<'a>,
 }
 
@@ -38,16 +38,16 @@ impl<'a> Plan<'a> {
     /// Returns `None` if the patterns are to be padded alike, and would then be too large for a shard.
     pub fn new(changed: &'a [Changed], options: ProveOptions, work: &'a Work) -> Option<Self> {
         let memory_mib = options.shard_memory_mib.unwrap_or(work.limits.max_memory_mib);
-        let mut plan =
-            Self { changed, recipe: options.recipe, memory_mib, least: Footprint::default(), work };
+        let mut plan = Self { changed, recipe: options.recipe, memory_mib, alike: None, work };
         if options.pads_alike {
             let measure = |pattern| {
                 let (_, witness) = plan.witness(pattern).ok()?;
                 Some(Footprint::of(&witness.derivation, &plan.recipe.padding).map(|(footprint, _)| footprint))
             };
             let mut footprints = work.map(Stage::Measuring, changed, measure).into_iter().flatten();
-            let largest = footprints.try_fold(plan.least, |largest, own| Some(largest.covering(own?)))?;
-            plan.least = largest.fits_in(memory_mib).then_some(largest)?;
+            let largest =
+                footprints.try_fold(Footprint::default(), |largest, own| Some(largest.covering(own?)))?;
+            plan.alike = Some(largest.fits_in(memory_mib).then_some(largest)?);
         }
         Some(plan)
     }
@@ -63,18 +63,26 @@ impl<'a> Plan<'a> {
 
     fn derive(&self, pattern: &Changed) -> Result<Derived, Unproved> {
         let (row, witness) = self.witness(pattern)?;
-        let needed = Footprint::of(&witness.derivation, &self.recipe.padding);
-        match needed.map(|(footprint, outgrown)| (footprint.covering(self.least), outgrown)) {
-            Some((footprint, outgrown)) if footprint.fits_in(self.memory_mib) => {
-                Ok((Piece::Shard { claims: vec![(row, witness)], footprint }, outgrown))
+        let needed =
+            Footprint::of(&witness.derivation, &self.recipe.padding).filter(|_| witness.suits_the_tables());
+        // A pattern that ran out of time while it was measured may finish now, and be larger than all that did.
+        let stands_out = self
+            .alike
+            .is_some_and(|alike| needed.as_ref().is_none_or(|(own, _)| own.covering(alike) != alike));
+        let padded = needed.map(|(own, outgrown)| (own.covering(self.alike.unwrap_or_default()), outgrown));
+        let (piece, mut outgrown) = match padded.filter(|(footprint, _)| footprint.fits_in(self.memory_mib)) {
+            Some((footprint, outgrown)) => {
+                (Piece::Shard { claims: vec![(row, witness)], footprint }, outgrown)
             }
-            _ => {
+            None => {
                 drop(witness);
                 let rule = rule_proof(pattern, self.recipe, &self.work.limits)?;
                 let outgrown = self.recipe.padding.outgrown_by(rule.proof.sizes());
-                Ok((Piece::Rule(rule.into()), outgrown))
+                (Piece::Rule(rule.into()), outgrown)
             }
-        }
+        };
+        outgrown.extend(stands_out.then_some("alike"));
+        Ok((piece, outgrown))
     }
 
     pub fn write(&self, upgrade: &Upgrade, out: &mut dyn Write) -> Result<ProvedRelease, ProofError> {

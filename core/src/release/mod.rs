@@ -56,7 +56,7 @@ pub use judge::from_first_to_last;
 pub use manifest::{Earlier, Entry, Label, Manifest, RuleReading};
 pub use outline::{Direction, Doubt, Order, Outline, Part, WholeRule};
 #[cfg(feature = "prover")]
-pub(crate) use proof::{Piece, Row, SectionWriter};
+pub(crate) use proof::{Piece, Row, SectionWriter, check_openings};
 pub use proof::{ProofError, Proved, ReleaseProof, VerifiedRelease, has_signature};
 #[cfg(feature = "prover")]
 pub use proof::{RuleProof, write};

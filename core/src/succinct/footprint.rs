@@ -16,7 +16,7 @@ use crate::tables::Derivation;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Footprint {
     rows: ByTable<usize>,
-    /// The table of steps is also the range table, so it must be as high as a claim has terms.
+    /// The table of steps is also the range table, so it must be as high as a claim has terms or letters.
     least_height: usize,
 }
 
@@ -25,8 +25,8 @@ fn rounded(rows: usize) -> usize {
 }
 
 impl Footprint {
-    /// The room for a derivation, unless a side is too large for the tables. Also returns the names of the sizes in
-    /// `padding` that it needs more of than was asked for.
+    /// The room for a derivation, and the names of the sizes in `padding` that it needs more of than was asked for.
+    /// Returns `None` if a side is too large for the tables.
     pub fn of(derivation: &Derivation, padding: &Padding) -> Option<(Self, Vec<&'static str>)> {
         let Derivation { problem, terms, steps, .. } = derivation;
         let shapes = [problem.left.shape, problem.right.shape];
@@ -35,23 +35,25 @@ impl Footprint {
         }
         let letters = Letters::of(derivation);
         let added_terms = terms.len().saturating_sub(problem.placement().union().index());
-        let most_rows =
-            [steps.len(), added_terms, letters.walk_rows(), letters.count()].into_iter().fold(0, usize::max);
 
         let mut outgrown = Vec::new();
         let mut padded = |name, needed: usize, asked: u32| {
             outgrown.extend((asked > 0 && needed > rounded(asked as usize)).then_some(name));
             rounded(needed.max(asked as usize))
         };
-        let steps = padded("steps", most_rows, padding.steps);
-        let terms = padded("terms", terms.len(), padding.terms);
-        let intervals = padded("intervals", letters.interval_rows(), padding.intervals);
+        // A proof file has powers of two for these sizes. An option covers as much here as it does there.
+        let power =
+            |asked: u32| if asked == 0 { 0 } else { asked.checked_next_power_of_two().unwrap_or(asked) };
+        let steps = padded("steps", steps.len().max(added_terms).max(letters.walk_rows()), padding.steps);
+        let terms = padded("terms", terms.len(), power(padding.terms));
+        let intervals = padded("intervals", letters.interval_rows(), power(padding.intervals));
+        let letters = padded("letters", letters.count(), power(padding.letters));
 
         let both = |rows: fn(Shape) -> usize| shapes.map(rows).into_iter().sum::<usize>();
         let bodies = both(|shape| 1 + shape.rows() + shape.ranges as usize).max(intervals);
         let hashes = both(|shape| hashes::rows_for(BODY_START as usize + shape.body_bytes()));
         // A range's first field is checked against the range table, and has one bit more than a class.
-        let least_height = terms.max(2 * shapes[0].classes.max(shapes[1].classes) as usize);
+        let least_height = terms.max(letters).max(2 * shapes[0].classes.max(shapes[1].classes) as usize);
         Some((Self { rows: ByTable { steps, bodies, hashes }, least_height }, outgrown))
     }
 

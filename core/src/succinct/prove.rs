@@ -4,6 +4,7 @@ use zeroize::Zeroizing;
 
 use super::{Shard, fill};
 use crate::air::complete;
+use crate::calculus::Field;
 use crate::stark::{self, Phase};
 use crate::tables::Derivation;
 
@@ -12,6 +13,16 @@ pub struct Witness {
     pub derivation: Derivation,
     /// Of the left and the right commitment.
     pub salts: Zeroizing<[[u8; 32]; 2]>,
+}
+
+impl Witness {
+    /// The plaintext checker also accepts a class that has no range, and a run of letters that goes on past n. The
+    /// tables offer no fact about either. Neither a seal nor the generator makes one.
+    pub fn suits_the_tables(&self) -> bool {
+        let Derivation { problem, alphabet, formulas, .. } = &self.derivation;
+        [&problem.left, &problem.right].iter().all(|side| side.validate().is_ok())
+            && formulas.iter().all(|formula| formula[Field::Hi] <= alphabet.letter_count.0)
+    }
 }
 
 impl Shard {

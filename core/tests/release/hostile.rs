@@ -112,7 +112,7 @@ fn a_cut_padded_foreign_or_later_file_is_named_as_such() {
     }
     assert!(outcome(&[PROOF, &[0]].concat()).to_string().contains("trailing bytes"));
     assert!(matches!(outcome(&PROOF[BODIES..]), ProofError::Foreign));
-    assert!(matches!(outcome(&[&PROOF[..16], &[2], &PROOF[17..]].concat()), ProofError::Version(2)));
+    assert!(matches!(outcome(&[&PROOF[..16], &[3], &PROOF[17..]].concat()), ProofError::Version(3)));
     let endless = [&PROOF[..COUNT], &[0xFF; 4], &PROOF[TABLE..]].concat();
     assert!(allocation_counter::measure(|| drop(outcome(&endless))).bytes_max < 1 << 16);
 }

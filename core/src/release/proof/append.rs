@@ -65,7 +65,7 @@ impl<'a> SectionWriter<'a> {
                 let proof = shard.prove(&self.context.0, witnesses, threads, on_phase);
                 self.shards += 1;
                 // A proof hides only a witness that is true, so none is written before it has passed.
-                let checked = shard.verify(&self.context.0, &proof);
+                let checked = shard.verify(&self.context.0, &proof).map(drop);
                 let fault =
                     |cause| format!("{cause}; the proof has just been made, so this is a fault in Crêpe");
                 checked.map_err(|cause| in_shard(self.upgrade, self.shards, &rows, fault(cause)))?;

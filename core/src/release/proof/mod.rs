@@ -21,6 +21,8 @@ pub(crate) use append::{Piece, SectionWriter};
 pub use read::{ReleaseProof, VerifiedRelease};
 pub(crate) use section::Row;
 #[cfg(feature = "prover")]
+pub(crate) use write::check_openings;
+#[cfg(feature = "prover")]
 pub use write::{RuleProof, write};
 
 use super::{Relations, Upgrade};

@@ -6,6 +6,7 @@ use super::{Format, NO_SUCH_RULE, OTHER_STATEMENT, ProofError, Row, in_rule};
 use crate::protocol::PreparedProof;
 use crate::protocol::file::{self, OnProgress};
 use crate::release::{Relation, Upgrade};
+use crate::statement::{Opening, Side, Statement};
 use crate::zk::tagging::in_head::file::Transcript;
 
 /// The proof of one rule, which is at this position in the new manifest.
@@ -47,6 +48,20 @@ impl RuleProof {
         file::write_within(transcript, &self.proof, out, &mut |_, _| ())
             .map_err(in_rule(upgrade, self.position))
     }
+}
+
+/// Checks that the positions rise, and that each has the openings of its old and its new commitment. It is cheap, and
+/// proving is not.
+pub(crate) fn check_openings(upgrade: &Upgrade, changed: &[(u32, [&Opening; 2])]) -> Result<(), ProofError> {
+    if !changed.is_sorted_by(|first, second| first.0 < second.0) {
+        return Err(NO_SUCH_RULE);
+    }
+    changed.iter().try_for_each(|&(position, openings)| {
+        let Statement { left, right, .. } = Row { position, relation: Relation::Equal }.statement(upgrade)?;
+        let are_theirs =
+            [left, right] == openings.map(|opening| Side::Committed { sha256: opening.digest() });
+        if are_theirs { Ok(()) } else { Err(in_rule(upgrade, position)(OTHER_STATEMENT)) }
+    })
 }
 
 /// Writes version 1 of the format, with a proof file for each rule, and returns the file's length. The order of `proofs` does not show in it.

@@ -1,5 +1,7 @@
 //! Vendors who make each rule's proof properly, and for the very table that it stands under, but lie in that table.
 
+mod sections;
+
 use std::io::{Cursor, Write};
 use std::sync::Mutex;
 
