@@ -34,6 +34,8 @@ pub const BYTES: Check = Check::new("a body is read from exactly the bytes that 
 pub const BODY_ORDER: Check = Check::new("a body has a root, then all its nodes, then all its ranges");
 pub const SAME_BODY: Check = Check::new("the rows of a body agree on its side, and count up");
 pub const READS_ON: Check = Check::new("a row is read from where the last one ended");
+pub const IDLE_READER: Check = Check::new("a row that belongs to no body takes no byte");
+pub const BYTES_IN_ORDER: Check = Check::new("a field takes its bytes in order");
 pub const FIELD_WIDTH: Check = Check::new("a field takes as many bits as its width");
 pub const FIELD_VALUE: Check = Check::new("a field and the bits left over are the bits that were read");
 pub const FIELD_FITS: Check = Check::new("the first field of a row fits its width");
@@ -54,6 +56,7 @@ pub const PARTITION: Check = Check::new("the intervals cover each character once
 pub const ONE_WALK: Check = Check::new("each class that has ranges is walked once");
 pub const WALK_ORDER: Check =
     Check::new("a walk goes up through the letters from 0, and leaves none half done");
+pub const VISIT_IN_WALK: Check = Check::new("a row that visits an interval is part of a walk");
 pub const HELD_INTERVAL: Check = Check::new("a class holds the intervals of the letters that it holds");
 pub const RUN_START: Check = Check::new("a run of letters starts where its class changes");
 pub const LETTER_COUNT: Check = Check::new("a walk ends at its claim's number of letters");

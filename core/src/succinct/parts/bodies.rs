@@ -11,7 +11,7 @@
 
 use super::assert_small;
 use super::reader::{Field, Reader};
-use crate::air::{Builder, Column, Digits, Expr, fields};
+use crate::air::{Builder, Column, Digits, Expr, fields, sum};
 use crate::calculus::{Tag, TermId};
 use crate::pattern::NodeId;
 use crate::statement::Shape;
@@ -128,7 +128,12 @@ impl Items {
             bound: bound(of_root, nodes.into(), characters.clone()),
             most_bytes: 3,
         });
-        Reader::new(air, &self.side(), [&is_root.into(), &self.goes_on(), &self.ends()], &[first, a, b])
+        let reader =
+            Reader::new(air, &self.side(), [&is_root.into(), &self.goes_on(), &self.ends()], &[first, a, b]);
+        // Otherwise an idle row could swallow bytes that a hashed message has after its body.
+        let taken = reader.fields.iter().flat_map(|field| &field.bytes).map(|&(is_taken, _)| is_taken);
+        air.assert_zero(IDLE_READER, self.live().not() * sum(taken));
+        reader
     }
 
     /// The rules of [`Encoding::check_meaning`](crate::statement::Encoding::check_meaning). They also hold `a` and `b`

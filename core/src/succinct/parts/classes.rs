@@ -9,7 +9,7 @@ use super::segments::Segments;
 use crate::air::{Builder, Column, fields};
 use crate::calculus::Tag;
 use crate::succinct::buses;
-use crate::succinct::checks::{RUN_START, WALK_ORDER};
+use crate::succinct::checks::{RUN_START, VISIT_IN_WALK, WALK_ORDER};
 
 pub struct Classes {
     /// One for each walk.
@@ -55,6 +55,7 @@ impl Classes {
         air.send(buses::BOUNDARIES, is_held, fields![claim, class, to]);
 
         let skips = live - is_held;
+        air.assert_flag(VISIT_IN_WALK, &skips);
         air.assert_zero(WALK_ORDER.at(4), &skips * ordinal);
         assert_small(air, WALK_ORDER.at(5), &skips, reached - letter - 1);
         assert_small(air, WALK_ORDER.at(6), &skips, reached);

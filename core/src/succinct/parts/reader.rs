@@ -6,7 +6,7 @@
 use super::hashes::BODY_START;
 use crate::air::{Builder, Column, Digits, Expr, fields, sum};
 use crate::succinct::buses;
-use crate::succinct::checks::{FIELD_VALUE, FIELD_WIDTH, FILL_IS_ZERO, READS_ON};
+use crate::succinct::checks::{BYTES_IN_ORDER, FIELD_VALUE, FIELD_WIDTH, FILL_IS_ZERO, READS_ON};
 
 /// The reader's state between two fields.
 #[derive(Clone)]
@@ -85,7 +85,7 @@ impl Cursor {
             air.receive(buses::BYTES, is_taken, fields![side, &self.position + place, byte]);
             air.assert_zero(value, is_taken.not() * byte);
         }
-        bytes.windows(2).for_each(|pair| air.assert_zero(width, pair[1].0 * pair[0].0.not()));
+        bytes.windows(2).for_each(|pair| air.assert_zero(BYTES_IN_ORDER, pair[1].0 * pair[0].0.not()));
         let places = || (0..).map(|place| 1 << (8 * place)).zip(&bytes);
         let taken_scale = sum(places().map(|(unit, &(is_taken, _))| is_taken * (255 * unit))) + 1;
         let taken = sum(places().map(|(unit, &(_, byte))| byte * unit));

@@ -142,6 +142,9 @@ impl Rounds {
     }
 
     /// Each block's result is added to the state that it started from, which reaches its last row by a bus.
+    ///
+    /// A side and a position name one state, because a side has only one hash: each hash sends a shape, only a body
+    /// receives one, and a claim's row receives one body for each side. The bus of bytes rests on that too.
     fn chain(&self, air: &mut Builder, control: &Control) {
         let Control { starts, stages, is_digest, side, position, .. } = *control;
         let state: Vec<Expr> = self.a.iter().chain(&self.e).flat_map(|word| word.bits().halves()).collect();
