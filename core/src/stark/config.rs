@@ -3,33 +3,22 @@
 use p3_blake3::Blake3;
 use p3_challenger::{HashChallenger, SerializingChallenger32};
 use p3_commit::ExtensionMmcs;
-use p3_dft::Radix2DitParallel;
+use p3_dft::NaiveDft;
 use p3_field::PrimeField32;
 use p3_fri::{FriParameters, HidingFriPcs};
-use p3_merkle_tree::MerkleTreeHidingMmcs;
-use p3_symmetric::{CompressionFunctionFromHasher, SerializingHasher};
 use p3_uni_stark::StarkConfig;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
 use super::parameters::*;
+use super::salted::SaltedTrees;
 use crate::air::{Node, Table, Val};
 use crate::labels;
 
-type Trees = MerkleTreeHidingMmcs<
-    Val,
-    u8,
-    SerializingHasher<Blake3>,
-    CompressionFunctionFromHasher<Blake3, 2, 32>,
-    StdRng,
-    2,
-    32,
-    SALT,
->;
-pub(super) type FriTrees = ExtensionMmcs<Val, Ext, Trees>;
+pub(super) type FriTrees = ExtensionMmcs<Val, Ext, SaltedTrees>;
 pub(super) type Challenger = SerializingChallenger32<Val, HashChallenger<u8, Blake3, 32>>;
 pub(super) type Config =
-    StarkConfig<HidingFriPcs<Val, Radix2DitParallel<Val>, Trees, FriTrees, StdRng>, Ext, Challenger>;
+    StarkConfig<HidingFriPcs<Val, NaiveDft, SaltedTrees, FriTrees, StdRng>, Ext, Challenger>;
 
 pub(super) fn fri<Trees>(mmcs: Trees) -> FriParameters<Trees> {
     FriParameters {
@@ -44,25 +33,12 @@ pub(super) fn fri<Trees>(mmcs: Trees) -> FriParameters<Trees> {
     }
 }
 
-pub(super) fn with_randomness(challenger: Challenger, mut rng: StdRng) -> Config {
-    let mut trees = || {
-        Trees::new(
-            SerializingHasher::new(Blake3),
-            CompressionFunctionFromHasher::new(Blake3),
-            0,
-            StdRng::from_rng(&mut rng),
-        )
-    };
-    let pcs =
-        HidingFriPcs::new(Default::default(), trees(), fri(FriTrees::new(trees())), RANDOM_COLUMNS, rng);
-    Config::new(pcs, challenger)
+/// Plonky3 asks for a transform and a generator, which only its prover would use.
+pub(super) fn for_verifier(challenger: Challenger) -> Config {
+    let (fri, unused) = (fri(FriTrees::new(SaltedTrees)), StdRng::from_seed([0; 32]));
+    Config::new(HidingFriPcs::new(NaiveDft, SaltedTrees, fri, RANDOM_COLUMNS, unused), challenger)
         .with_lookup_proof_of_work_bits(LOOKUP_GRINDING)
         .with_ood_proof_of_work_bits(POINT_GRINDING)
-}
-
-/// Plonky3 asks for a generator, from which a verifier never draws.
-pub(super) fn for_verifier(challenger: Challenger) -> Config {
-    with_randomness(challenger, StdRng::from_seed([0; 32]))
 }
 
 /// Plonky3's transcript holds neither constraints nor public columns, so ours starts with a hash of all that is proved.

@@ -9,17 +9,16 @@ use p3_field::integers::QuotientMap;
 use p3_field::{BasedVectorSpace, PrimeCharacteristicRing, PrimeField32};
 use p3_fri::{BatchMultiOpening, CommitPhaseMultiStep, FriProof, fold_schedule};
 use p3_lookup::LookupTerminal;
-use p3_merkle_tree::{MerkleCap, PrunedMerklePaths};
+use p3_merkle_tree::PrunedMerklePaths;
 
 use super::Rejection;
 use super::config::Config;
 use super::layout::{lookup_width, trace_width};
 use super::parameters::*;
+use super::salted::{Digest, Root};
 use crate::air::{Table, Val};
 
 pub(super) type Proof = BatchProof<Config>;
-type Digest = [u8; 32];
-type Root = MerkleCap<Val, Digest>;
 type Step = Result<(), Rejection>;
 
 /// The number of levels below the root of the tree of these tables' codewords.
@@ -35,11 +34,9 @@ pub(super) fn log_arities(tables: &[Table]) -> Vec<usize> {
     fold_schedule(&depths, LOG_BLOWUP + LOG_FINAL_LENGTH, MAX_LOG_ARITY)
 }
 
-fn blank(tables: &[Table]) -> Proof {
+pub(super) fn blank(tables: &[Table]) -> Proof {
     let root = || Root::new(vec![[0; 32]]);
-    let paths = |matrices: usize| {
-        (vec![vec![Val::zero_vec(SALT); matrices]; QUERIES], PrunedMerklePaths { sibling_hashes: Vec::new() })
-    };
+    let paths = || (vec![[Val::ZERO; SALT]; QUERIES], PrunedMerklePaths { sibling_hashes: Vec::new() });
     let instance = |table: &Table| OpenedValuesWithLookups {
         base_opened_values: OpenedValues {
             trace_local: Ext::zero_vec(trace_width(table.air)),
@@ -65,12 +62,12 @@ fn blank(tables: &[Table]) -> Proof {
             widths.iter().map(|width| Val::zero_vec(width + RANDOM_COLUMNS)).collect();
             QUERIES
         ],
-        opening_proof: paths(widths.len()),
+        opening_proof: paths(),
     });
     let log_arities = log_arities(tables);
     let fold = |log_arity: &usize| CommitPhaseMultiStep {
         sibling_values: vec![Ext::zero_vec((1 << log_arity) - 1); QUERIES],
-        opening_proof: paths(1),
+        opening_proof: paths(),
     };
     let fri = FriProof {
         batch_pow_witness: Val::ZERO,
@@ -131,7 +128,7 @@ impl Part for Ext {
     fn walk(&mut self, walker: &mut impl Walker) -> Step {
         let mut coordinates: [Val; EXT] =
             std::array::from_fn(|place| self.as_basis_coefficients_slice()[place]);
-        coordinates.iter_mut().try_for_each(|coordinate| coordinate.walk(walker))?;
+        coordinates.walk(walker)?;
         *self = Ext::new(coordinates);
         Ok(())
     }
@@ -147,6 +144,12 @@ impl Part for Root {
 }
 
 impl<T: Part> Part for Vec<T> {
+    fn walk(&mut self, walker: &mut impl Walker) -> Step {
+        self.iter_mut().try_for_each(|part| part.walk(walker))
+    }
+}
+
+impl<const N: usize> Part for [Val; N] {
     fn walk(&mut self, walker: &mut impl Walker) -> Step {
         self.iter_mut().try_for_each(|part| part.walk(walker))
     }

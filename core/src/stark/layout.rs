@@ -38,7 +38,7 @@ pub(super) struct Layout<'a> {
     /// The messages of a group share one column, which holds the sum of their fractions.
     pub groups: Vec<Vec<Entry>>,
     /// The length to which all tuples of the proof are padded.
-    tuple_length: usize,
+    pub tuple_length: usize,
 }
 
 impl<'a> Layout<'a> {

@@ -9,6 +9,7 @@ mod layout;
 mod parameters;
 #[cfg(feature = "prover")]
 mod prover;
+mod salted;
 #[cfg(all(test, feature = "prover"))]
 mod tests;
 
@@ -18,6 +19,8 @@ use self::layout::Layout;
 pub(crate) use self::parameters::{MAX_HEIGHT, MIN_HEIGHT};
 #[cfg(feature = "prover")]
 pub(crate) use self::prover::{Phase, memory_bytes, prove, vector_unit};
+#[cfg(all(test, feature = "prover"))]
+pub(crate) use self::tests::security::assert_secure;
 use crate::air::Table;
 
 /// Why a proof was not accepted.

@@ -23,19 +23,19 @@ pub(super) const EXPANSION: usize = 2 << LOG_BLOWUP;
 /// The random columns that Plonky3 adds to each committed matrix.
 pub(super) const RANDOM_COLUMNS: usize = EXT;
 
-/// The field elements in a Merkle leaf's salt, which give it 154 bits.
+/// The field elements in a Merkle leaf's salt, each of which has 30 random bits.
 pub(super) const SALT: usize = 5;
 
-pub(super) const QUERIES: usize = 112;
+pub(super) const QUERIES: usize = 108;
 pub(super) const MAX_LOG_ARITY: usize = 3;
 pub(super) const LOG_FINAL_LENGTH: usize = 8;
 
 /// The bits of proof of work before each kind of challenge.
-pub(super) const LOOKUP_GRINDING: usize = 12;
+pub(super) const LOOKUP_GRINDING: usize = 16;
 pub(super) const POINT_GRINDING: usize = 8;
-pub(super) const BATCH_GRINDING: usize = 16;
-pub(super) const FOLD_GRINDING: usize = 8;
-pub(super) const QUERY_GRINDING: usize = 16;
+pub(super) const BATCH_GRINDING: usize = 18;
+pub(super) const FOLD_GRINDING: usize = 12;
+pub(super) const QUERY_GRINDING: usize = 20;
 
 /// Whether the tables have heights and periods that the proof system can take.
 pub(super) fn admits(tables: &[Table]) -> bool {

@@ -1,5 +1,7 @@
 //! Tests on a small example: one table lists squares, and the others look secret numbers up in it.
 
+mod hostile;
+pub(super) mod security;
 mod soundness;
 
 use p3_field::PrimeCharacteristicRing;
@@ -8,26 +10,26 @@ use super::*;
 use crate::air::{Air, Builder, Bus, Column, Rows, Trace, Val, complete, fields};
 use crate::zk::Check;
 
-const CONTEXT: [u8; 32] = [7; 32];
+pub(super) const CONTEXT: [u8; 32] = [7; 32];
 const RULE: Check = Check::new("a rule of the example");
 const SQUARES: Bus = Bus { number: 1, check: RULE };
 const CUBES: Bus = Bus { number: 2, check: RULE };
 
 /// The numbers below this are listed.
-const LISTED: u32 = 16;
+pub(super) const LISTED: u32 = 16;
 
 /// The columns that a user of the list fills.
 const SECRET: Column = Column(0);
 const SQUARE: Column = Column(1);
 const COUNTER: Column = Column(2);
 
-struct Example {
+pub(super) struct Example {
     list: Air,
     user: Air,
 }
 
 impl Example {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let mut list = Builder::default();
         let number = list.public("number");
         let square = list.define("square", number * number);
@@ -49,7 +51,7 @@ impl Example {
     }
 
     /// The list has the first height, and there is a user for each of the others.
-    fn tables(&self, heights: &[usize]) -> Vec<Table<'_>> {
+    pub fn tables(&self, heights: &[usize]) -> Vec<Table<'_>> {
         let list = Table {
             air: &self.list,
             height: heights[0],
@@ -61,7 +63,7 @@ impl Example {
 }
 
 /// Each user has the `secret` in its first row, and zero in the others.
-fn traces(tables: &[Table], secret: u32) -> Vec<Trace> {
+pub(super) fn traces(tables: &[Table], secret: u32) -> Vec<Trace> {
     let mut traces: Vec<Trace> = tables.iter().map(Trace::new).collect();
     for (table, trace) in tables.iter().zip(&mut traces).skip(1) {
         trace.set(0, SECRET, secret);
@@ -72,6 +74,6 @@ fn traces(tables: &[Table], secret: u32) -> Vec<Trace> {
     traces
 }
 
-fn proof_of(tables: &[Table], traces: Vec<Trace>) -> Vec<u8> {
+pub(super) fn proof_of(tables: &[Table], traces: Vec<Trace>) -> Vec<u8> {
     prove(&CONTEXT, tables, traces, 1, &|_| ())
 }

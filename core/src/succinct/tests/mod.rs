@@ -1,6 +1,7 @@
 //! Tests of the tables: in the clear, where each failed check has a name, and as proofs.
 
 mod honest;
+mod security;
 
 use std::collections::BTreeSet;
 

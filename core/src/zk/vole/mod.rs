@@ -20,7 +20,7 @@ pub(crate) mod hash;
 pub mod kernels;
 #[cfg(feature = "runs")]
 pub(crate) mod lpn;
-mod pages;
+pub(crate) mod pages;
 #[cfg(feature = "runs")]
 pub(crate) mod pprf;
 pub(crate) mod prg;
