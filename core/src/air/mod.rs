@@ -11,10 +11,14 @@ mod evaluate;
 mod expr;
 #[cfg(test)]
 pub(crate) mod faults;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "prover")]
 mod trace;
 
 pub(crate) use builder::{Builder, Digits};
+#[cfg(test)]
+pub(crate) use builder::{DEFINED, DIGIT, FLAG, IDLE_OFFER};
 pub(crate) use expr::{Expr, fields, sum};
 #[cfg(feature = "prover")]
 pub(crate) use trace::{Trace, complete};

@@ -82,10 +82,10 @@ pub(crate) fn complete(tables: &[Table], traces: &mut [Trace]) {
 }
 
 /// The first row that offers a message supplies all the rows that receive it.
-pub(super) fn meet_demand(tables: &[Table], traces: &mut [Trace]) {
+pub(crate) fn meet_demand(tables: &[Table], traces: &mut [Trace]) {
     let messages = || tables.iter().flat_map(|table| &table.air.messages);
     let offered: Vec<u32> = messages().filter(|m| m.role == Role::Offer).map(|m| m.bus.number).collect();
-    let mut demand: FxHashMap<Tuple, u32> = FxHashMap::default();
+    let mut demand: FxHashMap<Tuple, Val> = FxHashMap::default();
     for (table, trace) in tables.iter().zip(&*traces) {
         let is_demand =
             |message: &&Message| message.role == Role::Receive && offered.contains(&message.bus.number);
@@ -93,7 +93,7 @@ pub(super) fn meet_demand(tables: &[Table], traces: &mut [Trace]) {
         let wanted = received.iter().flat_map(|message| message.fields.iter().chain([&message.count]));
         for_each_row(table, trace, wanted.copied(), |_, row| {
             for message in received.iter().filter(|message| row[message.count] != Val::ZERO) {
-                *demand.entry(tuple(message, &row)).or_default() += 1;
+                *demand.entry(tuple(message, &row)).or_default() += row[message.count];
             }
         });
     }
@@ -103,7 +103,7 @@ pub(super) fn meet_demand(tables: &[Table], traces: &mut [Trace]) {
             let (message, mut counts) = (&table.air.messages[message], Val::zero_vec(table.height));
             for_each_row(table, trace, message.fields.iter().copied().chain([when]), |number, row| {
                 if row[when] != Val::ZERO {
-                    counts[number] = Val::from_u32(demand.remove(&tuple(message, &row)).unwrap_or(0));
+                    counts[number] = demand.remove(&tuple(message, &row)).unwrap_or_default();
                 }
             });
             trace.columns[column.0] = counts;

@@ -16,7 +16,7 @@ mod parts;
 mod prove;
 mod shard;
 #[cfg(all(test, feature = "prover"))]
-mod tests;
+pub(crate) mod tests;
 
 #[cfg(feature = "prover")]
 pub(crate) use self::{footprint::Footprint, prove::Witness};

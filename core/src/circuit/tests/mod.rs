@@ -7,10 +7,10 @@ mod bits;
 pub mod committed;
 pub mod coverage;
 pub mod excerpts;
-mod forgeries;
+pub mod forgeries;
 mod mutation;
-mod rules;
-mod samples;
+pub mod rules;
+pub mod samples;
 mod sizes;
 mod times;
 mod words;
@@ -38,7 +38,7 @@ pub(super) struct Lies {
     pub walks: Vec<(Row, Vec<(Row, Row)>)>,
 }
 
-fn is_thorough() -> bool {
+pub fn is_thorough() -> bool {
     std::env::var_os("CREPE_THOROUGH").is_some()
 }
 
@@ -97,32 +97,32 @@ impl Case {
         self.proof.terms[..fixed.len()].copy_from_slice(&fixed);
     }
 
-    fn add_term(&mut self, row: Row) -> TermId {
+    pub fn add_term(&mut self, row: Row) -> TermId {
         let id = TermId(self.proof.terms.len() as u32);
         self.proof.terms.push(row.naming(id));
         id
     }
 
     /// The id that the next added step will have.
-    fn next_step(&self) -> StepId {
+    pub fn next_step(&self) -> StepId {
         StepId(self.proof.steps.len() as u32 - 1)
     }
 
     /// Adds a step just before the contradiction.
-    fn add_step(&mut self, rule: Inference, premises: &[Premise], conclusion: Row) -> StepId {
+    pub fn add_step(&mut self, rule: Inference, premises: &[Premise], conclusion: Row) -> StepId {
         let id = self.next_step();
         self.proof.steps.insert(id.index(), Step::new(rule, premises));
         self.proof.formulas.insert(id.index(), conclusion);
         id
     }
 
-    fn repeat_step(&mut self, id: StepId) -> StepId {
+    pub fn repeat_step(&mut self, id: StepId) -> StepId {
         let step = self.proof.steps[id.index()];
         self.add_step(step.rule, &step.premises, self.proof.formulas[id.index()])
     }
 
     /// Makes the contradiction rest on `step`.
-    fn conclude(&mut self, step: StepId) {
+    pub fn conclude(&mut self, step: StepId) {
         self.proof.steps.last_mut().unwrap().premises[1] = step.into();
     }
 

@@ -50,14 +50,15 @@ impl<'a> Cursor<'a> {
 }
 
 pub fn write(mut pen: Pen, claim: ClaimId, which: Which, problem: &Problem, body: &[u8]) {
-    let (part, shape, mut cursor) = (&LAYOUT.bodies.items, problem.side(which).shape, Cursor::new(body));
+    let (part, side, mut cursor) = (&LAYOUT.bodies.items, problem.side(which), Cursor::new(body));
+    let shape = side.shape;
     let (node_bits, offset) = (shape.node_bits(), problem.placement().offset(which));
     let rows_of = |kind: Column, count: usize, widths| std::iter::repeat_n((kind, widths), count);
     let rows = rows_of(part.is_root, 1, [0, node_bits, 0])
-        .chain(rows_of(part.is_node, shape.rows(), [Shape::KIND_BITS, node_bits, node_bits]))
+        .chain(rows_of(part.is_node, side.rows.len(), [Shape::KIND_BITS, node_bits, node_bits]))
         .chain(rows_of(
             part.is_range,
-            shape.ranges as usize,
+            side.ranges.len(),
             [1 + shape.class_bits(), Shape::CHAR_BITS, Shape::CHAR_BITS],
         ));
     let mut last_class = None;

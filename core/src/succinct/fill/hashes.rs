@@ -22,16 +22,24 @@ struct Hash<'a> {
 
 /// Hashes the `pieces` as one message.
 pub fn write(pen: Pen, side: u32, pieces: &[&[u8]]) {
-    let length: usize = pieces.iter().map(|piece| piece.len()).sum();
+    let length = pieces.iter().map(|piece| piece.len()).sum();
+    write_padded(pen, side, INITIAL_STATE, &pad(pieces, length), length);
+}
+
+pub fn pad(pieces: &[&[u8]], length: usize) -> Zeroizing<Vec<u8>> {
     let mut padded = Zeroizing::new(vec![0; (length + 9).next_multiple_of(BLOCK_BYTES)]);
     padded
         .iter_mut()
         .zip(pieces.iter().copied().flatten().chain(&[0x80]))
         .for_each(|(slot, byte)| *slot = *byte);
     padded.last_chunk_mut().into_iter().for_each(|end| *end = (8 * length as u64).to_be_bytes());
+    padded
+}
 
+/// Hashes whole blocks, of which the first `length` bytes are the message.
+pub fn write_padded(pen: Pen, side: u32, first_state: [u32; 8], padded: &[u8], length: usize) {
     let (control, mut hash) = (&LAYOUT.hashes.control, Hash { pen, side, length, position: 0 });
-    let [a, b, c, d, e, f, g, h] = INITIAL_STATE;
+    let [a, b, c, d, e, f, g, h] = first_state;
     let (mut state, blocks) = ([[d, c, b, a], [h, g, f, e]], padded.as_chunks::<BLOCK_BYTES>().0);
     hash.pen.set(control.starts, true);
     for (number, block) in blocks.iter().enumerate() {

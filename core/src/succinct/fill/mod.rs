@@ -5,6 +5,8 @@ mod hashes;
 mod letters;
 mod steps;
 
+#[cfg(test)]
+pub(super) use hashes::{pad, write_padded};
 pub(super) use letters::Letters;
 
 use super::Witness;
@@ -26,8 +28,8 @@ impl ClaimId {
 
 /// Writes the rows of one part, from the top of its table down.
 pub(super) struct Pen<'a> {
-    trace: &'a mut Trace,
-    row: &'a mut usize,
+    pub trace: &'a mut Trace,
+    pub row: &'a mut usize,
 }
 
 impl Pen<'_> {

@@ -1,4 +1,6 @@
 //! Named forgeries. In each protocol, each passes every check but one, and that check catches it.
+//!
+//! Each is also written into the tables of a succinct proof, which must reject it, and by the same check if they have it.
 
 mod rejected;
 
@@ -11,6 +13,7 @@ use crate::limits::{Budget, Limits};
 use crate::pattern::CharIndex;
 use crate::protocol::Version;
 use crate::statement::{Claim, EncodedNode, EncodedRange, NodeKind, Which};
+use crate::succinct::tests::Sheet;
 use crate::tables::{Alphabet, Column, StepId};
 use crate::zk::Check;
 
@@ -20,17 +23,28 @@ const BLANK: TermId = TermId::BLANK;
 /// Tables, or something that makes an attempt of its own.
 trait Forgery {
     fn in_protocol(&self, version: Version) -> Attempt;
+
+    fn in_succinct_tables(&self) -> Sheet;
 }
 
 impl Forgery for Case {
     fn in_protocol(&self, version: Version) -> Attempt {
         self.under(version).attempt()
     }
+
+    fn in_succinct_tables(&self) -> Sheet {
+        Sheet::of(&[&self.proof])
+    }
 }
 
-impl<F: Fn(Version) -> Attempt> Forgery for F {
+/// A lie that no derivation can hold is told to the succinct tables and to the circuit separately.
+impl<F: Fn(Version) -> Attempt> Forgery for (Sheet, F) {
     fn in_protocol(&self, version: Version) -> Attempt {
-        self(version)
+        self.1(version)
+    }
+
+    fn in_succinct_tables(&self) -> Sheet {
+        self.0.clone()
     }
 }
 
@@ -42,6 +56,7 @@ macro_rules! forgeries {
         fn $test() {
             let forgery = $forge;
             versions().for_each(|version| forgery.in_protocol(version).assert_caught_only_by($check.at($index)));
+            forgery.in_succinct_tables().assert_rejected(Some($check.at($index)));
         })*
     };
 }
@@ -96,7 +111,7 @@ pub fn unproved(calculus: Calculus) -> Case {
 }
 
 /// `derive` supplies the steps that show a = b.
-fn false_claim(calculus: Calculus, derive: impl FnOnce(&mut Case, TermId, TermId) -> StepId) -> Case {
+pub fn false_claim(calculus: Calculus, derive: impl FnOnce(&mut Case, TermId, TermId) -> StepId) -> Case {
     changed(unproved(calculus), |case| {
         let (left, right) = case.proof.problem.goal();
         let goal = derive(case, left, right);
@@ -113,7 +128,7 @@ fn each_others_reason() -> Case {
     })
 }
 
-fn within(narrow: TermId, wide: TermId) -> Row {
+pub fn within(narrow: TermId, wide: TermId) -> Row {
     Row::new(Tag::Bisim, wide, wide).naming(narrow)
 }
 
@@ -130,7 +145,9 @@ fn an_inclusion_is_no_equivalence() {
 
     case.restate(|problem| problem.claim = Claim::Equal);
     case.proof.formulas[0] = Row::new(Tag::Unequal, narrow, wide);
-    assert!(!changed(case.clone(), |case| case.conclude(included)).attempt().is_accepted());
+    let forged = changed(case.clone(), |case| case.conclude(included));
+    assert!(!forged.attempt().is_accepted());
+    forged.in_succinct_tables().assert_rejected(Some(FACTS));
     for (rule, premises, stray) in [
         (Inference::BisimMutual, [included.into(); 2], EMPTY),
         (Inference::WithinBisim, premises, narrow),
@@ -141,6 +158,7 @@ fn an_inclusion_is_no_equivalence() {
             case.conclude(forged);
         });
         assert!(!forged.attempt().is_accepted(), "{rule:?}");
+        forged.in_succinct_tables().assert_rejected(Some(FACTS));
     }
 }
 
@@ -162,6 +180,7 @@ fn an_inclusion_that_reads_no_letter() {
         case.add_step(Inference::BisimMutual, &[forth.into(), back.into()], Row::new(Tag::Bisim, a, b))
     });
     case.attempt().assert_caught_only_by(PREMISE_EARLIER.at(3));
+    case.in_succinct_tables().assert_rejected(Some(PREMISE_EARLIER.at(3)));
 }
 
 /// Proves a|b = a over an alphabet whose n stops short of b.
@@ -197,12 +216,15 @@ fn equal_sync(case: &mut Case, s: Letter, c: Letter, (p, q): (TermId, TermId)) {
 }
 
 forgeries! {
-    rows_that_are_not_the_committed_ones: COMMITMENT, 0 => |version| {
+    rows_that_are_not_the_committed_ones: COMMITMENT, 0 => {
         let (honest, other) = (claimed(Claim::Equal, "a|a", "a"), claimed(Claim::Equal, "b", "b"));
-        let mut attempt = honest.under(version).attempt();
-        let other = other.attempt().0;
-        (attempt.0.statement.left, attempt.0.instance.left) = (other.statement.left, other.instance.left);
-        attempt
+        let sheet = honest.in_succinct_tables().stating(|all| all[0].left = other.attempt().0.statement.left);
+        (sheet, move |version| {
+            let mut attempt = honest.under(version).attempt();
+            let other = other.attempt().0;
+            (attempt.0.statement.left, attempt.0.instance.left) = (other.statement.left, other.instance.left);
+            attempt
+        })
     };
     a_committed_node_that_is_its_own_child: NODE_CHILD_EARLIER, 0 =>
         with_node(Claim::Subset, "ab", NodeKind::Star, 30, 0);
@@ -264,7 +286,7 @@ forgeries! {
         let premises = [left, right, case.next_step(), nothing].map(Into::into);
         case.add_step(Inference::BisimUnion, &premises, Row::new(Tag::Bisim, a, b))
     });
-    a_premise_that_no_step_concluded: FACTS, 0 => |version| {
+    a_premise_that_no_step_concluded: FACTS, 0 => (unproved(Graph).in_succinct_tables().put("steps", 1, "time[1]=0"), |version| {
         let mut case = unproved(Graph).under(version);
         let (a, b) = case.proof.problem.goal();
         case.proof.steps[1].premises[1] = case.add_term(Row::new(Tag::Union, a, b)).into();
@@ -272,7 +294,7 @@ forgeries! {
         rows[1].reads[1].row = Row::new(Tag::Bisim, a, b);
         let steps = vec![(Inference::Assume, rows[0]), (Inference::Pad, Default::default()), (Inference::ContraBisim, rows[1])];
         case.attempt_with(case.sizes(), &[], |witness| witness.lies.steps = steps)
-    };
+    });
 
     a_chain_by_another_letter_than_its_string: FACTS, 0 =>
         changed(Case::open("ab", "ab", Paper), |case| equal_sync(case, Letter(0), Letter(1), (BLANK, BLANK)));

@@ -10,6 +10,7 @@ fn assert_rejected(forgery: impl Forgery) {
     for version in versions() {
         forgery.in_protocol(version).assert_rejected();
     }
+    forgery.in_succinct_tables().assert_rejected(None);
 }
 
 #[test]
@@ -72,6 +73,7 @@ fn a_member_may_name_its_last_class_and_not_the_next() {
             assert_eq!(honest.in_protocol(version).failures(), [].into(), "{text}");
             assert_eq!(forged.in_protocol(version).sole_failure(), Some(MEMBER_CLASS_LIVE.at(1)), "{text}");
         }
+        forged.in_succinct_tables().assert_rejected(None);
     }
 }
 
@@ -178,7 +180,7 @@ fn a_string_longer_than_the_announced_length() {
         case.attempt_with(crate::circuit::Sizes { string_length, ..case.sizes() }, &[], |_| ())
     };
     assert!(versions().all(|version| attempt(version, 2).is_accepted()));
-    assert_rejected(|version| attempt(version, 1));
+    assert_rejected((case.in_succinct_tables(), |version| attempt(version, 1)));
 }
 
 #[test]
@@ -190,14 +192,15 @@ fn a_member_that_is_a_pattern() {
 
 #[test]
 fn a_rule_of_another_category() {
-    assert_rejected(|version| {
-        let case = Case { version, multiplex: Multiplex::None, ..Case::open("a|a", "a", Paper) };
+    let honest = Case::open("a|a", "a", Paper);
+    assert_rejected((honest.in_succinct_tables(), |version| {
+        let case = Case { version, multiplex: Multiplex::None, ..honest.clone() };
         case.attempt_with(case.sizes(), &[], |witness| {
             let mut real = (1..witness.turns.len() - 1).filter(|&at| witness.turns[at].step.is_some());
             let (first, last) = (real.next().unwrap(), real.next_back().unwrap());
             witness.turns.swap(first, last);
         })
-    });
+    }));
 }
 
 #[test]
@@ -217,4 +220,5 @@ fn two_steps_with_one_id_that_cite_each_other() {
     });
     // Their idle slots fail too, since they read one row at one time.
     assert!(attempt.failures().contains(&PREMISE_EARLIER.at(0)) && !attempt.is_accepted());
+    case.in_succinct_tables().assert_rejected(None);
 }
