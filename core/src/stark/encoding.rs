@@ -1,7 +1,7 @@
 //! A proof's bytes, as `docs/stark.md` describes them.
 //!
 //! The tables fix every length but the number of hashes in a Merkle opening. So the reader makes a blank proof of the
-//! right shape and fills it in, and Plonky3 never sees one of another shape. One walk serves to read, write and measure.
+//! right shape and fills it in, and Plonky3 never sees one of another shape. One walk reads, writes and measures.
 
 use p3_batch_stark::proof::OpenedValuesWithLookups;
 use p3_batch_stark::{BatchCommitments, BatchOpenedValues, BatchProof, OpenedValues};

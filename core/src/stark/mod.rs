@@ -1,4 +1,4 @@
-//! The succinct proof system: a zero-knowledge STARK that shows that some tables satisfy their [`Air`](crate::air::Air)s.
+//! The succinct proof system: a zero-knowledge STARK that shows that some [`Table`]s satisfy their constraints.
 //!
 //! The protocol is Plonky3's batch STARK with hiding FRI, and Plonky3's verifier checks it. `docs/stark.md` describes
 //! it, and `docs/security.md` derives its security. This module knows nothing of regexes.

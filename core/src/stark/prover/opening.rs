@@ -1,6 +1,6 @@
-//! Evaluates every committed polynomial at the verifier's point, and reduces those claims to one polynomial of each degree.
+//! Evaluates every committed polynomial at the verifier's point, and reduces those claims to one for each degree.
 //!
-//! A claim that f(z) = v is true if (f(x) − v) / (x − z) is a polynomial. The prover adds all these quotients up, with
+//! A claim that f(z) = v is true if (f(x) − v) / (x − z) is a polynomial. The prover adds these quotients up, with
 //! the powers of a challenge as weights. It does so on coefficients, of which there are a quarter as many as values.
 
 use std::collections::BTreeMap;

@@ -1,4 +1,4 @@
-//! Turns columns into masked polynomials, as Plonky3's hiding FRI does (eprint 2024/1037, sections 3 and 4.2).
+//! Turns columns into masked polynomials, as Plonky3's hiding FRI does (eprint 2024/1037).
 //!
 //! A column of n rows has one polynomial of degree below n. Its mask is a random polynomial of that degree, times one
 //! that is zero at the rows. So the rows keep their values, and any n values elsewhere are uniform.

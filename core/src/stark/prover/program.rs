@@ -6,7 +6,7 @@ use super::kernels::{self, BLOCK_LINES, Block, Instruction, LANES, Line, Operato
 use super::matrix::Matrix;
 use crate::air::{Node, NodeId};
 
-/// Nodes, compiled to instructions on *slots* of one block each. A slot is used again once its node is no longer needed.
+/// Nodes, compiled to instructions on *slots* of one block each. A slot is reused after its node's last use.
 pub struct Program {
     /// The nodes that have no operands, with their slots.
     inputs: Vec<(Node, usize)>,

@@ -4,7 +4,7 @@
 //! bit-reversed order, and its children 2j and 2j + 1 stand for y^(n/2) − r and y^(n/2) + r. Taking a polynomial's
 //! remainders down to the leaves gives its values. A codeword's eight *cosets* are the nodes of depth 3.
 //!
-//! Plonky3 evaluates f at x = 3y, to keep clear of the table's own rows. So the prover keeps f(3y), as a polynomial in y.
+//! Plonky3 evaluates f at x = 3y, to keep clear of the table's own rows. So the prover works with f(3y).
 
 use p3_field::{Field, PrimeCharacteristicRing, TwoAdicField};
 

@@ -42,6 +42,22 @@ fn a_proof_has_only_one_encoding() {
     assert_eq!(verify(&CONTEXT, &tables, &proof), Err(Rejection::OutOfRange));
 }
 
+/// Each of these stops Plonky3's transcript at another place, and it panics if it is dropped without being closed.
+#[test]
+fn a_wrong_nonce_in_any_round_is_rejected() {
+    let example = Example::new();
+    let tables = example.tables(&HEIGHTS);
+    let bytes = proof_of(&tables, traces(&tables, 5));
+    for round in 0..4 + encoding::log_arities(&tables).len() {
+        let mut proof = encoding::read(&tables, &bytes).unwrap();
+        let fri = &mut proof.opening_proof.1;
+        let once = [&mut proof.ood_pow_witness, &mut fri.batch_pow_witness, &mut fri.query_pow_witness];
+        let nonces = proof.lookup_pow_witness.iter_mut().chain(once).chain(&mut fri.commit_pow_witnesses);
+        *Vec::from_iter(nonces)[round] += Val::ONE;
+        assert_eq!(verify(&CONTEXT, &tables, &encoding::write(&tables, proof)), Err(Rejection::Opening));
+    }
+}
+
 fn openings(proof: &mut Proof) -> Vec<&mut Paths> {
     let fri = &mut proof.opening_proof.1;
     let inputs = fri.input_openings.iter_mut().map(|tree| &mut tree.opening_proof);

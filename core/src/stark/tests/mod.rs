@@ -33,6 +33,10 @@ impl Example {
         let mut list = Builder::default();
         let number = list.public("number");
         let square = list.define("square", number * number);
+        // These have the highest degree that their rows allow.
+        let step = number.next() - number;
+        list.assert_zero_on(Rows::First, RULE, number * number * number);
+        list.assert_zero_on(Rows::AllButLast, RULE, (&step - 1) * (&step + (LISTED - 1)) * number * number);
         list.offer(SQUARES, 1, fields![number, square]);
         list.offer(CUBES, 1, fields![number, number * square]);
 

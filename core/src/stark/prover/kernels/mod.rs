@@ -4,6 +4,8 @@
 //! is compiled once for each instruction set, and chosen when it is called.
 
 mod loops;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -102,6 +104,8 @@ trait Vector: Copy {
 #[derive(Clone, Copy)]
 enum Unit {
     Portable,
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    Neon,
     #[cfg(target_arch = "x86_64")]
     X86(x86_64::Level),
 }
@@ -118,6 +122,8 @@ impl Unit {
         let units = [Self::Portable].into_iter();
         #[cfg(target_arch = "x86_64")]
         let units = units.chain(x86_64::Level::available().map(Self::X86));
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        let units = units.chain([Self::Neon]);
         units
     }
 
@@ -143,8 +149,9 @@ pub fn on_each_unit<T>(mut work: impl FnMut() -> T) -> Vec<T> {
 /// The vector instructions that the prover uses on this processor.
 pub(crate) fn vector_unit() -> Option<&'static str> {
     match Unit::best() {
-        // Every AArch64 processor has NEON, so the compiler uses it for the portable loops.
-        Unit::Portable => cfg!(all(target_arch = "aarch64", target_feature = "neon")).then_some("NEON"),
+        Unit::Portable => None,
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        Unit::Neon => Some("NEON"),
         #[cfg(target_arch = "x86_64")]
         Unit::X86(level) => Some(level.name()),
     }
@@ -174,6 +181,8 @@ macro_rules! kernels {
             let call = Call(($($argument,)*));
             match Unit::best() {
                 Unit::Portable => portable::run(call),
+                #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+                Unit::Neon => neon::run(call),
                 #[cfg(target_arch = "x86_64")]
                 Unit::X86(level) => level.run(call),
             }

@@ -1,4 +1,4 @@
-//! Plain integer arithmetic, in loops that a compiler can turn into whatever vectors every processor of its target has.
+//! Plain integer arithmetic, for any processor.
 
 use super::{Kernel, LANES, Line, PRIME, PRIME_INVERSE, Vector, Word};
 

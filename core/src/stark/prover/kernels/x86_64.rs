@@ -46,7 +46,8 @@ impl Level {
 
 /// The arithmetic of `portable.rs` on one register. A multiplication takes only the even lanes, so it is done twice.
 macro_rules! arithmetic {
-    ($module:ident, $register:ty: $splat:ident $add:ident $sub:ident $min:ident $mul:ident $add_wide:ident $shuffle:ident, $high_halves:expr) => {
+    ($module:ident, $register:ty: $splat:ident $add:ident $sub:ident $min:ident
+        $mul:ident $add_wide:ident $shuffle:ident, $high_halves:expr) => {
         mod $module {
             use super::*;
 
