@@ -54,8 +54,8 @@ pub(super) fn challenger(context: &[u8; 32], tables: &[Table]) -> Challenger {
     ]);
     tables.iter().for_each(|table| describe(table, &mut words));
     let bytes: Vec<u8> = words.into_iter().flat_map(|word| (word as u32).to_le_bytes()).collect();
-    let seed =
-        blake3::Hasher::new_derive_key(labels::STARK_TRANSCRIPT).update(context).update(&bytes).finalize();
+    let mut hasher = blake3::Hasher::new_derive_key(labels::STARK_TRANSCRIPT);
+    let seed = hasher.update(context).update(&bytes).finalize();
     Challenger::from_hasher(seed.as_bytes().to_vec(), Blake3)
 }
 
