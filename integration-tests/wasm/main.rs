@@ -3,6 +3,7 @@
 //! WebAssembly has no terminal, so a failure is only a trap. `cargo run -p crepe-wasm-check` shows its message.
 
 use std::io::Cursor;
+use std::ops::Range;
 use std::process::ExitCode;
 
 use crepe_core::file::{FileError, ProofFile};
@@ -14,8 +15,8 @@ macro_rules! sample {
 }
 
 macro_rules! release {
-    ($folder:literal) => {
-        [sample!($folder, "/old.json"), sample!($folder, "/new.json"), sample!($folder, "/old-new.proof")]
+    ($folder:literal, $proof:literal) => {
+        [sample!($folder, "/old.json"), sample!($folder, "/new.json"), sample!($folder, "/", $proof)]
     };
 }
 
@@ -26,14 +27,18 @@ const PROOF_FILES: [(Claim, &[u8]); 4] = [
     (Claim::Member, sample!("core/tests/proof_file/samples/member-right-graph-none.proof")),
 ];
 
-/// Each version of the manifest, with the id of the rule that its proof shows to be wider.
-const RELEASES: [(&str, [&[u8]; 3]); 2] =
-    [("wider", release!("core/tests/release/samples")), ("1", release!("rules/tests/whole_rules/samples"))];
+/// Each version of the manifest and of the proof, with the id of the rule that the proof shows to be wider.
+const RELEASES: [(&str, [&[u8]; 3]); 4] = [
+    ("wider", release!("core/tests/release/samples", "old-new.proof")),
+    ("wider", release!("core/tests/release/samples", "old-new-shard.proof")),
+    ("wider", release!("core/tests/release/samples", "old-new-files.proof")),
+    ("1", release!("rules/tests/whole_rules/samples", "old-new.proof")),
+];
 
-/// Copies with one bit changed: in each of the lengths that a proof file's preamble holds, whose high bits a 32-bit
+/// Copies with one bit changed: in each of the lengths and heights that a header holds, whose high bits a 32-bit
 /// machine could lose, then in the middle, and at the end.
-fn altered(proof: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    (20..68).chain([proof.len() / 2, proof.len() - 1]).map(|position| {
+fn altered(proof: &[u8], header: Range<usize>) -> impl Iterator<Item = Vec<u8>> {
+    header.chain([proof.len() / 2, proof.len() - 1]).map(|position| {
         let mut copy = proof.to_vec();
         copy[position] ^= 1;
         copy
@@ -56,13 +61,13 @@ fn main() -> ExitCode {
     let mut checked = 0;
     for (claim, proof) in PROOF_FILES {
         assert_eq!(verify(proof).unwrap().statement().claim, claim);
-        assert!(altered(proof).all(|copy| verify(&copy).is_err_and(|error| error.is_rejection())));
+        assert!(altered(proof, 20..68).all(|copy| verify(&copy).is_err_and(|error| error.is_rejection())));
         checked += 1;
     }
     for (wider, [old, new, proof]) in RELEASES {
         let manifests = [old, new].map(|json| Manifest::from_json(json).unwrap());
         assert_eq!(wider_rules(&manifests, proof).unwrap(), [wider]);
-        assert!(altered(proof).all(|copy| wider_rules(&manifests, &copy).is_err()));
+        assert!(altered(proof, 80..116).all(|copy| wider_rules(&manifests, &copy).is_err()));
         checked += 1;
     }
     ExitCode::from(checked)

@@ -1,4 +1,4 @@
-//! Files of version 1. They must mean the same in every later release.
+//! Manifests and secrets of version 1, and proofs of both versions. They must mean the same in every later release.
 
 use crepe_core::release::{ReleaseError, Secrets};
 use sha2::{Digest, Sha256};
@@ -30,6 +30,16 @@ fn the_proof_shows_what_it_did() {
     let negations: Vec<_> =
         changes.iter().filter(|rule| rule.negated).map(|rule| (&*rule.id, rule.flipped)).collect();
     assert_eq!(negations, [("wider", false), ("flipped", true)]);
+}
+
+#[test]
+fn the_proofs_of_version_2_show_the_same() {
+    let (shard, files) = (include_bytes!("samples/old-new-shard.proof"), include_bytes!("samples/old-new-files.proof"));
+    let changes = |proof| verify([&manifest(OLD), &manifest(NEW)], proof).unwrap();
+    for (proof, kind) in [(shard.as_slice(), b's'), (files, b'r')] {
+        assert_eq!((proof[16], proof[85]), (2, kind));
+        assert_eq!(changes(proof), changes(PROOF));
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use crepe_core::Work;
 use crepe_core::release::{Manifest, ProofError, Relations, ReleaseProof, Upgrade};
 
-const GENUINE: &[u8] = include_bytes!("../../../rules/tests/whole_rules/samples/old-new-succinct.proof");
+const GENUINE: &[u8] = include_bytes!("../../../core/tests/release/samples/old-new-shard.proof");
 /// The signature, the version and the two manifests' digests. The only section follows, and is a shard.
 const SECTION: usize = 84;
 /// After the section's flag, kind and heights come the number of its rows, those rows, and the length of its proof.
@@ -15,9 +15,8 @@ const LENGTH: usize = SECTION + 9 + 5 * GENUINE[SECTION + 5] as usize;
 const PROOF: usize = LENGTH + 8;
 
 static MANIFESTS: LazyLock<[Manifest; 2]> = LazyLock::new(|| {
-    let old = include_bytes!("../../../rules/tests/whole_rules/samples/old.json").as_slice();
-    let new = include_bytes!("../../../rules/tests/whole_rules/samples/new.json").as_slice();
-    [old, new].map(|json| Manifest::from_json(json).unwrap())
+    [include_str!("../seeds/manifest/old.json"), include_str!("../seeds/manifest/new.json")]
+        .map(|json| Manifest::from_json(json.as_bytes()).unwrap())
 });
 
 fn verify(file: &[u8]) -> Result<Relations, ProofError> {
@@ -34,7 +33,7 @@ fn check_proof(header: &[u8], proof: &[u8]) {
     check(&[&GENUINE[..SECTION], header, &(proof.len() as u64).to_le_bytes(), proof].concat());
 }
 
-libfuzzer_sys::fuzz_target!(init: assert!(!verify(GENUINE).unwrap().is_empty()), |bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: assert_eq!(verify(GENUINE).unwrap().len(), 3), |bytes: &[u8]| {
     let Some((&[kind, a, b, c], rest)) = bytes.split_first_chunk() else { return };
     let (header, proof) = (&GENUINE[SECTION..LENGTH], &GENUINE[PROOF..]);
     let offset = u32::from_le_bytes([a, b, c, 0]) as usize % proof.len();
