@@ -16,9 +16,12 @@ pub(super) const OWNER_ONLY_FOLDER: u32 = 0o700;
 const PRAGMAS: &str = "PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; PRAGMA foreign_keys = ON;
     PRAGMA trusted_schema = OFF; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 16777216;";
 
+/// More than a daemon has. One claim uses more than the default of 16, so every run would compile its queries again.
+const KEPT_STATEMENTS: usize = 256;
+
 pub(super) fn open_in_memory(schema: Schema) -> Result<Connections, OpenCause> {
     let mut writer = Connection::open_in_memory()?;
-    writer.execute_batch(PRAGMAS)?;
+    configure(&writer)?;
     migrate(&mut writer, schema)?;
     Ok(Connections { reader: None, writer: writer.into(), is_unwiped: false.into(), _lock: None })
 }
@@ -72,8 +75,13 @@ fn connect(path: &Path, access: OpenFlags) -> Result<Connection, OpenCause> {
     // A relative path could be mistaken for a URI.
     let connection =
         Connection::open_with_flags(std::path::absolute(path)?, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
-    connection.execute_batch(PRAGMAS)?;
+    configure(&connection)?;
     Ok(connection)
+}
+
+fn configure(connection: &Connection) -> rusqlite::Result<()> {
+    connection.set_prepared_statement_cache_capacity(KEPT_STATEMENTS);
+    connection.execute_batch(PRAGMAS)
 }
 
 fn migrate(connection: &mut Connection, schema: Schema) -> Result<(), OpenCause> {
