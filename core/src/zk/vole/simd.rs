@@ -31,10 +31,21 @@ pub fn has_avx2() -> bool {
 #[inline(always)]
 pub fn has_wide_crypto() -> bool {
     #[cfg(test)]
-    if WIDEST.get() != Width::Wide {
+    if WIDEST.get() < Width::Wide {
         return false;
     }
     has_avx2() && is_x86_feature_detected!("vaes") && is_x86_feature_detected!("vpclmulqdq")
+}
+
+/// Whether a whole row can be encrypted and multiplied in one register.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn has_row_crypto() -> bool {
+    #[cfg(test)]
+    if WIDEST.get() < Width::WholeRow {
+        return false;
+    }
+    has_wide_crypto() && is_x86_feature_detected!("avx512bw")
 }
 
 /// Starts loading the cache line of `value`. Other processors are left to find it by running ahead.
@@ -51,21 +62,23 @@ pub fn prefetch<T>(value: &T) {
 }
 
 #[cfg(test)]
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Width {
     Portable,
     /// AVX2, with AES and CLMUL on one block at a time.
     Narrow,
     Wide,
+    /// The same with AVX-512.
+    WholeRow,
 }
 
 #[cfg(test)]
 impl Width {
-    pub const ALL: [Self; 3] = [Self::Portable, Self::Narrow, Self::Wide];
+    pub const ALL: [Self; 4] = [Self::Portable, Self::Narrow, Self::Wide, Self::WholeRow];
 }
 
 #[cfg(test)]
 thread_local! {
     /// Lets a test run one party on narrower kernels than the CPU's best.
-    pub static WIDEST: std::cell::Cell<Width> = const { std::cell::Cell::new(Width::Wide) };
+    pub static WIDEST: std::cell::Cell<Width> = const { std::cell::Cell::new(Width::WholeRow) };
 }

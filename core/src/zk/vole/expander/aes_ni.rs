@@ -12,9 +12,9 @@ use crate::zk::vole::buffer::Buffer;
 use crate::zk::vole::row::{LANES, Row};
 use crate::zk::vole::simd::{has_avx2, has_wide_crypto};
 
-const ROUNDS: usize = 10;
+pub const ROUNDS: usize = 10;
 
-type Schedule = [__m128i; ROUNDS + 1];
+pub type Schedule = [__m128i; ROUNDS + 1];
 
 /// Exists only if the CPU has AES-NI and AVX2.
 pub struct Schedules(Buffer);
@@ -29,6 +29,10 @@ impl Schedules {
             }
             Self(keys)
         })
+    }
+
+    pub fn starting_at(&self, seed: usize) -> &[Schedule] {
+        &cast_slice(&self.0)[seed..]
     }
 
     /// `inputs` are the first counter and the nonce. `skipped`, 0 or 1, is how many seeds need not be expanded,
@@ -54,7 +58,7 @@ impl Schedules {
             (_, _) => expand_run::<8, 1>,
         };
         // SAFETY: `self` exists only if the CPU has AES-NI and AVX2, and a wide kernel is chosen only if it has VAES.
-        unsafe { kernel(&cast_slice(&self.0)[first_seed..], must_cast(inputs), target, sums) }
+        unsafe { kernel(self.starting_at(first_seed), must_cast(inputs), target, sums) }
     }
 }
 

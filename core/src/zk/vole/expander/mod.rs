@@ -8,6 +8,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod aes_ni;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod target;
 
 use self::target::{RUN_BITS, Target};
@@ -85,6 +87,19 @@ impl<'a> Expander<'a> {
         delta: Gf128,
     ) {
         let bits = self.generators.grouping.bits(group);
+        #[cfg(target_arch = "x86_64")]
+        if let Generators { grouping, schedules: Schedules::AesNi(schedules), lacks_first } = self.generators
+            && bits.len() == avx512::DEPTH
+        {
+            let inputs = [Gf128::new((group as u128) << 64 | start as u128), self.nonce];
+            let masks = std::array::from_fn(|bit| super::row::bit_mask(delta, bits.start + bit));
+            let columns = avx512::Columns { tiles, first: bits.start, correction, masks };
+            let keys = schedules.starting_at(group << grouping.depth);
+            if avx512::expand(keys, inputs, columns, self.strings.rows_mut()) {
+                let seeds = (1 << avx512::DEPTH) - usize::from(*lacks_first);
+                return crate::zk::tally::aes_blocks(tiles.len() * LANES * seeds);
+            }
+        }
         for low in bits.clone().step_by(RUN_BITS) {
             let high = bits.end.min(low + RUN_BITS);
             for run in 0..1 << (bits.end - high) {

@@ -1,7 +1,7 @@
 //! Turns 128 long bit columns into 128-bit rows.
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+mod x86_64;
 
 use bytemuck::must_cast_mut;
 
@@ -12,7 +12,7 @@ use crate::zk::field::Gf128;
 /// Afterwards a tile is 512 field elements, and bit c of element r is what was bit r of column c.
 pub fn transpose(tiles: &mut [Tile]) {
     #[cfg(target_arch = "x86_64")]
-    if avx2::transpose(tiles) {
+    if x86_64::transpose(tiles) {
         return;
     }
     for tile in tiles {

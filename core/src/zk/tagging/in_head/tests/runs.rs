@@ -12,11 +12,11 @@ fn honest_run(lengths: Lengths, portable: [bool; 2]) -> (Gf128, View) {
     let strings = strings(lengths);
     let (macs, (delta, (keys, answered))) = run(
         |wire| {
-            WIDEST.set(if portable[0] { Width::Portable } else { Width::Wide });
+            WIDEST.set(if portable[0] { Width::Portable } else { Width::WholeRow });
             prove(wire, &strings).unwrap()
         },
         |wire| {
-            WIDEST.set(if portable[1] { Width::Portable } else { Width::Wide });
+            WIDEST.set(if portable[1] { Width::Portable } else { Width::WholeRow });
             let keys = verifier(wire, lengths).unwrap();
             (keys.delta(), verify(wire, keys).unwrap())
         },
