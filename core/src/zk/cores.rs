@@ -1,9 +1,8 @@
 //! Lends idle cores to a run. One party often waits while the other works, but a loaded daemon has none to spare.
 
 use std::num::NonZero;
-use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError, mpsc};
 use std::thread;
 
 use super::tally;
@@ -73,24 +72,26 @@ impl Cores {
         help: impl Fn() -> B + Sync,
     ) -> (A, Vec<B>) {
         let (_own, help) = (self.seat(), &help);
-        thread::scope(|scope| {
-            let spawn = |_| {
-                let (seat, free) = self.seat();
+        let (done, results) = mpsc::channel();
+        // The scope waits for the helpers' work. Joining them would also wait while the system takes their threads down.
+        let led = thread::scope(|scope| {
+            for _ in 0..most {
+                let ((seat, is_free), done) = (self.seat(), done.clone());
                 let work = move || {
                     let _seat = seat;
-                    tally::of(help)
+                    done.send(tally::of(help)).expect("the receiver outlives the helpers");
                 };
-                free.then(|| thread::Builder::new().spawn_scoped(scope, work).ok())?
-            };
-            let helpers: Vec<_> = (0..most).map_while(spawn).collect();
-            let led = lead();
-            let helped = helpers.into_iter().map(|helper| {
-                let (result, work) = helper.join().unwrap_or_else(|panic| resume_unwind(panic));
-                tally::add(work);
-                result
-            });
-            (led, helped.collect())
-        })
+                if !is_free || thread::Builder::new().spawn_scoped(scope, work).is_err() {
+                    break;
+                }
+            }
+            lead()
+        });
+        let count = |(result, work)| {
+            tally::add(work);
+            result
+        };
+        (led, results.try_iter().map(count).collect())
     }
 }
 

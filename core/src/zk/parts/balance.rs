@@ -151,7 +151,7 @@ impl Balance {
                 factors
             });
             let difference = move || Wires::product(&sides[0]) + &Wires::product(&sides[1]);
-            party.assert_zero_later(self.check, Later::new(batch.lanes, difference));
+            party.assert_zero_later(Later::new(self.check, batch.lanes, difference));
         }
         Ok(())
     }

@@ -10,7 +10,8 @@ const BITS_PER_CARRY: usize = 8;
 /// The widest number that [`excess`] takes. That leaves its degree room for a condition.
 pub const MAX_BOUNDED_BITS: usize = MAX_DEGREE - 1;
 
-/// The number in one lane, for use in hints.
+/// The number in one lane.
+#[cfg(test)]
 pub fn value_of(bits: &[Wires], lane: usize) -> u128 {
     bits.iter().rev().fold(0, |value, bit| value << 1 | bit.value(lane))
 }
@@ -64,11 +65,11 @@ pub fn assert_bounded(
     first: u32,
     step: u32,
 ) {
-    let later = Later::new(x[0].lanes(), move || {
+    let later = Later::new(check, x[0].lanes(), move || {
         let excess = excess(&x, |lane| first + step * lane as u32);
         if let Some(condition) = &condition { condition * &excess } else { excess }
     });
-    party.assert_zero_later(check, later);
+    party.assert_zero_later(later);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -64,9 +64,9 @@ impl Party for Clear<'_> {
         }
     }
 
-    fn assert_zero_later(&mut self, check: Check, later: Later) {
+    fn assert_zero_later(&mut self, later: Later) {
         if self.recording().is_none() {
-            self.assert_zero(check, &later.wires());
+            later.assert_now(self);
         }
     }
 

@@ -19,6 +19,8 @@ mod tests;
 mod total;
 mod verifier;
 
+use std::sync::Arc;
+
 pub use clear::Clear;
 pub use cost::Cost;
 #[cfg(feature = "prover")]
@@ -38,15 +40,39 @@ const MASKS: usize = MAX_DEGREE - 1;
 
 pub type Elements = Zeroizing<Vec<Gf128>>;
 
-/// Wires that take long to compute, and are needed only for an assertion.
+/// Makes the wires of some committed bits, on whichever thread needs them.
+pub type Fetch = Box<dyn Fn() -> Arc<Wires> + Send>;
+
+fn already_made(wires: Wires) -> Fetch {
+    let wires = Arc::new(wires);
+    Box::new(move || wires.clone())
+}
+
+/// Wires that take long to compute, and are needed only to assert that they are zero.
 pub struct Later {
+    /// The label of each stretch of lanes, and its length.
+    checks: Vec<(Check, usize)>,
     lanes: usize,
     compute: Box<dyn Fn() -> Wires + Send>,
 }
 
 impl Later {
-    pub fn new(lanes: usize, compute: impl Fn() -> Wires + Send + 'static) -> Self {
-        Self { lanes, compute: Box::new(compute) }
+    pub fn new(check: Check, lanes: usize, compute: impl Fn() -> Wires + Send + 'static) -> Self {
+        Self::joined(vec![(check, lanes)], compute)
+    }
+
+    /// Several assertions that share their work. `compute` gives the lanes of one after those of another.
+    pub fn joined(checks: Vec<(Check, usize)>, compute: impl Fn() -> Wires + Send + 'static) -> Self {
+        Self { lanes: checks.iter().map(|(_, lanes)| lanes).sum(), checks, compute: Box::new(compute) }
+    }
+
+    /// Does the work on this thread, and makes each assertion.
+    fn assert_now(&self, party: &mut (impl Party + ?Sized)) {
+        let (wires, mut start) = (self.wires(), 0);
+        for &(check, lanes) in &self.checks {
+            party.assert_zero(check, &wires.slice(start..start + lanes));
+            start += lanes;
+        }
     }
 
     fn wires(&self) -> Wires {
@@ -66,12 +92,17 @@ pub trait Party {
     /// The tape's next bits.
     fn commit_bits(&mut self, lanes: usize) -> Result<Wires>;
 
+    /// The same, for bits that only a [`Later`] needs. Its thread then copies them into its own cache.
+    fn commit_bits_for_later(&mut self, lanes: usize) -> Result<Fetch> {
+        self.commit_bits(lanes).map(already_made)
+    }
+
     /// The degree is at most [`MAX_DEGREE`].
     fn assert_zero(&mut self, check: Check, wires: &Wires);
 
     /// The same, but another thread may do the work.
-    fn assert_zero_later(&mut self, check: Check, later: Later) {
-        self.assert_zero(check, &later.wires());
+    fn assert_zero_later(&mut self, later: Later) {
+        later.assert_now(self);
     }
 
     /// Ends the tape. The verifier draws the result once all of it is committed.
@@ -92,6 +123,12 @@ impl dyn Party + '_ {
     /// Commits a number in each lane, and returns its bits from the least significant on. Only a party that records
     /// asks for the `hint`.
     pub fn commit(&mut self, width: usize, lanes: usize, hint: impl Fn(usize) -> u128) -> Result<Vec<Wires>> {
+        self.record(width, lanes, hint);
+        (0..width).map(|_| self.commit_bits(lanes)).collect()
+    }
+
+    /// If the tape is being made, adds a number for each lane: first all their lowest bits, then the next, and so on.
+    pub fn record(&mut self, width: usize, lanes: usize, hint: impl Fn(usize) -> u128) {
         if let Some(tape) = self.recording() {
             let numbers = Zeroizing::new((0..lanes).map(hint).collect::<Vec<_>>());
             for bit in 0..width {
@@ -102,7 +139,6 @@ impl dyn Party + '_ {
                 }
             }
         }
-        (0..width).map(|_| self.commit_bits(lanes)).collect()
     }
 
     pub fn commit_bit(&mut self, lanes: usize, hint: impl Fn(usize) -> bool) -> Result<Wires> {

@@ -1,9 +1,12 @@
 //! The prover. No branch, address or error here depends on the tape's bits.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+
+use zeroize::Zeroizing;
 
 use super::stream::{Advance, Stream};
-use super::{Elements, Later, MASKS, Party, WRONG_SIZE};
+use super::{Elements, Fetch, Later, MASKS, Party, WRONG_SIZE, already_made};
 use crate::zk::field::Gf128;
 use crate::zk::tagging::{Lengths, Macs};
 use crate::zk::wires::Wires;
@@ -55,11 +58,25 @@ impl Party for Prover<'_> {
         Ok(wires)
     }
 
+    fn commit_bits_for_later(&mut self, lanes: usize) -> Result<Fetch> {
+        let start = self.stream.position;
+        let Some((macs, places)) = self.stream.share(lanes) else {
+            return self.commit_bits(lanes).map(already_made);
+        };
+        let words = (0..lanes as u64).step_by(64).map(|lane| self.string.window(start + lane));
+        let words = Zeroizing::new(words.collect::<Vec<u64>>());
+        Ok(Box::new(move || {
+            let mut wires = Wires::known_bits(lanes, true, |lane| words[lane / 64]);
+            wires.macs_mut().copy_from_slice(&macs[places.clone()]);
+            Arc::new(wires)
+        }))
+    }
+
     fn assert_zero(&mut self, _: Check, wires: &Wires) {
         self.stream.assert(wires);
     }
 
-    fn assert_zero_later(&mut self, _: Check, later: Later) {
+    fn assert_zero_later(&mut self, later: Later) {
         self.stream.assert_later(later);
     }
 

@@ -1,11 +1,15 @@
 //! What the prover and the verifier do alike: take tags in order, and sum assertions under random weights.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use zeroize::Zeroizing;
 
 use super::total::Total;
 use super::{Later, WRONG_SIZE};
 use crate::zk::field::{self, Gf128};
 use crate::zk::tagging::{Answer, Lengths, Tags};
+use crate::zk::vole::buffer::Buffer;
 use crate::zk::wires::{Pool, Wires};
 use crate::zk::{Channel, Phase, Result};
 
@@ -77,6 +81,15 @@ impl<'a, T: Tags + ?Sized> Stream<'a, T> {
             self.offset = 0;
             self.total.reseed(self.source.stretch().weight_seed);
         }
+    }
+
+    /// Moves past the next bits and says where their tags lie, if they are all in a stretch that can be shared.
+    pub fn share(&mut self, count: usize) -> Option<(Arc<Buffer>, Range<usize>)> {
+        let (places, position) = (self.offset..self.offset + count, self.position + count as u64);
+        let fits = places.end <= self.source.stretch().tags.len() && position <= self.lengths[0];
+        let tags = self.source.shared_stretch().filter(|_| fits)?;
+        (self.offset, self.position) = (places.end, position);
+        Some((tags, places))
     }
 
     /// Writes the tags of the next elements, each of which is 128 bits.

@@ -78,7 +78,7 @@ fn errors_in_two_lanes_or_two_assertions_do_not_cancel() {
         for (lanes, is_later) in WIDTHS.into_iter().zip([true, true, false, true]) {
             let bits = party.commit_bit(lanes, |_| false)?;
             if is_later {
-                party.assert_zero_later(CHECK, Later::new(lanes, move || bits.clone()));
+                party.assert_zero_later(Later::new(CHECK, lanes, move || bits.clone()));
             } else {
                 party.assert_zero(CHECK, &bits);
             }

@@ -184,6 +184,7 @@ mod tests {
     use std::sync::RwLock;
 
     use super::*;
+    use crate::zk::Check;
     use crate::zk::field::Gf128;
 
     fn wires(number: usize) -> Wires {
@@ -206,7 +207,11 @@ mod tests {
                 wires(number)
             };
             later.reseed(seed(number));
-            later.add_later(Later::new(wires(number).lanes(), compute), Phase::Memory, drop);
+            later.add_later(
+                Later::new(Check::new("test"), wires(number).lanes(), compute),
+                Phase::Memory,
+                drop,
+            );
         }
         drop(closed);
         let expected = at_once.finish(drop);

@@ -1,9 +1,12 @@
 //! The verifier.
 
+use std::convert::Infallible;
+use std::sync::Arc;
+
 use zeroize::Zeroizing;
 
 use super::stream::Stream;
-use super::{Elements, Later, MASKS, Party};
+use super::{Elements, Fetch, Later, MASKS, Party, already_made};
 use crate::zk::field::Gf128;
 use crate::zk::tagging::{Keys, Lengths};
 use crate::zk::wires::Wires;
@@ -44,11 +47,25 @@ impl Party for Verifier<'_> {
         Wires::of_keys(lanes, *self.y, |keys| self.stream.take(keys, &Keys::advance))
     }
 
+    fn commit_bits_for_later(&mut self, lanes: usize) -> Result<Fetch> {
+        let Some((keys, places)) = self.stream.share(lanes) else {
+            return self.commit_bits(lanes).map(already_made);
+        };
+        let y = self.y.clone();
+        Ok(Box::new(move || {
+            let Ok(wires) = Wires::of_keys(lanes, *y, |own| {
+                own.copy_from_slice(&keys[places.clone()]);
+                Ok::<_, Infallible>(())
+            });
+            Arc::new(wires)
+        }))
+    }
+
     fn assert_zero(&mut self, _: Check, wires: &Wires) {
         self.stream.assert(wires);
     }
 
-    fn assert_zero_later(&mut self, _: Check, later: Later) {
+    fn assert_zero_later(&mut self, later: Later) {
         self.stream.assert_later(later);
     }
 

@@ -9,7 +9,10 @@
 pub mod by_ot;
 pub mod in_head;
 
+use std::sync::Arc;
+
 use super::field::Gf128;
+use super::vole::buffer::Buffer;
 use super::vole::prg::WeightSeed;
 use super::{Channel, MAX_DEGREE, Result, Tape};
 
@@ -64,6 +67,11 @@ pub struct Stretch<'a> {
 pub trait Tags {
     /// The stretch that the last call of `advance` moved to.
     fn stretch(&self) -> Stretch<'_>;
+
+    /// A buffer that starts with that stretch's tags, if another thread may keep it after the next `advance`.
+    fn shared_stretch(&self) -> Option<Arc<Buffer>> {
+        None
+    }
 
     /// The circuit's challenge, which the verifier drew after the whole tape was committed. It is asked for only
     /// when the current stretch is the tape's last.

@@ -31,9 +31,13 @@ fn spare() -> MutexGuard<'static, VecDeque<(Contents, Pages)>> {
     SPARE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The smallest that is long enough. Small mappings are cheap, so one of them must have just the length.
 fn take_spare(contents: Contents, bytes: usize) -> Option<Pages> {
     let mut spare = spare();
-    let position = spare.iter().rposition(|(kept, memory)| *kept == contents && memory.len() == bytes)?;
+    let fits = |length: usize| length == bytes || length > bytes && bytes > HUGE_PAGE;
+    let usable =
+        spare.iter().enumerate().rev().filter(|(_, (kept, memory))| *kept == contents && fits(memory.len()));
+    let (position, _) = usable.min_by_key(|(_, (_, memory))| memory.len())?;
     Some(spare.remove(position)?.1)
 }
 
@@ -63,6 +67,14 @@ impl Buffer {
     /// For values that are no secret. It is not wiped, and starts with whatever another such buffer held.
     pub fn public(length: usize) -> Self {
         Self::new(Contents::Public, length)
+    }
+
+    /// Has the system supply the pages now, so that the next such buffer is likely to find them.
+    #[cfg(feature = "runs")]
+    pub fn expect_public(length: usize) {
+        const PAGE: usize = 4096;
+        let mut buffer = Self::public(length);
+        buffer.iter_mut().step_by(PAGE / size_of::<Gf128>()).for_each(|element| *element = Gf128::ZERO);
     }
 
     fn new(contents: Contents, length: usize) -> Self {

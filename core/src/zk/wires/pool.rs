@@ -111,9 +111,16 @@ impl Buffer {
         Self(USED.with_borrow_mut(|used| used.take(length)).unwrap_or_else(|| Self::zeroed(length)))
     }
 
+    /// Short buffers are needed by the hundred, so it moves some more into this thread's pool while it has the lock.
     #[cold]
     fn zeroed(length: usize) -> Box<[Block]> {
-        let kept = wiped().take(length);
+        const BLOCKS_AT_ONCE: usize = 256;
+        let kept = USED.with_borrow_mut(|used| {
+            let (mut wiped, more) = (wiped(), BLOCKS_AT_ONCE.min(used.room) / length.max(1));
+            let kept = wiped.take(length);
+            std::iter::from_fn(|| wiped.take(length)).take(more).for_each(|blocks| drop(used.put(blocks)));
+            kept
+        });
         kept.unwrap_or_else(|| vec![Block::zeroed(); length].into_boxed_slice())
     }
 }

@@ -87,10 +87,14 @@ impl Party for Cheat<'_> {
         }
     }
 
-    fn assert_zero_later(&mut self, check: Check, later: Later) {
-        if self.keeps(check, later.lanes) {
-            self.inner.assert_zero_later(check, later);
+    fn assert_zero_later(&mut self, later: Later) {
+        if later.checks.iter().any(|&(check, _)| self.skipped == Some(check)) {
+            return later.assert_now(self);
         }
+        for &(check, lanes) in &later.checks {
+            self.keeps(check, lanes);
+        }
+        self.inner.assert_zero_later(later);
     }
 
     fn challenge(&mut self) -> Result<Gf128> {

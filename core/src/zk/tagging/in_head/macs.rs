@@ -105,7 +105,8 @@ impl Columns {
             delivered
         };
         let help = || worker().for_each(|pads| made.send(pads).expect("the receiver outlives the helpers"));
-        with_helpers(helpers_for(window.blocks()), lead, help).0?;
+        // The work doubles with each level of the trees, and at depth 5 a chunk outlasts the start of a thread.
+        with_helpers(helpers_for((window.blocks() << trees.depth) >> 5), lead, help).0?;
         deliver_ready(None)?;
         drop(jobs);
         Ok(Self { window, stored })

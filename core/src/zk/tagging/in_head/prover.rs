@@ -1,5 +1,7 @@
 //! The prover's messages, in order. Whatever needs no reply is done before waiting for one.
 
+use std::sync::Arc;
+
 use super::macs::{Columns, Padded, Pads};
 use super::messages::{Conclusion, DeltaOpening, StringSeeds, TapeReply, receive, send};
 use super::segment::{Response, Segment};
@@ -16,7 +18,7 @@ pub struct Prover {
     trees: Trees,
     stage: Stage,
     /// The stretch is the first `length` of these.
-    macs: Buffer,
+    macs: Arc<Buffer>,
     length: usize,
     weight_seed: Gf128,
     challenge: Gf128,
@@ -38,7 +40,7 @@ impl Prover {
             segments: segments(lengths),
             trees,
             stage: Stage::Nothing(seeds),
-            macs: Buffer::default(),
+            macs: Arc::default(),
             length: 0,
             weight_seed: Gf128::ZERO,
             challenge: Gf128::ZERO,
@@ -81,7 +83,7 @@ impl Prover {
         let segment = self.segments[1];
         let supplement = Padded::new(segment, supplement);
         pads.into_iter().try_for_each(|pads| self.send_corrections(channel, 1, pads, &supplement))?;
-        self.macs = Buffer::default();
+        self.macs = Arc::default();
         let seeds = receive(channel, "reply to the supplement")?;
         Ok(self.hand_out(segment, columns, &supplement, seeds))
     }
@@ -110,7 +112,7 @@ impl Prover {
     ) -> Response {
         let mut hasher = segment.hasher(seeds.hash);
         let macs = columns.into_macs(&mut hasher);
-        (self.macs, self.length, self.weight_seed) = (macs, segment.bits, seeds.weights);
+        (self.macs, self.length, self.weight_seed) = (Arc::new(macs), segment.bits, seeds.weights);
         Response::new(string.hash(&mut hasher), &hasher)
     }
 }
@@ -118,6 +120,10 @@ impl Prover {
 impl Tags for Prover {
     fn stretch(&self) -> Stretch<'_> {
         Stretch { tags: &self.macs[..self.length], weight_seed: self.weight_seed.into() }
+    }
+
+    fn shared_stretch(&self) -> Option<Arc<Buffer>> {
+        Some(self.macs.clone())
     }
 
     fn challenge(&self) -> Gf128 {

@@ -1,5 +1,7 @@
 //! The verifier's messages, in order. It has no seed before the last, so it hears the prover out first.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use zeroize::Zeroizing;
 
@@ -11,6 +13,7 @@ use super::{OUT_OF_TURN, TREES, report_progress, segments};
 use crate::zk::field::Gf128;
 use crate::zk::tagging::{Answer, Keys, Lengths, Stretch, Tags};
 use crate::zk::vole::buffer::Buffer;
+use crate::zk::vole::columns::COLUMNS;
 use crate::zk::vole::prg::random_block;
 use crate::zk::{Channel, Phase, Result};
 
@@ -31,7 +34,7 @@ enum Stage {
 }
 
 struct Checked {
-    keys: [Buffer; 2],
+    keys: [Arc<Buffer>; 2],
     answer: Answer,
 }
 
@@ -45,6 +48,9 @@ impl Verifier {
     }
 
     fn hear_out(&self, channel: &mut dyn Channel) -> Result<Checked> {
+        // The prover is busy, so this is a free moment to get the memory for the keys.
+        channel.enter(Phase::Vole);
+        self.segments.iter().for_each(|segment| Buffer::expect_public(segment.blocks() * COLUMNS));
         channel.enter(Phase::Commitment);
         let trees: Commitment = receive(channel, "commitment to the trees")?;
         let tape = self.receive_corrections(channel, 0)?;
@@ -63,7 +69,7 @@ impl Verifier {
             hash_seed: self.seeds[number].hash,
             response: responses[number],
         });
-        Ok(Checked { keys: checked_keys(&seeds, self.delta(), &strings)?, answer })
+        Ok(Checked { keys: checked_keys(&seeds, self.delta(), &strings)?.map(Arc::new), answer })
     }
 
     fn receive_corrections(&self, channel: &mut dyn Channel, number: usize) -> Result<Vec<Bytes>> {
@@ -83,6 +89,11 @@ impl Tags for Verifier {
         };
         let tags = &checked.keys[number][..self.segments[number].bits];
         Stretch { tags, weight_seed: self.seeds[number].weights.into() }
+    }
+
+    fn shared_stretch(&self) -> Option<Arc<Buffer>> {
+        let Stage::Checked(number, ref checked) = self.stage else { return None };
+        Some(checked.keys[number].clone())
     }
 
     fn challenge(&self) -> Gf128 {
