@@ -83,12 +83,18 @@ impl ShardArgs {
     }
 
     /// How to get a larger shard.
-    pub fn advice() -> String {
-        match mib_under_ulimit() {
-            Some(most) => format!(
-                "--shard-memory-mib makes shards larger, but this process's ulimit holds it to {most}"
-            ),
-            None => "--shard-memory-mib makes shards larger".to_owned(),
+    pub fn advice(self, limits: &Limits) -> String {
+        let advice = "--shard-memory-mib makes shards larger";
+        match ceiling(Limit::MemoryMib.key()) {
+            Some((most, ceiling)) if most <= self.shard_memory_mib.unwrap_or(limits.max_memory_mib) => {
+                let cause = if ceiling.is_ulimit() {
+                    "this process's ulimit"
+                } else {
+                    "the container's memory limit"
+                };
+                format!("{advice}, but {cause} holds it to {most}")
+            }
+            _ => format!("{advice}, up to about a million steps"),
         }
     }
 }

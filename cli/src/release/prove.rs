@@ -71,15 +71,15 @@ pub fn warn_of_outgrown<'a>(sizes: impl Iterator<Item = &'a str>, console: &Cons
 /// What is said after a succinct proof has been made without vector instructions.
 pub const NO_VECTORS: &str = "this processor has no AVX2 or NEON, so the proof was made without vector instructions, which is several times slower";
 
-fn warn_of_too_large(ids: &[String], console: &Console) {
+fn warn_of_too_large(ids: &[String], pads_alike: bool, advice: &str, console: &Console) {
     let which = match ids {
         [] => return,
+        [_, _, ..] if pads_alike => "padded to the largest, no rule fits in a shard, so each has".to_owned(),
         [only] => format!("rule {only} does not fit in a shard, so it has"),
         [first, ..] => {
             format!("{} rules, starting with {first}, do not fit in a shard, so each has", ids.len())
         }
     };
-    let advice = ShardArgs::advice();
     console
         .warn(format_args!("{which} a proof file of its own, which is larger and shows its sizes; {advice}"));
 }
@@ -119,14 +119,14 @@ impl Prove {
                 "--format-version 1 needs two releases that were sealed with --format-version 1",
             ));
         }
-        let mut options = ProveOptions::default();
+        let (limits, mut options) = (self.limits.limits(), ProveOptions::default());
         (options.recipe, options.pads_alike) = (self.upgrade.method.recipe(), self.upgrade.pad_alike);
         options.is_version_1 = self.version.is_1();
         options.shard_memory_mib = self.shards.memory_mib();
         let Written { report, unproved, outgrown, shards, too_large, bytes, .. } =
             out.write_with(|writer| {
                 let prove = |work: &crepe_rules::Work| crepe_rules::prove([old, new], options, work, writer);
-                self.jobs.run(self.limits.limits(), console, prove).map_err(|error| match error {
+                self.jobs.run(limits, console, prove).map_err(|error| match error {
                     JobError::Proof(ProofError::Io(error)) => out.unwritable(error),
                     _ => error.into(),
                 })
@@ -137,7 +137,7 @@ impl Prove {
         } else if crepe_core::vector_unit().is_none() {
             console.warn(NO_VECTORS);
         }
-        warn_of_too_large(&too_large, console);
+        warn_of_too_large(&too_large, options.pads_alike, &self.shards.advice(&limits), console);
         warn_of_outgrown(outgrown.into_iter(), console);
         let cause = |(id, unproved)| match unproved {
             Unproved::Failed(error) => (id, Failure::from(error).message),

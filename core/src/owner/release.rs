@@ -49,7 +49,7 @@ pub struct ProvedRelease {
     pub outgrown: BTreeSet<&'static str>,
     /// How many succinct proofs it has.
     pub shards: usize,
-    /// The positions of the patterns that have a proof file of their own, because they do not fit in a shard.
+    /// The positions of the patterns that have a proof file of their own, because they do not fit in a shard once padded.
     pub too_large: Vec<u32>,
     /// The length of the file.
     pub bytes: u64,

@@ -44,6 +44,12 @@ pub(super) struct Layout<'a> {
 impl<'a> Layout<'a> {
     pub fn of_all(tables: &'a [Table<'a>]) -> Vec<Self> {
         let messages = tables.iter().flat_map(|table| &table.air.messages);
+        // An offer's count is any field element. As −1, it would swallow a sent message that nothing receives.
+        let buses = |role| {
+            messages.clone().filter(move |message| message.role == role).map(|message| message.bus.number)
+        };
+        let is_mixed = buses(Role::Offer).any(|offered| buses(Role::Send).any(|sent| sent == offered));
+        assert!(!is_mixed, "no bus has both sends and offers");
         let most_fields = messages.map(|message| message.fields.len()).fold(EXT, usize::max);
         tables.iter().map(|table| Self::new(table, most_fields + 1)).collect()
     }

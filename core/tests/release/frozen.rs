@@ -34,7 +34,8 @@ fn the_proof_shows_what_it_did() {
 
 #[test]
 fn the_proofs_of_version_2_show_the_same() {
-    let (shard, files) = (include_bytes!("samples/old-new-shard.proof"), include_bytes!("samples/old-new-files.proof"));
+    let (shard, files) =
+        (include_bytes!("samples/old-new-shard.proof"), include_bytes!("samples/old-new-files.proof"));
     let changes = |proof| verify([&manifest(OLD), &manifest(NEW)], proof).unwrap();
     for (proof, kind) in [(shard.as_slice(), b's'), (files, b'r')] {
         assert_eq!((proof[16], proof[85]), (2, kind));

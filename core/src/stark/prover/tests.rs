@@ -7,10 +7,11 @@ use p3_field::Field;
 
 use super::kernels::{LANES, on_each_unit, words};
 use super::*;
-use crate::air::{Builder, Node, NodeId, Role};
+use crate::air::{Builder, Bus, Node, NodeId, Role};
 use crate::stark::layout::{Entry, MASK_COLUMNS};
 use crate::stark::tests::{CONTEXT, Example, LISTED, proof_of, traces};
 use crate::stark::verify;
+use crate::zk::Check;
 
 /// A proof with fixed randomness. Its look-up sums are masked only if it is asked for.
 fn seeded_proof(tables: &[Table], mut traces: Vec<Trace>, threads: usize, is_masked: bool) -> Vec<u8> {
@@ -88,9 +89,12 @@ fn the_look_up_sums_confirm_a_guess_of_the_witness_only_without_their_masks() {
 #[test]
 fn nothing_that_two_proofs_show_of_empty_tables_is_zero_or_repeats() {
     let mut builder = Builder::default();
-    (0..20).for_each(|column| _ = builder.column(column));
+    let columns = Vec::from_iter((0..20).map(|column| builder.column(column)));
+    // These fill a column of fractions, which stays zero. The sum's mask has another.
+    let bus = Bus { number: 1, check: Check::new("unused") };
+    columns[..3].iter().for_each(|&when| builder.receive(bus, when, Vec::new()));
     let air = builder.finish();
-    let tables = vec![Table { air: &air, height: 256, public: Vec::new() }; 2];
+    let tables = [256, 512].map(|height| Table { air: &air, height, public: Vec::new() });
     let mut seen = HashSet::from([vec![Val::ZERO; EXT]]);
     for _ in 0..2 {
         let bytes = proof_of(&tables, tables.iter().map(Trace::new).collect());
@@ -130,9 +134,45 @@ fn every_coefficient_of_every_mask_is_fresh() {
     for mask in matrices.iter().flat_map(Matrix::columns).map(|column| words(&column[256 / LANES..])) {
         assert!(mask.chunks(2).all(|pair| !pair.contains(&0) && seen.insert(pair)));
     }
+    // The last columns of each matrix, and all of the random one, have no values to keep. So both halves are random.
+    let (random, others) = matrices.split_last().unwrap();
+    let added = others.iter().flat_map(|matrix| matrix.columns().skip(matrix.width - RANDOM_COLUMNS));
+    for low in added.chain(random.columns()).map(|column| words(&column[..256 / LANES])) {
+        assert!(low.chunks(2).all(|pair| !pair.contains(&0) && seen.insert(pair)));
+    }
     // A generator that lost its top bit would never reach the upper half of the field.
     let upper = seen.iter().filter(|pair| pair[0] >> 30 == 1).count();
     assert!((45..55).contains(&(100 * upper / seen.len())));
+}
+
+/// With fewer random elements, a guess of a sum could be confirmed by trying them all.
+#[test]
+fn every_element_of_each_sums_mask_is_fresh() {
+    let example = Example::new();
+    let tables = example.tables(&[256, 256, 256]);
+    let mut traces = traces(&tables, 0);
+    mask_sums(&tables, &mut traces, &Randomness::from_key([3; 32]));
+    let sent =
+        traces.iter().flat_map(|trace| trace.columns.iter().rev().skip(1).take(EXT).map(|column| column[0]));
+    assert_eq!(sent.chain([Val::ZERO]).collect::<HashSet<_>>().len(), tables.len() * EXT + 1);
+}
+
+#[test]
+fn each_of_a_salts_thirty_bits_in_each_word_is_set_about_half_the_time() {
+    let mut salts = vec![[0; SALT]; 1000];
+    Randomness::from_key([4; 32]).source().salts(0, salts.as_flattened_mut());
+    for (word, bit) in (0..SALT).flat_map(|word| (0..30).map(move |bit| (word, bit))) {
+        assert!((400..600).contains(&salts.iter().filter(|salt| salt[word] >> bit & 1 == 1).count()));
+    }
+}
+
+#[test]
+#[should_panic(expected = "no bus has both sends and offers")]
+fn a_bus_with_sends_and_offers_is_refused() {
+    let (mut builder, bus) = (Builder::default(), Bus { number: 1, check: Check::new("mixed") });
+    builder.send(bus, 1, Vec::new());
+    builder.offer(bus, 1, Vec::new());
+    Layout::of_all(&[Table { air: &builder.finish(), height: 256, public: Vec::new() }]);
 }
 
 /// A mask has a random value for each row, and the queries and the two points must not use them up.
