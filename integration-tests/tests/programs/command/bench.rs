@@ -15,6 +15,25 @@ fn bench_reads_its_pairs_as_a_batch_is_read() {
 }
 
 #[test]
+fn a_release_is_timed_phase_by_phase_beside_version_1() {
+    let scratch = Scratch::new();
+    let report = scratch.crepe(&["bench", "--release", "--json", "--count", "3"]).exits(0).json();
+    let (succinct, baseline) = (&report["succinct"], &report["version_1"]);
+    assert_eq!(
+        [&succinct["proved"], &succinct["shards"], &baseline["proved"], &baseline["shards"]],
+        [3, 1, 3, 0]
+    );
+    let phases = succinct["phases"].as_array().unwrap();
+    let names: Vec<_> = phases.iter().map(|phase| phase["name"].as_str().unwrap()).collect();
+    assert_eq!(names, ["deriving", "tables", "traces", "look-ups", "quotients", "openings", "queries"]);
+    let in_phases: f64 = phases.iter().map(|phase| phase["ms"].as_f64().unwrap()).sum();
+    assert!(in_phases > 0.0 && in_phases <= succinct["prove"]["ms"].as_f64().unwrap());
+
+    scratch.write("pairs", json!({"left": "a", "right": "b"}).to_string());
+    scratch.crepe(&["bench", "--release", "--pairs", "pairs"]).exits(1).says("no pair was proved");
+}
+
+#[test]
 fn generated_pairs_follow_the_seed_and_hold() {
     let scratch = Scratch::new();
     for kind in ["two-letter", "formats"] {

@@ -56,6 +56,48 @@ fn a_release_shows_what_diff_finds_and_no_pattern() {
 }
 
 #[test]
+fn the_budget_and_the_options_decide_how_a_release_is_proved() {
+    let scratch =
+        history(&[&[("a", "a"), ("b", "b+")], &[("a", "a|c"), ("b", "bb*|b")]], "--format-version 1");
+    // The format's version, whether the first section is the last, and its kind.
+    let start = |options: &str| {
+        let proved =
+            release(&scratch, &format!("prove v1.secrets v2.secrets --out proof {options}")).exits(0);
+        assert_eq!(
+            changes(&release(&scratch, "verify v1.json v2.json proof --json").exits(0)),
+            "a:wider b:equal"
+        );
+        let file = std::fs::read(scratch.path("proof")).unwrap();
+        (proved, file[16], file[84] == 1, file[85])
+    };
+    assert!(matches!(start(""), (_, 2, true, b's')));
+    assert!(matches!(start("--pad-steps 8192 --shard-memory-mib 60"), (_, 2, false, b's')));
+    for options in ["--format-version 1", "--calculus paper", "--multiplex none"] {
+        assert_eq!(start(options).1, 1, "{options}");
+    }
+    let (proved, 2, false, b'r') = start("--shard-memory-mib 1") else { panic!("each rule has a section") };
+    proved
+        .says("2 rules, starting with a, do not fit in a shard")
+        .says("--shard-memory-mib makes shards larger");
+    start("--shard-memory-mib 1 --pad-alike").0.says("padded to the largest, no rule fits in a shard");
+    release(&scratch, "prove v1.secrets v2.secrets --out proof --shard-memory-mib 0").exits(2);
+}
+
+#[test]
+fn a_damaged_shard_is_rejected_and_a_limit_is_no_rejection() {
+    let scratch = history(&[&[("a", "a")], &[("a", "a|c")]], "");
+    release(&scratch, "verify v1.json v2.json v2.proof --max-memory-mib 2").exits(3).says("--max-memory-mib");
+    let mut file = std::fs::read(scratch.path("v2.proof")).unwrap();
+    file[300_000] ^= 1;
+    scratch.write("altered", &file);
+    release(&scratch, "verify v1.json v2.json altered")
+        .exits(1)
+        .says("shard 1, which starts at rule a, is rejected");
+    scratch.write("cut", &file[..300_000]);
+    release(&scratch, "verify v1.json v2.json cut").exits(1).says("cut short");
+}
+
+#[test]
 fn a_chain_verifies_from_end_to_end_and_only_in_order() {
     let sets: [&[_]; 3] = [
         &[("w", "a"), ("!n", "a|b")],
@@ -147,6 +189,7 @@ fn an_owner_can_hide_the_ids_which_rules_changed_and_their_sizes() {
         .exits(0)
         .says("2 rules: 2 equal.");
     assert!(!(verified.stdout + &scratch.read("v2.json")).contains("first"));
+    release(&scratch, "prove v1.secrets v2.secrets --out v2.proof --pad-alike --multiplex grouped").exits(0);
     let proof = std::fs::read(scratch.path("v2.proof")).unwrap();
     assert_eq!(proof[93..101], proof[106..114], "the lengths in the two rows");
 }
@@ -214,10 +257,13 @@ fn slips_of_order_lineage_padding_and_naming_get_a_warning() {
         history(&[&[("r", "a"), ("s", "many letters+")], &[("r", "a|b"), ("s", "many letters*")]], "");
     release(&scratch, "prove v2.secrets v1.secrets --out back").exits(0).says("wrong order");
     release(&scratch, "verify v2.json v1.json back").exits(0).says("wrong order");
-    release(&scratch, "prove v1.secrets v2.secrets --out proof --pad-letters 4")
+    release(&scratch, "prove v1.secrets v2.secrets --out proof --pad-letters 4 --multiplex grouped")
         .says("outgrows --pad-letters");
-    release(&scratch, "prove v1.secrets v2.secrets --out proof --pad-alike")
-        .says("`seal --pad-alike` hides it");
+    // A shard shows no commitment's size, and a proof file does.
+    let alike =
+        |more| release(&scratch, &format!("prove v1.secrets v2.secrets --out proof --pad-alike {more}"));
+    alike("--multiplex grouped").says("`seal --pad-alike` hides it");
+    assert!(!alike("").exits(0).stderr.contains("`seal --pad-alike` hides it"));
     scratch.write("v3.jsonl", rules(&[("a+", "a+")]));
     release(&scratch, "seal v3.jsonl --out v3.json --secrets v3.secrets").says("is its pattern");
     release(&scratch, "prove v2.secrets v3.secrets --out proof").says("without --after");

@@ -7,11 +7,13 @@ use std::fmt::Write;
 use crate::support::{Scratch, in_repository, rules};
 
 /// The parts of the output that differ from run to run, and what a snapshot shows in their place.
-const REDACTIONS: [(&str, &str); 6] = [
+const REDACTIONS: [(&str, &str); 7] = [
     (r"\b[0-9a-f]{64}\b", "[digest]"),
     (r"\d{4}-\d\d-\d\d[T ][\d:.]+Z?", "[date]"),
     (r#"_ms":[\d.e-]+"#, r#"_ms":[time]"#),
     (r"\b[\d.]+ (µs|ms|s)\b", "[time]"),
+    // A shard's length varies with the places that it opens.
+    (r"\(\d+ kB\)\. Anyone who has the two", "([size]). Anyone who has the two"),
     ("tested-crepe", "crepe"),
     // Editors remove white space at the end of a line.
     (r"(?m) +$", ""),
