@@ -67,6 +67,17 @@ pub struct Assignment {
     letters: usize,
 }
 
+/// The items in the order of their first appearance, so that what is compiled from them is the same in every build.
+pub fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
+    seen
+}
+
 fn is_letter((_, field): Spot) -> bool {
     matches!(field, Field::Lo | Field::Hi)
 }

@@ -9,7 +9,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-use super::registers::{Assignment, Relation, Signal, assign};
+use super::registers::{Assignment, Relation, Signal, assign, distinct};
 use super::{EDITION, Sizes};
 use crate::calculus::{self, Calculus, Edition, Field, Inference, Instruction, Multiplex, Place, Spot, Tag};
 
@@ -58,16 +58,6 @@ struct Builder<'a> {
     /// The rules of each gate so far, as a mask.
     masks: Vec<u64>,
     sums: Vec<Vec<Gate>>,
-}
-
-fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut seen = Vec::new();
-    for item in items {
-        if !seen.contains(&item) {
-            seen.push(item);
-        }
-    }
-    seen
 }
 
 impl Builder<'_> {

@@ -7,7 +7,7 @@
 use super::assert_small;
 use crate::air::{Builder, Column, Expr, Rows, fields, sum};
 use crate::calculus::{Calculus, Field, Inference, Instruction, Place, Source, Tag};
-use crate::circuit::registers::{Assignment, Kind, Register, Signal, assign};
+use crate::circuit::registers::{Assignment, Kind, Register, Signal, assign, distinct};
 use crate::succinct::checks::{LETTER_IN_RANGE, ONE_RULE, PREMISE_EARLIER, ROWS_COUNTED};
 use crate::succinct::{EDITION, buses};
 
@@ -29,16 +29,6 @@ pub struct Steps {
     registers: Vec<(Register, Column)>,
     /// The time of each fact that the step reads.
     pub times: Vec<Column>,
-}
-
-/// The items in the order of their first appearance, so that the constraints are the same in every build.
-fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
-    items.fold(Vec::new(), |mut seen, item| {
-        if !seen.contains(&item) {
-            seen.push(item);
-        }
-        seen
-    })
 }
 
 impl Steps {
