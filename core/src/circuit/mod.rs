@@ -28,6 +28,7 @@ pub(crate) mod witness;
 pub(crate) use cost::memory_bytes;
 pub(crate) use cost::{cost, file_memory_bytes, fits};
 pub use instance::{Instance, KnownSide};
+#[cfg(feature = "prover")]
 pub(crate) use sizes::{LEAST_STEPS, step_bucket};
 pub use sizes::{Padding, Sizes, SizesError};
 pub(crate) use witness::Arrangement;

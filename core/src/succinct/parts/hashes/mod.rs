@@ -9,10 +9,11 @@ mod message;
 mod rounds;
 mod word;
 
-pub use header::{BODY_START, LARGEST_SHAPE};
+pub use header::BODY_START;
 pub use message::Message;
 pub use rounds::{Rounds, STATE_HALVES, state_halves};
-pub use word::Word;
+#[cfg(feature = "prover")]
+pub use {header::LARGEST_SHAPE, word::Word};
 
 use crate::air::{Builder, Column, Expr, sum};
 use crate::succinct::checks::{BLOCK_ORDER, SAME_HASH};
